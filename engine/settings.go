@@ -21,6 +21,9 @@ const (
 	Auto    Differences = "auto"    // the adaptive method chooses
 	Forward Differences = "forward" // n evaluations a gradient
 	Central Differences = "central" // 2n evaluations a gradient
+	// FourthOrder takes 4n evaluations at much wider intervals. It is no setting:
+	// the Adaptive method turns to it at the noise floor.
+	FourthOrder Differences = "fourth-order"
 )
 
 // Short is the formula's abbreviation, such as FD or CD.
@@ -30,6 +33,8 @@ func (d Differences) Short() string {
 		return "FD"
 	case Central:
 		return "CD"
+	case FourthOrder:
+		return "CD4"
 	}
 	return string(d)
 }
