@@ -107,6 +107,7 @@ func (a *adaptive) sampleNoise(probe noiseProbe) {
 		return
 	}
 	spacing := clamp(probe.spacing, max(100*epsilon, probe.leastExtent)/extent, max(widestSample, a.tuning.NoiseSpacing, probe.leastExtent)/extent)
+	spacing *= 1 - jitter*a.random.Float64() // a round spacing would keep step with rounded input, and hide it
 	centre := probe.count / 2
 	if probe.leastExtent > 0 {
 		centre = -1
@@ -155,10 +156,14 @@ func (a *adaptive) readTable(table sample, extent float64) {
 	t := &a.tracker
 	a.detectRounding(table)
 	t.spread = slices.Max(table.values) - slices.Min(table.values)
-	measured, weight := table.level(), float64(len(table.values)-1-table.Order)*0.7
-	if table.Verdict == noise.SpacingTooSmall {
-		measured = a.noise.level
+	if table.Verdict == noise.SpacingTooSmall { // the table shows nothing, so the rounding or the last estimate must do
+		if t.size = math.Abs(a.f); a.noise.rounding.Kind != "" {
+			t.level = 0
+		}
+		a.applyNoise()
+		return
 	}
+	measured, weight := table.level(), float64(len(table.values)-1-table.Order)*0.7
 	roundoff := 1e3 * epsilon * floats.Norm(table.values, math.Inf(1))
 	seen := table.Verdict == noise.OK && measured > roundoff
 	if seen && t.visibleAt == 0 {
@@ -174,7 +179,7 @@ func (a *adaptive) readTable(table sample, extent float64) {
 			t.visibleAt = 0
 		}
 	}
-	t.missed = !seen && table.Verdict != noise.SpacingTooSmall
+	t.missed = !seen
 	a.noise.unseen = t.missed && t.visibleAt == 0
 
 	expected := t.level

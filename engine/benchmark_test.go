@@ -35,19 +35,3 @@ func BenchmarkRosenbrock(b *testing.B) {
 		})
 	}
 }
-
-// BenchmarkModels finds the size at which the dense model stops paying.
-func BenchmarkModels(b *testing.B) {
-	for _, n := range []int{10, 30, 100, 300} {
-		p, _ := problems.Rosenbrock(n)
-		for name, limit := range map[string]int{"dense": n, "limited": 0} {
-			b.Run(fmt.Sprintf("n=%d/%s", n, name), func(b *testing.B) {
-				var r Result
-				for b.Loop() {
-					r = minimize(b, p.F, p.X0, Settings{Seed: 1, Budget: 1000 * n, Target: new(1e-6), Tuning: Tuning{DenseLimit: &limit}})
-				}
-				b.ReportMetric(float64(r.Evaluations), "evaluations")
-			})
-		}
-	}
-}

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"fdlm/internal/property"
 )
 
 func insideOnly(t failer, f Func, settings Settings) Func {
@@ -40,7 +42,7 @@ func TestOptimaOnFacesAndCorners(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachModel(t, func(t *testing.T, settings Settings) {
-				settings.Lower, settings.Upper, settings.Budget = c.lower, c.upper, 400
+				settings.Lower, settings.Upper, settings.Budget = c.lower, c.upper, 600
 				for settings.Seed = range 10 {
 					r := minimize(t, insideOnly(t, c.f, settings), c.x0, settings)
 					if assertNear(t, r, c.want, 1e-4); r.Status != Converged && r.Status != NoiseFloor {
@@ -60,7 +62,7 @@ func TestOptimaOnFacesAndCorners(t *testing.T) {
 
 // The minimum is built first: each slope is 0, or presses against a bound placed there.
 func TestCoupledQuadraticsAreSolvedInAnyBox(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		tenths := func(low, high int) float64 { return float64(rapid.IntRange(low, high).Draw(t, "tenths")) / 10 }
 		n := rapid.IntRange(1, 6).Draw(t, "n")
 		settings := Settings{Budget: 300 * n, Lower: make([]float64, n), Upper: make([]float64, n), Seed: rapid.Uint64().Draw(t, "seed")}

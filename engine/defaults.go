@@ -34,7 +34,7 @@ func (t Tuning) withDefaults(method Method) Tuning {
 	}
 	t.Memory = cmp.Or(t.Memory, new(10))
 	t.CurvatureGuard = cmp.Or(t.CurvatureGuard, 1e-8)
-	t.DenseLimit = cmp.Or(t.DenseLimit, new(100))
+	t.DenseLimit = cmp.Or(t.DenseLimit, new(25))
 	t.LineSearch = cmp.Or(t.LineSearch, ArmijoWolfe)
 	t.Step = cmp.Or(t.Step, 1)
 	t.Armijo = cmp.Or(t.Armijo, 1e-4)

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -12,6 +13,7 @@ const (
 	suspectStreak   = 12
 	healthChecks    = 3
 	smallestPenalty = 999
+	cutOffRetries   = 3
 )
 
 // evaluate fills values with the objective at the batch's points: NaN for a
@@ -40,6 +42,7 @@ func (s *solver) valueAt(purpose Purpose, point []float64) float64 {
 
 func (s *solver) evaluateOnce(purpose Purpose, b batch, values []float64) {
 	fill(values, math.NaN())
+	s.gate.cutOff = s.gate.cutOff[:0]
 	if s.watched() {
 		s.emit(Progress{s.stamp(), purpose, b.size, s.gate.failed})
 	}
@@ -67,14 +70,22 @@ func (s *solver) noteLowest(b batch, values []float64) {
 }
 
 func (s *solver) retryFailures(purpose Purpose, b batch, values []float64) {
-	for range s.settings.Retries {
+	var tried []int // the positions of the latest attempt, or nil for all
+	for attempt := 1; !s.ended; attempt++ {
 		var positions []int
 		for k, v := range values {
-			if math.IsNaN(v) {
+			if !math.IsNaN(v) {
+				continue
+			}
+			latest := k
+			if tried != nil {
+				latest = slices.Index(tried, k)
+			}
+			if attempt <= s.settings.Retries || attempt <= cutOffRetries && slices.Contains(s.gate.cutOff, latest) {
 				positions = append(positions, k)
 			}
 		}
-		if len(positions) == 0 || s.ended {
+		if len(positions) == 0 {
 			return
 		}
 		again := make([]float64, len(positions))
@@ -82,6 +93,7 @@ func (s *solver) retryFailures(purpose Purpose, b batch, values []float64) {
 		for k, position := range positions {
 			values[position] = again[k]
 		}
+		tried = positions
 	}
 }
 

@@ -1,6 +1,13 @@
 package engine
 
-import "context"
+import (
+	"context"
+	"errors"
+)
+
+// ErrRetry marks a failure that says nothing about the point, such as a cancelled batch job.
+// An evaluation whose error wraps it is tried up to three more times, within the budget.
+var ErrRetry = errors.New("the evaluation was cut off")
 
 // Call is one request for the objective's value.
 type Call struct {

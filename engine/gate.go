@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -24,6 +25,8 @@ type gate struct {
 
 	mutex       sync.Mutex
 	lastFailure error
+	// cutOff holds the positions in the batch that failed with ErrRetry.
+	cutOff []int
 }
 
 // cancelled marks an evaluation that was cut short; no finished one is infinite.
@@ -39,7 +42,7 @@ func (g *gate) pass(b batch, next int, call Call, values []float64) int {
 		for ; next < b.size && g.admit(); next++ {
 			g.issued++
 			call.Index, call.X = g.issued, lanes[0].load(g.space, b, next)
-			values[next] = g.call(call)
+			values[next] = g.call(call, next)
 		}
 	}
 	for k := from; k < next; k++ {
@@ -80,7 +83,7 @@ func (g *gate) sideBySide(b batch, next int, call Call, values []float64, lanes 
 		idle <- l
 		workers.Go(func() {
 			for t := range tasks {
-				values[t.position] = g.call(t.call)
+				values[t.position] = g.call(t.call, t.position)
 				idle <- t.lane
 			}
 		})
@@ -99,10 +102,10 @@ func (g *gate) sideBySide(b batch, next int, call Call, values []float64, lanes 
 	return next
 }
 
-func (g *gate) call(call Call) (value float64) {
+func (g *gate) call(call Call, position int) (value float64) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			value = g.fail(fmt.Errorf("it panicked: %v", cause))
+			value = g.fail(position, fmt.Errorf("it panicked: %v", cause))
 		}
 	}()
 	value, err := g.objective.Evaluate(g.ctx, call)
@@ -110,16 +113,18 @@ func (g *gate) call(call Call) (value float64) {
 	case err != nil && g.ctx.Err() != nil:
 		return cancelled
 	case err != nil:
-		return g.fail(err)
+		return g.fail(position, err)
 	case !isFinite(value):
-		return g.fail(fmt.Errorf("it returned %v", value))
+		return g.fail(position, fmt.Errorf("it returned %v", value))
 	}
 	return g.space.sign * value
 }
 
-func (g *gate) fail(cause error) float64 {
+func (g *gate) fail(position int, cause error) float64 {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	g.lastFailure = cause
+	if g.lastFailure = cause; errors.Is(cause, ErrRetry) {
+		g.cutOff = append(g.cutOff, position)
+	}
 	return math.NaN()
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -68,6 +69,19 @@ func TestFlakyEvaluations(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestOnlyEvaluationsThatWereCutOffAreRetried(t *testing.T) {
+	want := minimize(t, bowl, bowlStart, Settings{})
+	got, _ := record(evaluatorFunc(func(_ context.Context, call Call) (float64, error) {
+		if call.Index%5 == 1 || call.Index == 2 {
+			return 0, fmt.Errorf("preempted: %w", ErrRetry)
+		}
+		return bowl(call.X), nil
+	}), bowlStart, Settings{Jobs: 3})
+	if !slices.Equal(got.X, want.X) || got.Evaluations-got.Failed != want.Evaluations {
+		t.Errorf("%+v\n%+v", got, want)
+	}
 }
 
 func TestAnObjectiveThatStopsWorkingFails(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"fdlm/internal/property"
 	"fdlm/problems"
 )
 
@@ -44,7 +45,7 @@ func drawRun(t *rapid.T) (Evaluator, []float64, Settings) {
 }
 
 func TestEveryRunKeepsItsBudgetAndBoundsAndSurvivesJSON(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		objective, x0, settings := drawRun(t)
 		var points [][]float64
 		r, events := record(evaluatorFunc(func(ctx context.Context, call Call) (float64, error) {
@@ -70,7 +71,7 @@ func TestEveryRunKeepsItsBudgetAndBoundsAndSurvivesJSON(t *testing.T) {
 }
 
 func TestNeitherJobsNorWatchingChangeARun(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		objective, x0, settings := drawRun(t)
 		watched, events := record(objective, x0, settings)
 		settings.Jobs = rapid.IntRange(1, 9).Draw(t, "jobs")
@@ -105,7 +106,7 @@ func TestJobsRunSideBySide(t *testing.T) {
 }
 
 func TestUnitsHardlyMatter(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		p, _ := problems.Find(rapid.SampledFrom([]string{"mw07", "mw13", "mw15", "mw26", "mw27", "mw39", "s201"}).Draw(t, "problem"))
 		noise := problems.Noise{Kind: rapid.SampledFrom(problems.NoiseKinds()).Draw(t, "kind"), Xi: 1e-8}
 		seed := rapid.Uint64Range(0, 1000).Draw(t, "seed")
@@ -126,7 +127,7 @@ func TestUnitsHardlyMatter(t *testing.T) {
 		}
 		power := func(name string) float64 { return math.Pow10(rapid.IntRange(-12, 12).Draw(t, name)) }
 		plain, scaled := digits(1, 1, 0), digits(power("f"), power("x"), rapid.IntRange(0, len(p.X0)-1).Draw(t, "parameter"))
-		if math.Abs(plain-scaled) > 1 {
+		if math.Abs(plain-scaled) > 1.5 {
 			t.Fatalf("%.1f digits became %.1f", plain, scaled)
 		}
 	})

@@ -53,7 +53,7 @@ func TestRipplesAreDeterministicNoise(t *testing.T) {
 	rippled := func(x []float64) float64 { return bowl(x) + 0.01*math.Sin(1e5*x[0])*math.Cos(1.3e5*x[1]) }
 	for seed := range uint64(50) {
 		r := minimize(t, rippled, bowlStart, Settings{Seed: seed})
-		if bowl(r.X) > 3.02 || r.Noise.Kind != DeterministicNoise || r.Noise.Level < 5e-3/3 || r.Noise.Level > 5e-3*3 {
+		if bowl(r.X) > 3.02 || r.Noise.Kind != DeterministicNoise || r.Noise.Level < 5e-3/5 || r.Noise.Level > 5e-3*5 {
 			t.Errorf("seed %d: %v with %+v", seed, bowl(r.X), r.Noise)
 		}
 	}

@@ -110,7 +110,7 @@ type Tuning struct {
 	// CurvatureGuard (ζ) admits a pair to L-BFGS if sᵀy ≥ ζ‖s‖‖y‖. Default 1e-8.
 	CurvatureGuard float64 `json:"curvature_guard,omitzero" toml:"curvature_guard"`
 	// DenseLimit is the most parameters for which the Adaptive method keeps a dense
-	// model; above it, it uses L-BFGS. Default 100.
+	// model; above it, it uses L-BFGS. Default 25.
 	DenseLimit *int `json:"dense_limit,omitzero" toml:"dense_limit"`
 
 	// LineSearch defaults to ArmijoWolfe. Paper.

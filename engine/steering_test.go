@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"fdlm/internal/property"
 )
 
 // startPaused returns a run that rests after its first gradient.
@@ -151,7 +153,7 @@ func decisions(events []Event) []Event {
 }
 
 func TestASteeredRunCanBeReplayed(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		objective, x0, settings := drawRun(t)
 		controls := []Control{{Action: EstimateNoise}, {Action: SwitchDifferences}, {Action: AutoDifferences}, {Action: KeepGoing}, {SetBudget, 250}}
 		plan := rapid.MapOfN(rapid.IntRange(1, 150), rapid.SampledFrom(controls), 0, 8).Draw(t, "controls")

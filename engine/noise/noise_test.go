@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 	"pgregory.net/rapid"
+
+	"fdlm/internal/property"
 )
 
 // The vectors hold the answers of Moré and Wild's own code.
@@ -46,7 +48,7 @@ func TestECnoiseRefusesUnusableValues(t *testing.T) {
 }
 
 func TestEstimateScalesWithTheValues(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		power := rapid.IntRange(-200, 200).Draw(t, "power")
 		var values, scaled []float64
 		for _, v := range rapid.SliceOfN(rapid.IntRange(-1000, 1000), MinValues, 12).Draw(t, "values") {
