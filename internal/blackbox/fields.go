@@ -1,0 +1,100 @@
+package blackbox
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"fdlm/internal/text"
+)
+
+// field matches {name}, and ${...} as a whole, so that it can be left alone.
+var field = regexp.MustCompile(`\$\{[^{}]*\}|\{[^{}]+\}`)
+
+// fields holds the text that takes the place of each {name} at one point.
+type fields struct {
+	values []string
+	byName map[string]string
+}
+
+func newFields(names []string, x []float64) fields {
+	f := fields{values: make([]string, len(x)), byName: make(map[string]string, len(x))}
+	for i, v := range x {
+		f.values[i] = text.Exact(v)
+		f.byName["{"+names[i]+"}"] = f.values[i]
+	}
+	return f
+}
+
+func (f fields) line() string { return strings.Join(f.values, " ") + "\n" }
+
+func (f fields) fill(s string) string {
+	return field.ReplaceAllStringFunc(s, func(match string) string {
+		if value, known := f.byName[match]; known {
+			return value
+		}
+		return match
+	})
+}
+
+func (f fields) arguments(command []string) (args []string) {
+	for _, arg := range command {
+		if _, isParameter := f.byName["{x}"]; arg == "{x}" && !isParameter {
+			args = append(args, f.values...)
+		} else {
+			args = append(args, f.fill(arg))
+		}
+	}
+	return args
+}
+
+func hasField(s, name string) bool { return slices.Contains(field.FindAllString(s, -1), "{"+name+"}") }
+
+// wantsPointFile reports whether the command takes the point as a file.
+func (spec Spec) wantsPointFile() bool {
+	return !slices.Contains(spec.Names, "file") &&
+		slices.ContainsFunc(spec.Command, func(arg string) bool { return hasField(arg, "file") })
+}
+
+// PointInArguments reports whether the command has a field, which a worker's cannot.
+func (spec Spec) PointInArguments() bool {
+	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
+	return spec.wantsPointFile() || !slices.Equal(origin.arguments(spec.Command), spec.Command)
+}
+
+// template is an input file with fields.
+type template struct {
+	name, content string
+	mode          os.FileMode
+}
+
+// FilledName is what a template is called in an evaluation's folder.
+func FilledName(path string) string {
+	name := filepath.Base(path)
+	if slices.Contains([]string{".template", ".tmpl", ".tpl"}, filepath.Ext(name)) {
+		return strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	return name
+}
+
+func loadTemplates(spec Spec) (templates []template, err error) {
+	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
+	for _, path := range spec.Templates {
+		content, err := os.ReadFile(within(spec.Dir, path))
+		if err != nil {
+			return nil, fmt.Errorf("reading the template: %w", err)
+		}
+		info, err := os.Stat(within(spec.Dir, path))
+		if err != nil {
+			return nil, fmt.Errorf("reading the template: %w", err)
+		}
+		if origin.fill(string(content)) == string(content) {
+			return nil, fmt.Errorf("the template %s has no field such as {%s}: add one (in a UTF-8 or ASCII file), or list the file under copy", path, spec.Names[0])
+		}
+		templates = append(templates, template{FilledName(path), string(content), info.Mode().Perm() | 0o600})
+	}
+	return templates, nil
+}

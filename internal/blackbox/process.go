@@ -1,0 +1,158 @@
+package blackbox
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// markerVariable tags every descendant of an evaluation, even one that has become a daemon.
+	markerVariable = "FDLM_PROCESS"
+	// lateOutput is how long a program's children may go on printing after it has exited.
+	lateOutput = time.Second
+	// grace is the time between SIGTERM and SIGKILL. srun needs more, to cancel its job.
+	grace      = 2 * time.Second
+	slurmGrace = 30 * time.Second
+)
+
+// launcher starts the processes of one run.
+type launcher struct {
+	spec   Spec
+	marker string
+	serial atomic.Int64
+}
+
+func newLauncher(spec Spec) *launcher {
+	return &launcher{spec: spec, marker: markerVariable + "=" + rand.Text() + "-"}
+}
+
+// process is a program with all its descendants.
+type process struct {
+	command *exec.Cmd
+	family  family
+	grace   time.Duration
+	output  tail
+	slurm   *slurmLog
+	// running is closed once the program has left the queue, and finished once it has exited and its output is read.
+	running, finished chan struct{}
+	ending            sync.Once
+}
+
+// start's error completes a sentence that begins with the command.
+func (l *launcher) start(args []string, dir string, stdin io.Reader, stdout io.Writer) (*process, error) {
+	p := &process{grace: grace, running: make(chan struct{}), finished: make(chan struct{})}
+	var stderr io.Writer = &p.output
+	if l.spec.Slurm {
+		p.slurm = newSlurmLog(&p.output, p.running)
+		args, stderr, p.grace = srunCommand(l.spec, args), p.slurm, slurmGrace
+	} else {
+		close(p.running)
+	}
+	marker := fmt.Sprintf("%s%d.", l.marker, l.serial.Add(1))
+	cmd := exec.Command(args[0], args[1:]...)
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, stdin, io.MultiWriter(stdout, &p.output), stderr
+	cmd.Env = append(cmd.Environ(), marker)
+	// In a session of its own, the program is beyond the reach of a terminal that hangs up.
+	cmd.SysProcAttr, cmd.WaitDelay = ownSession(), lateOutput
+	if err := cmd.Start(); err != nil {
+		return nil, errors.New(whyNotStarted(err, args[0], dir))
+	}
+	p.command, p.family = cmd, family{leader: cmd.Process.Pid, marker: marker}
+	go func() {
+		defer close(p.finished)
+		_ = cmd.Wait() // the exit status is in ProcessState
+		if p.slurm != nil {
+			p.slurm.flush()
+		}
+	}()
+	return p, nil
+}
+
+// await waits for the signal or the context. The timeout counts from when the program begins to run.
+func (p *process) await(ctx context.Context, signal <-chan struct{}, timeout time.Duration) (timedOut bool) {
+	var deadline <-chan time.Time
+	for running := p.running; ; running = nil {
+		select {
+		case <-signal:
+			return false
+		case <-ctx.Done():
+			return false
+		case <-deadline:
+			return !p.hasFinished()
+		case <-running:
+			if timeout > 0 {
+				deadline = time.After(timeout)
+			}
+		}
+	}
+}
+
+func (p *process) hasFinished() bool {
+	select {
+	case <-p.finished:
+		return true
+	default:
+		return false
+	}
+}
+
+func (p *process) succeeded() bool {
+	return p.command.ProcessState.Success() && (p.slurm == nil || !p.slurm.cancelled)
+}
+
+// end terminates whatever is left of the process tree, and waits for it.
+func (p *process) end() {
+	p.ending.Do(func() {
+		// After a plain exit, looking at the group spares a search through all processes.
+		if !p.hasFinished() || syscall.Kill(-p.family.leader, 0) == nil {
+			p.family.terminate(p.grace)
+		}
+		<-p.finished
+	})
+}
+
+// sweep ends the daemons that evaluations have left behind.
+func (l *launcher) sweep() {
+	if l.serial.Load() > 0 {
+		family{marker: l.marker}.terminate(grace)
+	}
+}
+
+func (p *process) timeoutFailure(timeout time.Duration) *Failure {
+	return &Failure{Reason: fmt.Sprintf("ran into the timeout of %v", timeout), Output: p.output.String()}
+}
+
+// exitFailure describes how the finished process ended.
+func (p *process) exitFailure(ctx context.Context) *Failure {
+	status, _ := p.command.ProcessState.Sys().(syscall.WaitStatus)
+	failure := &Failure{Reason: fmt.Sprintf("ended with exit code %d", status.ExitStatus()), Output: p.output.String()}
+	signal := syscall.Signal(status.ExitStatus() - 128)
+	if status.Signaled() {
+		signal = status.Signal()
+		failure.Reason = fmt.Sprintf("was killed by %s (%v)", unix.SignalName(signal), signal)
+	}
+	if p.slurm != nil && p.slurm.cancelled {
+		failure.Reason, failure.CutOff = "was cancelled by Slurm", true
+	}
+	// A batch system signals the program and us together. Our own signal may be the
+	// later one, and the failure must not be blamed on the point.
+	if slices.Contains([]os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGKILL}, os.Signal(signal)) {
+		select {
+		case <-ctx.Done():
+		case <-time.After(200 * time.Millisecond):
+		}
+	}
+	return failure
+}

@@ -1,0 +1,168 @@
+package blackbox
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// workspace is the files of one evaluation.
+type workspace struct {
+	// dir is where the command runs, and folder the evaluation's own folder, if it has one.
+	dir, folder string
+	args        []string
+	// output is the file with the value, or empty for stdout.
+	output string
+	// loose lists the files made outside the folder.
+	loose []string
+}
+
+// longAgo marks an output file as left from an earlier evaluation, without deleting what may be a user's only copy.
+var longAgo = time.Unix(86400, 0)
+
+func (o *Objective) prepare(index int, point fields) (w workspace, err error) {
+	spec := o.spec
+	w.dir = spec.Dir
+	command := spec.Command
+	if spec.Protocol == NOMAD && !spec.wantsPointFile() {
+		command = append(slices.Clip(command), "{file}")
+	}
+	needsPointFile := spec.Protocol == NOMAD || spec.wantsPointFile()
+	if spec.Folders || needsPointFile {
+		if w.folder, err = makeFolder(o.options.Scratch, index); err != nil {
+			return w, err
+		}
+	}
+	if spec.Folders {
+		w.dir = w.folder
+		if err := o.stock(w.folder, point); err != nil {
+			return w, err
+		}
+		command = anchorPaths(command, spec.Dir, w.folder, spec.OutputFile)
+	}
+	if needsPointFile {
+		point.byName["{file}"] = filepath.Join(w.folder, "point.txt")
+		if err := os.WriteFile(point.byName["{file}"], []byte(point.line()), 0o644); err != nil {
+			return w, err
+		}
+	}
+	w.args = point.arguments(command)
+	if spec.Protocol == Dakota {
+		return w, w.prepareDakota(spec, index, point)
+	}
+	if spec.OutputFile != "" {
+		w.output = within(w.dir, spec.OutputFile)
+		if err := os.Chtimes(w.output, time.Time{}, longAgo); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return w, err
+		}
+	}
+	return w, nil
+}
+
+// makeFolder makes the scratch folder anew each time, in case it has been cleared away.
+func makeFolder(scratch string, index int) (string, error) {
+	if err := os.MkdirAll(scratch, 0o777); err != nil {
+		return "", err
+	}
+	name := fmt.Sprintf("eval-%06d", index)
+	err := os.Mkdir(filepath.Join(scratch, name), 0o777)
+	if errors.Is(err, fs.ErrExist) { // left by a killed run, whose program may still be at work there
+		return os.MkdirTemp(scratch, name+"-")
+	}
+	return filepath.Join(scratch, name), err
+}
+
+func (o *Objective) stock(folder string, point fields) error {
+	for _, path := range o.spec.Copy {
+		if err := copyPath(within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
+			return err
+		}
+	}
+	for _, path := range o.spec.Link {
+		if err := os.Symlink(within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
+			return err
+		}
+	}
+	for _, t := range o.templates {
+		if err := os.WriteFile(filepath.Join(folder, t.name), []byte(point.fill(t.content)), t.mode); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func copyPath(from, to string) error {
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	info, err := source.Stat()
+	if err != nil {
+		return err
+	}
+	if info.IsDir() {
+		return os.CopyFS(to, os.DirFS(from))
+	}
+	target, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, info.Mode().Perm()|0o600)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(target, source)
+	return errors.Join(err, target.Close())
+}
+
+// anchorPaths keeps ./sim.sh, or the script in "python3 sim.py", reachable from the
+// evaluation's folder: an argument that names a file in home, and none in the folder, becomes absolute.
+func anchorPaths(command []string, home, folder, output string) []string {
+	anchored := slices.Clone(command)
+	for i, arg := range command {
+		if searchesPath := i == 0 && !strings.Contains(arg, "/"); searchesPath || filepath.IsAbs(arg) || filepath.Clean(arg) == filepath.Clean(output) {
+			continue
+		}
+		_, missing := os.Stat(filepath.Join(folder, arg))
+		if info, err := os.Stat(filepath.Join(home, arg)); missing != nil && err == nil && info.Mode().IsRegular() {
+			anchored[i] = filepath.Join(home, arg)
+		}
+	}
+	return anchored
+}
+
+// readOutput takes the value from the output file.
+func (w workspace) readOutput(spec Spec) reading {
+	name := filepath.Base(w.output)
+	file, err := os.Open(w.output)
+	if err != nil {
+		return reading{problem: "did not write " + name}
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.ModTime().Equal(longAgo) {
+		return reading{problem: "did not write " + name + " anew"}
+	}
+	if spec.Protocol == Dakota {
+		return readDakotaResults(file)
+	}
+	finder := newValueFinder(spec)
+	if _, err := io.Copy(finder, file); err != nil {
+		return reading{problem: fmt.Sprintf("left a file that cannot be read: %v", err)}
+	}
+	return finder.result("wrote to " + name)
+}
+
+// clear removes the files, but keeps the folder of a failure. What it cannot remove does no harm.
+func (w workspace) clear(keepFolder bool) {
+	for _, path := range w.loose {
+		_ = os.Remove(path)
+	}
+	if w.folder != "" && !keepFolder {
+		_ = os.RemoveAll(w.folder)
+	}
+}
+
+func removeIfEmpty(dir string) { _ = os.Remove(dir) }
