@@ -71,7 +71,7 @@ func (s *solver) floorEnding(gain float64) ending {
 	if s.noiseKind() == NoNoise {
 		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: about %.1g remains to gain.", gain), true}
 	}
-	return ending{NoiseFloor, fmt.Sprintf("About %.1g is left to gain, against a noise of %.2g.", gain, s.noise.level), true}
+	return ending{NoiseFloor, fmt.Sprintf("About %.1g is left to gain, against a noise of about %.1g.", gain, s.noise.level), true}
 }
 
 func (s *solver) stalledEnding(iterations int, gain float64) ending {
@@ -118,20 +118,29 @@ func (s *solver) conclude(end ending) {
 	if s.extended(end) {
 		return
 	}
+	s.steering.paused, s.steering.steps = false, 0
 	s.emit(Finished{s.stamp(), s.describeResult(end, best, draws)})
-	for s.steering.linger && end.status.Extendable() {
+	for s.steering.linger && end.extendable() {
 		if alive, _ := s.await(nil); !alive {
 			break
 		}
+		budget, keepGoing := s.settings.Budget, s.settings.KeepGoing
 		if s.extended(end) {
 			return
+		}
+		if budget != s.settings.Budget || keepGoing != s.settings.KeepGoing { // it was not enough
+			s.emit(Finished{s.stamp(), s.describeResult(end, best, draws)})
 		}
 	}
 	s.ended = true
 }
 
+func (end ending) extendable() bool {
+	return end.status == BudgetSpent || end.optional && end.status.Extendable()
+}
+
 func (s *solver) extended(end ending) bool {
-	if !end.status.Extendable() || !end.optional && end.status != BudgetSpent {
+	if !end.extendable() {
 		return false
 	}
 	s.poll()

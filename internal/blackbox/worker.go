@@ -150,7 +150,10 @@ func (o *Objective) converse(ctx context.Context, w *worker, question string) (r
 	waiting, giveUp := context.WithCancel(ctx)
 	defer giveUp()
 	if w.served == 0 {
-		go o.watchSilence(waiting, w, giveUp)
+		var watcher sync.WaitGroup
+		watcher.Go(func() { o.watchSilence(waiting, w, giveUp) })
+		defer watcher.Wait() // so that no hint comes after the evaluation
+		defer giveUp()
 	}
 	timedOut := w.await(waiting, w.answered, o.spec.Timeout)
 	switch surplus := w.surplus.Load(); {

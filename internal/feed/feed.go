@@ -28,49 +28,74 @@ type Opened struct {
 	// Lower and Upper are nil or as long as X0, with infinities for no bound.
 	Lower, Upper []float64
 	Maximize     bool
-	// FStar is a built-in problem's minimum, and nil for a user's objective.
+	BuiltIn      bool
+	// FStar is a built-in problem's minimum, if that is what the run looks for.
 	FStar *float64
 	// Folder is where the run is recorded, or empty.
 	Folder string
 }
 
-// Launched says that an evaluation of a user's objective is under way. It is not stored.
-type Launched struct {
+// Activity is a snapshot of a live run. It is not stored.
+type Activity struct {
 	engine.Stamp
-	Index   int
-	Purpose engine.Purpose
-	X       []float64
+	Purpose engine.Purpose `json:"purpose,omitzero"`
+	Failed  int            `json:"failed"`
+	// Running lists the evaluations of a user's objective that are under way.
+	Running []Underway `json:"running,omitzero"`
+}
+
+// Underway is an evaluation that has not finished.
+type Underway struct {
+	Index   int            `json:"index"`
+	Purpose engine.Purpose `json:"purpose"`
+	X       []float64      `json:"x"`
+	Since   time.Time      `json:"since"`
 }
 
 // Evaluated is a finished evaluation of a user's objective. With several jobs
 // they arrive out of order.
 type Evaluated struct {
 	engine.Stamp
-	Index    int
-	Purpose  engine.Purpose
-	X        []float64
-	F        float64 // 0 after a failure
-	Duration time.Duration
-	// Failure says in one line why there is no value, and is empty if there is one.
-	Failure string
+	Index   int            `json:"index"`
+	Purpose engine.Purpose `json:"purpose"`
+	X       []float64      `json:"x"`
+	// F is nil after a failure.
+	F       *float64 `json:"f"`
+	Seconds float64  `json:"seconds"`
+	// Failure says in one line why there is no value.
+	Failure string `json:"failure,omitzero"`
 	// Output is the end of what a failed evaluation printed, escape codes and all.
-	Output string
+	Output string `json:"output,omitzero"`
+	// CutOff marks a failure that said nothing about the point, and was retried.
+	CutOff bool `json:"cut_off,omitzero"`
 }
 
 // Notice is a message for the user from outside the engine: a hint about the
 // objective, or a word about the run's record.
 type Notice struct {
 	engine.Stamp
-	Text string
+	Text string `json:"text"`
 }
 
 // Resumed says that a new process took the run over. It is running and not
-// paused, whatever came before, and no earlier evaluation is still under way.
+// paused, whatever came before.
 type Resumed struct {
 	engine.Stamp
 }
 
-// Abandoned ends the feed of a run whose process died before it finished. It is not stored.
+// Restarted says that the solver begins afresh at X, because the record could not
+// be repeated. Prior holds the counts so far.
+type Restarted struct {
+	engine.Stamp
+	Reason string        `json:"reason"`
+	X      []float64     `json:"x"`
+	Prior  engine.Result `json:"prior"`
+	// Budget and KeepGoing are as the run had been steered by then.
+	Budget    int  `json:"budget"`
+	KeepGoing bool `json:"keep_going,omitzero"`
+}
+
+// Abandoned says that the run's process died before it finished. It is not stored.
 type Abandoned struct {
 	engine.Stamp
 }

@@ -102,7 +102,7 @@ func Meaningful(v, uncertainty float64) string {
 		return "0"
 	case digits > 12:
 		return Number(v, 12)
-	case first >= -4 && first < 9 && last <= 0:
+	case max(first, last+1) >= -4 && first < 9 && last <= 0:
 		return strconv.FormatFloat(v, 'f', -last, 64)
 	default:
 		return Scientific(v, digits)

@@ -1,0 +1,148 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+	"golang.org/x/term"
+
+	"fdlm/engine"
+	"fdlm/internal/config"
+	"fdlm/internal/feed"
+	"fdlm/internal/history"
+	"fdlm/internal/record"
+	"fdlm/internal/report"
+	"fdlm/internal/session"
+	"fdlm/internal/text"
+	"fdlm/tui"
+)
+
+// watchingPace makes a built-in problem slow enough to follow.
+const watchingPace = 250 * time.Millisecond
+
+// hasScreen reports whether a monitor could draw here. A background job that tried would be stopped.
+func hasScreen() bool {
+	out := int(os.Stdout.Fd())
+	foreground, err := unix.IoctlGetInt(out, unix.TIOCGPGRP)
+	inBackground := err == nil && int32(foreground) != int32(unix.Getpgrp())
+	return term.IsTerminal(out) && os.Getenv("TERM") != "dumb" && !inBackground
+}
+
+// conduct carries a run through to its summary, under the monitor or the log.
+func conduct(s *session.Session, output config.Output) error {
+	ctx, release := untilSignal(context.Background(), syscall.SIGINT, syscall.SIGTERM)
+	defer release()
+	// Neither a hang-up nor a closed pipe may end the run. Catching them, rather than
+	// ignoring them, leaves the objective's programs their usual behaviour.
+	connected, releaseHangUp := untilSignal(ctx, syscall.SIGHUP, syscall.SIGPIPE)
+	defer releaseHangUp()
+
+	monitored := hasScreen() && !output.Headless && !output.JSON
+	var pace time.Duration
+	if output.Pace != nil {
+		pace = time.Duration(*output.Pace)
+	} else if monitored && s.History.BuiltIn {
+		pace = watchingPace
+	}
+	watch := watchByLog(s)
+	if monitored {
+		watch = watchByMonitor(connected, s)
+	}
+	var runErr error
+	var running sync.WaitGroup
+	running.Go(func() { runErr = session.Protect(func() error { return s.Run(ctx, pace) }) })
+	watch()
+	running.Wait()
+
+	err := conclude(s, output, cmp.Or(runErr, s.Close()))
+	if result := s.History.Result; err == nil && result.Status == engine.Stopped {
+		return signalExit(ctx)
+	}
+	return err
+}
+
+func watchByLog(s *session.Session) func() {
+	return func() {
+		batches := make(chan []feed.Entry)
+		go func() {
+			defer close(batches)
+			s.Watch(context.Background(), batches)
+		}()
+		report.Log(os.Stderr, batches)
+	}
+}
+
+// watchByMonitor must be called before the run begins. If the terminal goes away, a recorded run goes on without it.
+func watchByMonitor(connected context.Context, s *session.Session) func() {
+	ctx, cancel := context.WithCancel(connected)
+	batches := make(chan []feed.Entry)
+	past := pastOf(s)
+	s.Attend(true)
+	return func() {
+		defer s.Attend(false)
+		defer cancel()
+		go func() {
+			past(ctx, batches)
+			s.Watch(ctx, batches)
+		}()
+		err := tui.Run(ctx, batches, func(control engine.Control) error { s.Steer(control); return nil }, false)
+		quit := err == nil && connected.Err() == nil
+		if quit || s.Folder() == "" {
+			s.Steer(engine.Control{Action: engine.Stop})
+		} else if err != nil {
+			warn("the monitor has closed (%v). The run goes on; watch it with: %s", err, text.Command("fdlm", "attach", s.Folder()))
+		}
+	}
+}
+
+// pastOf returns a function that sends what the journal holds now, if the session has resumed a run.
+func pastOf(s *session.Session) func(context.Context, chan<- []feed.Entry) {
+	length := s.PastEntries()
+	return func(ctx context.Context, batches chan<- []feed.Entry) {
+		if length == 0 {
+			return
+		}
+		if r, err := record.Open(s.Folder()); err == nil { // it was read a moment ago
+			defer r.Close()
+			r.Send(ctx, length, batches)
+		}
+	}
+}
+
+// conclude prints the result, and turns it into the exit code.
+func conclude(s *session.Session, output config.Output, err error) error {
+	h := s.History
+	if h.Result == nil {
+		return cmp.Or(err, errors.New("the run ended without a result"))
+	}
+	printErr := printResult(h, output.JSON)
+	switch status := h.Result.Status; {
+	case err != nil && h.Folder != "":
+		return fmt.Errorf("%w. Once that is put right, go on with: %s", err, text.Command("fdlm", "resume", h.Folder))
+	case err != nil:
+		return err
+	case status == engine.Failed || status == engine.Flat:
+		if output.JSON || !term.IsTerminal(int(os.Stdout.Fd())) {
+			return errors.New(h.Result.Message)
+		}
+		return &exit{code: exitFailure}
+	case output.JSON && h.Folder != "" && (status == engine.Stopped || status == engine.TimeUp):
+		warn("go on with: %s", text.Command("fdlm", "resume", h.Folder))
+	}
+	return printErr
+}
+
+func printResult(h *history.History, asJSON bool) error {
+	if asJSON {
+		return report.JSON(os.Stdout, h)
+	}
+	_, err := fmt.Print(report.Summary(h))
+	return err
+}

@@ -1,0 +1,136 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"fdlm/engine/noise"
+	"fdlm/internal/blackbox"
+	"fdlm/internal/config"
+	"fdlm/internal/probe"
+	"fdlm/internal/report"
+	"fdlm/internal/session"
+	"fdlm/internal/text"
+	"fdlm/tui"
+)
+
+func noiseCommand(demo []byte) *cobra.Command {
+	var values string
+	cmd := &cobra.Command{
+		Use:   "noise [flags] [-- COMMAND ARG...]",
+		Short: "Diagnose an objective's noise at its start, or run ECnoise on given values",
+		Example: `  fdlm noise --x0 3,1 -- ./sim.sh {x}
+  fdlm noise --values samples.txt`,
+		Args:                  afterDashes,
+		DisableFlagsInUseLine: true,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if !cmd.Flags().Changed("values") {
+				settings, err := loadSettings(cmd, args, demo)
+				if err != nil {
+					return err
+				}
+				return diagnose(settings)
+			}
+			if len(args) > 0 || cmd.Flags().Changed("problem") {
+				return misuse(errors.New("--values takes the place of an objective: give one or the other"))
+			}
+			asJSON, _ := cmd.Flags().GetBool("json")
+			return estimateFromFile(values, asJSON)
+		},
+	}
+	cmd.Flags().StringVar(&values, "values", "", "run ECnoise, as published, on the equally spaced values in `FILE` (- for stdin)")
+	config.AddObjectiveFlags(cmd.Flags())
+	return cmd
+}
+
+func diagnose(settings config.Run) error {
+	ctx, release := untilStopped()
+	defer release()
+	objective, err := session.NewObjective(settings, "", func(hint string) { warn("%s", hint) })
+	if err != nil {
+		return err
+	}
+	defer objective.Release()
+	if !settings.Output.JSON {
+		warn("examining %s, in about %d evaluations", text.Shorten(settings.Describe("").Title, 60), probe.UsualEvaluations(len(settings.Parameters)))
+	}
+	found, err := probe.Examine(ctx, objective, settings.Names(), settings.X0(), settings.Settings())
+	if err != nil {
+		return cmp.Or(signalExit(ctx), err)
+	}
+	if settings.Output.JSON {
+		return report.WriteJSON(os.Stdout, found)
+	}
+	sections := []string{found.Verdict(), found.Intervals(), found.Spacings()}
+	if slice, ok := found.Clearest(); ok {
+		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Scientific(slice.Spacing, 1))
+		sections = append(sections, heading+tui.NoiseTable(slice.Values, slice.Estimate, printedWidth()), tui.Plot(slice.Figure(), 72, 10))
+	}
+	_, err = fmt.Print(strings.Join(sections, "\n"))
+	return err
+}
+
+func estimateFromFile(path string, asJSON bool) error {
+	values, err := readValues(path)
+	if err != nil {
+		return misuse(fmt.Errorf("--values: %w", err))
+	}
+	estimate, err := noise.ECnoise(values)
+	if err != nil {
+		return misuse(fmt.Errorf("--values: %w", err))
+	}
+	if asJSON {
+		return report.WriteJSON(os.Stdout, estimate)
+	}
+	verdict := map[noise.Verdict]string{
+		noise.OK:              fmt.Sprintf("the noise is %s, from the differences of order %d", text.Number(estimate.Noise, 4), estimate.Order),
+		noise.SpacingTooSmall: "half the differences are 0; sample again with 100 times the spacing",
+		noise.SpacingTooLarge: "the values differ in their first digit, or no column settles; sample again with a hundredth of the spacing",
+	}[estimate.Verdict]
+	_, err = fmt.Printf("%s\n%s: %s\n", tui.NoiseTable(values, estimate, printedWidth()), estimate.Verdict, verdict)
+	return err
+}
+
+// readValues takes numbers separated by blanks, semicolons or line breaks, with comments after #.
+func readValues(path string) (values []float64, err error) {
+	// Higher differences of more values would overflow, and ECnoise needs fewer than ten.
+	const mostValues, mostBytes = 500, 1 << 20
+	source := os.Stdin
+	if path != "-" {
+		if source, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer source.Close()
+	}
+	data, err := io.ReadAll(io.LimitReader(source, mostBytes))
+	if err != nil {
+		return nil, err
+	}
+	content, err := config.DecodeText(source.Name(), data)
+	if err != nil {
+		return nil, err
+	}
+	for i, line := range strings.Split(content, "\n") {
+		line, _, _ = strings.Cut(line, "#")
+		if strings.Contains(line, ".") { // then a comma is no decimal comma
+			line = strings.ReplaceAll(line, ",", " ")
+		}
+		for _, word := range strings.Fields(strings.NewReplacer(", ", " ", ";", " ").Replace(line)) {
+			value, ok := blackbox.ParseNumber(word)
+			if !ok {
+				return nil, fmt.Errorf("%s:%d: %q is not a finite number with a decimal point", source.Name(), i+1, text.Shorten(word, 40))
+			}
+			values = append(values, value)
+		}
+	}
+	if len(values) > mostValues || len(data) == mostBytes {
+		return nil, fmt.Errorf("%s has more than %d values: give 7 to 10 equally spaced ones", source.Name(), mostValues)
+	}
+	return values, nil
+}

@@ -1,0 +1,198 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"fdlm/internal/text"
+)
+
+// flagSpec ties a flag to its key. The word in backquotes names the flag's value.
+type flagSpec struct{ name, key, usage string }
+
+var objectiveFlags = []flagSpec{
+	{"problem", "objective.problem", "minimize the built-in problem `NAME` (see fdlm problems)"},
+	{"dim", "objective.dim", "give rosenbrock `N` parameters"},
+	{"noise", "objective.noise", "add noise `KIND:XI` to a built-in problem: stoch-add, stoch-mult, det-add, det-mult"},
+	{"maximize", "objective.maximize", "look for the largest value"},
+	{"worker", "objective.worker", "the command is long-lived: it answers each line on stdin with a value"},
+	{"protocol", "objective.protocol", "call the command as `nomad` or dakota would"},
+	{"pattern", "objective.pattern", "the value is the first group of the last match of `REGEX`"},
+	{"column", "objective.column", "the value is in column `N` of the last row of numbers (-1: the last)"},
+	{"output-file", "objective.output_file", "read the value from `FILE` instead of stdout"},
+	{"folders", "objective.folders", "run each evaluation in a folder of its own"},
+	{"template", "objective.templates", "fill the {name} fields of `FILE` into each evaluation's folder (repeatable)"},
+	{"copy", "objective.copy", "copy `PATH` into each evaluation's folder (repeatable)"},
+	{"link", "objective.link", "link `PATH` into each evaluation's folder (repeatable)"},
+	{"timeout", "objective.timeout", "fail an evaluation after `DURATION`, such as 90s"},
+	{"slurm", "objective.slurm", "evaluate through srun"},
+	{"slurm-args", "objective.slurm_args", "further `ARGS` for srun"},
+	{"jobs", "solver.jobs", "run `N` evaluations at once (default 1)"},
+	{"seed", "solver.seed", "the seed `N` of all random choices (default 1)"},
+	{"json", "output.json", "no monitor, and print one JSON object"},
+}
+
+var parameterFlags = []flagSpec{
+	{"x0", "parameter.start", "start at `A,B,...`"},
+	{"names", "parameter.name", "call the parameters `a,b,...` (default x1,x2,...)"},
+	{"lower", "parameter.lower", "lower bounds `A,B,...`; -inf for none"},
+	{"upper", "parameter.upper", "upper bounds `A,B,...`; inf for none"},
+	{"scale", "parameter.scale", "typical sizes `A,B,...`; 0 to go by the start"},
+	{"log-scale", "parameter.log_scale", "search the parameters named `a,b,...` on a log scale"},
+}
+
+var runFlags = []flagSpec{
+	{"method", "solver.method", "the solver: `adaptive` (default) or paper"},
+	{"diff", "solver.diff", "the differences: `auto` (default; paper: forward), forward or central"},
+	{"noise-level", "solver.noise_level", "the noise's standard deviation `E`, if known; 0 for a smooth function"},
+	{"budget", "solver.budget", "call the objective at most `N` times (default 100 a parameter)"},
+	{"max-time", "solver.max_time", "stop after `DURATION`, such as 2h"},
+	{"target", "solver.target", "stop once f is at or below `F`"},
+	{"keep-going", "solver.keep_going", "spend the budget, even at the noise floor"},
+	{"retries", "solver.retries", "try a failed evaluation `N` more times"},
+	{"headless", "output.headless", "no monitor: one line per iteration on stderr"},
+	{"pace", "output.pace", "wait `DURATION` after each iteration (default 250ms when watching a built-in problem)"},
+	{"out", "output.out", "record the run in `DIR` (default: a new folder under fdlm-runs)"},
+	{"no-record", "output.no_record", "record nothing"},
+	{"detach", "output.detach", "run in the background, and print the run's folder"},
+}
+
+// AddObjectiveFlags adds the flags that describe an objective and its parameters.
+func AddObjectiveFlags(flags *pflag.FlagSet) {
+	flags.String("config", "", "read settings from `FILE` (default ./config.toml, if no objective is named)")
+	for _, spec := range parameterFlags {
+		flags.String(spec.name, "", spec.usage)
+	}
+	addFlags(flags, objectiveFlags)
+}
+
+// AddRunFlags adds the flags that matter only when minimizing.
+func AddRunFlags(flags *pflag.FlagSet) { addFlags(flags, runFlags) }
+
+// AddResumeFlags adds the flags that may change when a run is resumed.
+func AddResumeFlags(flags *pflag.FlagSet) {
+	changeable := []string{"budget", "keep-going", "jobs", "max-time", "timeout", "headless", "json", "pace", "detach"}
+	addFlags(flags, slices.DeleteFunc(slices.Concat(objectiveFlags, runFlags), func(spec flagSpec) bool { return !slices.Contains(changeable, spec.name) }))
+	flags.Lookup("budget").Usage = "the new total `N` of evaluations"
+	flags.Lookup("jobs").Usage = "run `N` evaluations at once (default: as before)"
+}
+
+// Override lays the flags over the settings of a recorded run.
+func Override(run Run, flags *pflag.FlagSet) (Run, error) {
+	l := &loader{run: run, flags: map[string]string{}}
+	err := l.applyFlags(flags)
+	if err == nil {
+		err = l.run.checkSettings()
+	}
+	return l.run, l.locate(err)
+}
+
+func (r *Run) field(key string) reflect.Value {
+	place := splitKey(key)
+	table, _ := fieldByKey(reflect.ValueOf(r).Elem(), place.table)
+	if place.entry > 0 {
+		table = table.Index(place.entry - 1)
+	}
+	field, _ := fieldByKey(table, place.name)
+	return field
+}
+
+func addFlags(flags *pflag.FlagSet, specs []flagSpec) {
+	flags.SortFlags = false
+	for _, spec := range specs {
+		switch new(Run).field(spec.key).Kind() {
+		case reflect.Bool:
+			flags.Bool(spec.name, false, spec.usage)
+		case reflect.Slice:
+			flags.StringArray(spec.name, nil, spec.usage)
+		default:
+			flags.String(spec.name, "", spec.usage)
+		}
+	}
+}
+
+func flagFor(key string) string {
+	for _, spec := range slices.Concat(objectiveFlags, parameterFlags, runFlags) {
+		if spec.key == key {
+			return "--" + spec.name
+		}
+	}
+	return key
+}
+
+func (l *loader) applyFlags(flags *pflag.FlagSet) error {
+	for _, spec := range slices.Concat(objectiveFlags, runFlags) {
+		if !flags.Changed(spec.name) {
+			continue
+		}
+		l.flags[spec.key] = "--" + spec.name
+		field, given := l.run.field(spec.key), flags.Lookup(spec.name).Value
+		if list, ok := given.(pflag.SliceValue); ok {
+			field.Set(reflect.ValueOf(list.GetSlice()))
+		} else if err := assignText(field, spec.key, given.String()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// assignText gives a flag's text the type that it would have in a file, and so the same checks.
+func assignText(field reflect.Value, key, word string) error {
+	if field.Kind() == reflect.String {
+		return assign(field, key, word)
+	}
+	word = strings.TrimSpace(word)
+	if field.Kind() == reflect.Bool {
+		return assign(field, key, word == "true")
+	}
+	if whole, err := strconv.ParseInt(word, 10, 64); err == nil {
+		return assign(field, key, whole)
+	}
+	if number, err := strconv.ParseFloat(word, 64); err == nil {
+		return assign(field, key, number)
+	}
+	return assign(field, key, word)
+}
+
+// completeParameters settles how many parameters there are, and applies the flags that list a value for each.
+func (l *loader) completeParameters(flags *pflag.FlagSet) error {
+	lists := map[string][]string{}
+	for _, spec := range parameterFlags {
+		if flags.Changed(spec.name) {
+			lists[spec.name], l.flags[spec.key] = strings.Split(flags.Lookup(spec.name).Value.String(), ","), "--"+spec.name
+		}
+	}
+	if err := l.run.makeParameters(len(lists["x0"])); err != nil {
+		return err
+	}
+	n := len(l.run.Parameters)
+	for _, spec := range parameterFlags {
+		words := lists[spec.name]
+		if words == nil || spec.name == "log-scale" {
+			continue
+		}
+		if len(words) != n {
+			return &keyError{spec.key, fmt.Sprintf("has %s for %s: give one for each, separated by commas", text.Count(len(words), "value"), text.Count(n, "parameter"))}
+		}
+		for i, word := range words {
+			key := fmt.Sprintf("parameter.%d.%s", i+1, splitKey(spec.key).name)
+			if err := assignText(l.run.field(key), key, strings.TrimSpace(word)); err != nil {
+				return err
+			}
+		}
+	}
+	names := l.run.Names()
+	for _, name := range lists["log-scale"] {
+		i := slices.Index(names, strings.TrimSpace(name))
+		if i < 0 {
+			return &keyError{"parameter.log_scale", fmt.Sprintf("takes the names of parameters, and none is called %q", name)}
+		}
+		l.run.Parameters[i].LogScale = true
+	}
+	return nil
+}

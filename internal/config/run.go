@@ -1,0 +1,195 @@
+// Package config turns a config file and flags into one checked description of a run.
+package config
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"time"
+
+	"github.com/BurntSushi/toml"
+	"github.com/google/shlex"
+
+	"fdlm/engine"
+	"fdlm/internal/blackbox"
+	"fdlm/internal/feed"
+	"fdlm/internal/text"
+	"fdlm/problems"
+)
+
+// Run has the shape of the config file. The journal stores it under the same names.
+type Run struct {
+	Objective  Objective     `toml:"objective" json:"objective"`
+	Parameters []Parameter   `toml:"parameter" json:"parameter"`
+	Solver     Solver        `toml:"solver" json:"solver"`
+	Tuning     engine.Tuning `toml:"tuning" json:"tuning"`
+	Output     Output        `toml:"output,omitempty" json:"output,omitzero"`
+}
+
+// Objective is a built-in problem or a user's program; see [blackbox.Spec].
+type Objective struct {
+	Problem string `toml:"problem,omitempty" json:"problem,omitzero"`
+	Dim     int    `toml:"dim,omitzero" json:"dim,omitzero"`
+	Noise   string `toml:"noise,omitempty" json:"noise,omitzero"`
+
+	Command    []string          `toml:"command,omitempty" json:"command,omitzero"`
+	Dir        string            `toml:"dir,omitempty" json:"dir,omitzero"`
+	Worker     bool              `toml:"worker,omitempty" json:"worker,omitzero"`
+	Protocol   blackbox.Protocol `toml:"protocol,omitempty" json:"protocol,omitzero"`
+	Pattern    string            `toml:"pattern,omitempty" json:"pattern,omitzero"`
+	Column     int               `toml:"column,omitzero" json:"column,omitzero"`
+	OutputFile string            `toml:"output_file,omitempty" json:"output_file,omitzero"`
+	Folders    bool              `toml:"folders,omitempty" json:"folders,omitzero"`
+	Templates  []string          `toml:"templates,omitempty" json:"templates,omitzero"`
+	Copy       []string          `toml:"copy,omitempty" json:"copy,omitzero"`
+	Link       []string          `toml:"link,omitempty" json:"link,omitzero"`
+	Timeout    Duration          `toml:"timeout,omitzero" json:"timeout,omitzero"`
+	Slurm      bool              `toml:"slurm,omitempty" json:"slurm,omitzero"`
+	SlurmArgs  string            `toml:"slurm_args,omitempty" json:"slurm_args,omitzero"`
+
+	Maximize bool `toml:"maximize,omitempty" json:"maximize,omitzero"`
+}
+
+// Parameter is one input of the objective. A nil bound is none.
+type Parameter struct {
+	Name     string   `toml:"name" json:"name"`
+	Start    *float64 `toml:"start" json:"start"`
+	Lower    *float64 `toml:"lower" json:"lower,omitzero"`
+	Upper    *float64 `toml:"upper" json:"upper,omitzero"`
+	Scale    float64  `toml:"scale,omitzero" json:"scale,omitzero"`
+	LogScale bool     `toml:"log_scale,omitempty" json:"log_scale,omitzero"`
+}
+
+// Solver holds the fields of [engine.Settings] that concern the whole run.
+type Solver struct {
+	Method     engine.Method      `toml:"method" json:"method"`
+	Diff       engine.Differences `toml:"diff" json:"diff"`
+	NoiseLevel *float64           `toml:"noise_level" json:"noise_level,omitzero"`
+	Budget     int                `toml:"budget" json:"budget"`
+	MaxTime    Duration           `toml:"max_time,omitzero" json:"max_time,omitzero"`
+	Target     *float64           `toml:"target" json:"target,omitzero"`
+	KeepGoing  bool               `toml:"keep_going,omitempty" json:"keep_going,omitzero"`
+	Seed       int                `toml:"seed" json:"seed"`
+	Jobs       int                `toml:"jobs" json:"jobs"`
+	Retries    int                `toml:"retries,omitzero" json:"retries,omitzero"`
+}
+
+// Output says how the run is shown and kept. Only the pace outlasts the process.
+type Output struct {
+	Pace     *Duration `toml:"pace" json:"pace,omitzero"`
+	Headless bool      `toml:"headless,omitempty" json:"-"`
+	JSON     bool      `toml:"json,omitempty" json:"-"`
+	Out      string    `toml:"out,omitempty" json:"-"`
+	NoRecord bool      `toml:"no_record,omitempty" json:"-"`
+	Detach   bool      `toml:"detach,omitempty" json:"-"`
+}
+
+// Duration is written with its unit, as in "1m30s".
+type Duration time.Duration
+
+// MarshalText implements [encoding.TextMarshaler].
+func (d Duration) MarshalText() ([]byte, error) { return []byte(time.Duration(d).String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (d *Duration) UnmarshalText(data []byte) error {
+	parsed, err := time.ParseDuration(string(data))
+	if err != nil || parsed < 0 {
+		return fmt.Errorf(`must be a duration with its unit, such as "500ms", "30s" or "2h", not %q`, data)
+	}
+	*d = Duration(parsed)
+	return nil
+}
+
+func column[T string | float64 | bool](parameters []Parameter, field func(Parameter) T) []T {
+	values := make([]T, len(parameters))
+	for i, p := range parameters {
+		values[i] = field(p)
+	}
+	return values
+}
+
+// Names lists the parameters' names.
+func (r Run) Names() []string {
+	return column(r.Parameters, func(p Parameter) string { return p.Name })
+}
+
+// X0 is the start.
+func (r Run) X0() []float64 {
+	return column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Start, new(math.NaN())) })
+}
+
+// Settings are the solver's.
+func (r Run) Settings() engine.Settings {
+	s := r.Solver
+	return engine.Settings{
+		Method: s.Method, Differences: s.Diff, Maximize: r.Objective.Maximize,
+		Lower:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Lower, new(math.Inf(-1))) }),
+		Upper:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Upper, new(math.Inf(1))) }),
+		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
+		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
+		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, KeepGoing: s.KeepGoing,
+		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Jobs: s.Jobs, Retries: s.Retries, Tuning: r.Tuning,
+	}
+}
+
+// BuiltIn returns the problem and its noise, if the objective is no program.
+func (r Run) BuiltIn() (problem problems.Problem, noise problems.Noise, ok bool) {
+	if problem, ok = problems.Find(r.Objective.Problem); ok && problem.Set == problems.Extended {
+		var err error
+		problem, err = problems.Rosenbrock(len(r.Parameters))
+		ok = err == nil
+	}
+	noise, _ = problems.ParseNoise(r.Objective.Noise) // none, if there is no text
+	return problem, noise, ok && len(problem.X0) == len(r.Parameters)
+}
+
+// Program describes how to call the user's program.
+func (r Run) Program() (blackbox.Spec, error) {
+	o := r.Objective
+	spec := blackbox.Spec{
+		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Protocol: o.Protocol,
+		OutputFile: o.OutputFile, Column: o.Column, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
+		Folders: o.Folders || len(o.Templates)+len(o.Copy)+len(o.Link) > 0,
+		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm,
+	}
+	var err error
+	if spec.SlurmArgs, err = shlex.Split(o.SlurmArgs); err != nil {
+		return spec, &keyError{"objective.slurm_args", "has a quote that is not closed"}
+	}
+	if o.Pattern == "" {
+		return spec, nil
+	}
+	if _, err = regexp.Compile(o.Pattern); err != nil {
+		return spec, &keyError{"objective.pattern", fmt.Sprintf("is no regular expression in RE2 syntax: %v", err)}
+	}
+	if spec.Pattern = regexp.MustCompile("(?m)" + o.Pattern); spec.Pattern.NumSubexp() == 0 {
+		return spec, &keyError{"objective.pattern", `needs a group around the value, as in 'cost = (\S+)'`}
+	}
+	return spec, nil
+}
+
+// Describe is the first entry of the run's feed.
+func (r Run) Describe(folder string) feed.Opened {
+	settings := r.Settings()
+	opened := feed.Opened{
+		Title: text.Command(r.Objective.Command...), Names: r.Names(), X0: r.X0(),
+		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
+	}
+	if problem, noise, ok := r.BuiltIn(); ok {
+		opened.Title, opened.BuiltIn = problem.Name+" "+noise.String(), true
+		if !settings.Maximize {
+			opened.FStar = &problem.FStar
+		}
+	}
+	return opened
+}
+
+// WriteTOML writes a config file that gives the same run.
+func (r Run) WriteTOML(w io.Writer) error {
+	r.Output = Output{Pace: r.Output.Pace}
+	encoder := toml.NewEncoder(w)
+	encoder.Indent = ""
+	return encoder.Encode(r)
+}

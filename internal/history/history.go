@@ -1,0 +1,319 @@
+// Package history folds a run's feed into what is known about the run. The monitor
+// and the reports read it alike, whether the run is live, attached or finished.
+package history
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"fdlm/engine"
+	"fdlm/internal/feed"
+	"fdlm/internal/text"
+)
+
+// State is where a run stands.
+type State string
+
+// The states of a run.
+const (
+	Running  State = "running"
+	Paused   State = "paused"
+	Finished State = "finished"
+	Dead     State = "dead" // its process ended without a result
+)
+
+// keptFailures bounds the memory that the output of failures takes; the journal has them all.
+const keptFailures = 200
+
+// History is the state of a run after the entries applied so far.
+type History struct {
+	feed.Opened
+	State       State
+	Method      engine.Method
+	Differences engine.Differences
+	Automatic   bool
+	Budget      int
+
+	Iteration           int // the one under way
+	Evaluations, Failed int
+	Spent               engine.Spent
+	Recoveries          [5]int
+	Activity            feed.Activity
+	// Result is nil unless the run is Finished. TrueF goes with it.
+	Result *engine.Result
+	TrueF  *float64
+
+	// Began is the time of the first entry, and Updated that of the last. Elapsed leaves out
+	// pauses and the time between two processes; Busy adds up the evaluations' own time.
+	Began, Updated time.Time
+	Elapsed        time.Duration
+	Busy           map[engine.Purpose]time.Duration
+
+	// Moments has one entry for each completed iteration, and Now is the one under way.
+	Moments   []Moment
+	Now       Moment
+	Decisions []Decision
+	// Marks lists, in order, the decisions that a graph shows.
+	Marks []Decision
+	// Failures holds the latest failed evaluations, and Lowest the best of the others.
+	Failures []feed.Evaluated
+	Lowest   *feed.Evaluated
+
+	// Each series has a value for each of Moments. Paths has one series for each parameter.
+	F, TrueGap, GradientNorm, Noise, Interval Series
+	Paths                                     []Series
+}
+
+// Moment is the run as it stood at the end of an iteration.
+type Moment struct {
+	engine.Iterated
+	TrueF *float64
+	// Table and Search are the latest by then, or nil.
+	Table  *engine.NoiseSampled
+	Search *Search
+	// Decisions counts those made by then.
+	Decisions int
+}
+
+// Search is one line search.
+type Search struct {
+	Iteration int
+	Trials    []engine.Tried
+	// Outcome is empty while the search goes on.
+	Outcome engine.SearchOutcome
+	Step    float64
+}
+
+// New returns the history of a run that has not begun.
+func New() *History {
+	h := &History{State: Running, Busy: map[engine.Purpose]time.Duration{}}
+	h.F.value = func(i int) float64 { return h.Moments[i].F }
+	h.GradientNorm.value = func(i int) float64 { return h.Moments[i].GradientNorm }
+	h.Noise.value = func(i int) float64 { return h.Moments[i].Noise.Level }
+	h.Interval.value = func(i int) float64 { return h.Moments[i].Interval }
+	h.TrueGap.value = func(i int) float64 {
+		if h.FStar == nil || h.Moments[i].TrueF == nil {
+			return math.NaN()
+		}
+		return *h.Moments[i].TrueF - *h.FStar
+	}
+	return h
+}
+
+// Apply takes in one entry.
+func (h *History) Apply(entry feed.Entry) {
+	h.keepTime(entry)
+	stamp := entry.Event.When()
+	if h.Iteration = max(h.Iteration, stamp.Iteration); h.BuiltIn {
+		h.Evaluations = max(h.Evaluations, stamp.Evaluations)
+	}
+	switch e := entry.Event.(type) {
+	case feed.Opened:
+		h.open(e)
+	case feed.Activity:
+		if h.Activity = e; h.BuiltIn {
+			h.Failed = max(h.Failed, e.Failed)
+		}
+	case feed.Evaluated:
+		h.addEvaluation(e)
+	case feed.Resumed, feed.Restarted:
+		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
+	case feed.Abandoned:
+		if h.Result == nil {
+			h.State, h.Activity = Dead, feed.Activity{}
+		}
+	case engine.Started:
+		h.Method, h.Differences, h.Automatic, h.Budget = e.Method, e.Differences, e.Automatic, e.Budget
+	case engine.NoiseSampled:
+		h.Now.Table, h.Now.Noise = &e, e.Noise
+	case engine.Tried:
+		search := h.search(e.Iteration)
+		search.Trials = append(search.Trials, e)
+	case engine.Searched:
+		search := h.search(e.Iteration)
+		search.Outcome, search.Step = e.Outcome, e.Step
+	case engine.Recovered:
+		h.Recoveries[min(max(int(e.Case), 1), len(h.Recoveries))-1]++
+	case engine.Switched:
+		h.Differences, h.Automatic = e.To, e.Automatic
+	case engine.Steered:
+		h.steer(e)
+	case engine.Iterated:
+		h.addMoment(e, entry.TrueF)
+	case engine.Finished:
+		h.State, h.Result, h.TrueF, h.Activity = Finished, &e.Result, entry.TrueF, feed.Activity{}
+		h.Evaluations, h.Failed, h.Spent = e.Result.Evaluations, e.Result.Failed, e.Result.Spent
+	}
+	if decision, ok := Describe(entry.Event); ok {
+		if h.Decisions = append(h.Decisions, decision); decision.Mark != "" {
+			h.Marks = append(h.Marks, decision)
+		}
+		h.Now.Decisions = len(h.Decisions)
+	}
+}
+
+func (h *History) keepTime(entry feed.Entry) {
+	if entry.Time.Before(h.Updated) {
+		return
+	}
+	switch entry.Event.(type) {
+	case feed.Opened:
+		h.Began = entry.Time
+	case feed.Resumed, feed.Abandoned:
+	default:
+		if h.State == Running && !h.Updated.IsZero() {
+			h.Elapsed += entry.Time.Sub(h.Updated)
+		}
+	}
+	h.Updated = entry.Time
+}
+
+func (h *History) open(e feed.Opened) {
+	h.Opened, h.Now.X, h.Paths = e, e.X0, make([]Series, len(e.X0))
+	for parameter := range h.Paths {
+		h.Paths[parameter].value = func(i int) float64 { return At(h.Moments[i].X, parameter) }
+	}
+}
+
+// At is values[i], or NaN where a record does not have it.
+func At(values []float64, i int) float64 {
+	if i < 0 || i >= len(values) {
+		return math.NaN()
+	}
+	return values[i]
+}
+
+func (h *History) addEvaluation(e feed.Evaluated) {
+	h.Evaluations++
+	h.Spent.Add(e.Purpose)
+	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
+	if e.F == nil {
+		h.Failed++
+		h.Failures = append(h.Failures[max(0, len(h.Failures)+1-keptFailures):], e)
+	} else if h.Lowest == nil || h.Sign()**e.F < h.Sign()**h.Lowest.F {
+		h.Lowest = &e
+	}
+}
+
+// Sign is 1 when minimizing and -1 when maximizing.
+func (h *History) Sign() float64 {
+	if h.Maximize {
+		return -1
+	}
+	return 1
+}
+
+func (h *History) search(iteration int) *Search {
+	if s := h.Now.Search; s == nil || s.Iteration != iteration || s.Outcome != "" {
+		h.Now.Search = &Search{Iteration: iteration}
+	}
+	return h.Now.Search
+}
+
+func (h *History) steer(e engine.Steered) {
+	switch e.Action {
+	case engine.Pause, engine.Step:
+		if h.State == Running {
+			h.State = Paused
+		}
+	case engine.Continue:
+		if h.State == Paused {
+			h.State = Running
+		}
+	case engine.SetBudget, engine.KeepGoing:
+		h.Budget = cmp.Or(e.Budget, h.Budget)
+	}
+	// A finished run that takes a control has been extended, or soon says that it has not.
+	if h.State == Finished && (e.Action == engine.SetBudget || e.Action == engine.KeepGoing) {
+		h.State, h.Result = Running, nil
+	}
+}
+
+func (h *History) addMoment(e engine.Iterated, trueF *float64) {
+	h.Now.Iterated, h.Now.TrueF = e, trueF
+	h.Moments = append(h.Moments, h.Now)
+	if h.BuiltIn {
+		h.Spent, h.Failed = e.Spent, e.Failed
+	}
+	for _, series := range []*Series{&h.F, &h.TrueGap, &h.GradientNorm, &h.Noise, &h.Interval} {
+		series.grow()
+	}
+	for i := range h.Paths {
+		h.Paths[i].grow()
+	}
+}
+
+// StillRunning is the status of the outcome of a run that has none yet.
+const StillRunning engine.Status = "running"
+
+// Outcome is the run's result, or for one without, the best that its record shows.
+func (h *History) Outcome() engine.Result {
+	if h.Result != nil {
+		return *h.Result
+	}
+	r := engine.Result{
+		Status: StillRunning, Message: fmt.Sprintf("The run is still %s, after %s.", h.State, text.Count(h.Evaluations, "evaluation")),
+		X: h.X0, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
+		Evaluations: h.Evaluations, Failed: h.Failed, Spent: h.Spent, Iterations: h.Now.Iteration, Recoveries: h.Recoveries,
+	}
+	if h.State == Dead {
+		r.Status, r.Message = engine.Stopped, fmt.Sprintf("The run's process died after %s.", text.Count(h.Evaluations, "evaluation"))
+	}
+	if len(h.Moments) > 0 {
+		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
+	}
+	// Under random noise the lowest draw is mostly the luckiest, unless it is far below the iterate.
+	margin := 0.0
+	if r.Noise.Kind == engine.RandomNoise {
+		margin = 6 * r.Noise.Level
+	}
+	if h.Lowest != nil && !(h.Sign()*(r.F-*h.Lowest.F) <= margin) {
+		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
+	}
+	if r.Draws > 0 && r.Noise.Level > 0 {
+		r.FError = new(r.Noise.Level)
+	}
+	return r
+}
+
+// NamesOf lists the names of those parameters.
+func (h *History) NamesOf(parameters []int) (names []string) {
+	for _, i := range parameters {
+		if i >= 0 && i < len(h.Names) {
+			names = append(names, h.Names[i])
+		}
+	}
+	return names
+}
+
+// Position says how a parameter's value lies in its bounds.
+type Position string
+
+// The positions. The zero value is anywhere inside.
+const (
+	AtLower Position = "lower"
+	AtUpper Position = "upper"
+	Fixed   Position = "fixed"
+)
+
+// PositionOf places parameter i of the point x.
+func (h *History) PositionOf(x []float64, i int) Position {
+	switch value, lower, upper := At(x, i), At(h.Lower, i), At(h.Upper, i); {
+	case lower == upper:
+		return Fixed
+	case value == lower:
+		return AtLower
+	case value == upper:
+		return AtUpper
+	}
+	return ""
+}
+
+// MomentsUpTo counts the moments by the end of that many evaluations.
+func (h *History) MomentsUpTo(evaluations int) int {
+	count, _ := slices.BinarySearchFunc(h.Moments, evaluations+1, func(m Moment, limit int) int { return cmp.Compare(m.Evaluations, limit) })
+	return count
+}

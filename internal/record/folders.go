@@ -1,0 +1,84 @@
+package record
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"fdlm/internal/config"
+)
+
+// Root is where runs are kept, unless told otherwise.
+const Root = "fdlm-runs"
+
+var unsafeInName = regexp.MustCompile(`[^\pL\pN._-]+`)
+
+// NewFolder makes a folder under [Root] that is named after the time and the objective.
+func NewFolder(objective config.Objective) (string, error) {
+	label := []rune(objective.Problem)
+	if len(objective.Command) > 0 {
+		program := filepath.Base(objective.Command[0])
+		label = []rune(unsafeInName.ReplaceAllString(strings.TrimSuffix(program, filepath.Ext(program)), "_"))
+	}
+	if err := os.MkdirAll(Root, 0o777); err != nil {
+		return "", err
+	}
+	name := filepath.Join(Root, time.Now().Format("20060102-150405-")+string(label[:min(len(label), 30)]))
+	for folder, twin := name, 2; ; folder, twin = fmt.Sprintf("%s-%d", name, twin), twin+1 {
+		if err := os.Mkdir(folder, 0o777); !errors.Is(err, fs.ErrExist) {
+			return folder, err
+		}
+	}
+}
+
+// List returns the folders of the runs under root, the oldest first.
+func List(root string) ([]string, error) {
+	entries, err := os.ReadDir(root)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var folders []string
+	began := map[string]float64{}
+	for _, entry := range entries {
+		folder := filepath.Join(root, entry.Name())
+		info, err := os.Stat(filepath.Join(folder, journalName))
+		if err != nil {
+			continue
+		}
+		folders, began[folder] = append(folders, folder), unixSeconds(info.ModTime())
+		if r, err := Open(folder); err == nil {
+			began[folder] = r.Header.Time
+			r.Close()
+		}
+	}
+	slices.SortStableFunc(folders, func(a, b string) int { return cmp.Compare(began[a], began[b]) })
+	return folders, err
+}
+
+// Find returns the folder that a user means: the one named, also by its journal or
+// by its name under [Root], or else the newest.
+func Find(name string) (string, error) {
+	if name == "" {
+		folders, err := List(Root)
+		if len(folders) == 0 {
+			return "", cmp.Or(err, fmt.Errorf("there is no run under ./%s: name a run's folder", Root))
+		}
+		return folders[len(folders)-1], nil
+	}
+	if filepath.Base(name) == journalName {
+		return filepath.Dir(name), nil
+	}
+	if _, err := os.Stat(name); err != nil {
+		if _, err := os.Stat(filepath.Join(Root, name)); err == nil {
+			return filepath.Join(Root, name), nil
+		}
+	}
+	return filepath.Clean(name), nil
+}

@@ -1,0 +1,38 @@
+package report
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"fdlm/engine"
+	"fdlm/internal/feed"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// Log writes one line for each iteration, with the label of any decision in it, and one for each hint.
+// It returns when the channel is closed. A writer that fails, as after a hang-up, is no reason to stop.
+func Log(w io.Writer, batches <-chan []feed.Entry) {
+	out := bufio.NewWriter(w)
+	decisions, step := "", "-"
+	for batch := range batches {
+		for _, entry := range batch {
+			decision, isDecision := history.Describe(entry.Event)
+			if isDecision && decision.Weight == history.Warning {
+				fmt.Fprintf(out, "fdlm: %s\n", text.OneLine(decision.Text))
+			} else if isDecision && decision.Weight != history.Minor {
+				decisions += fmt.Sprintf("  [%s: %s]", decision.Label, decision.Text)
+			}
+			switch e := entry.Event.(type) {
+			case engine.Searched:
+				step = text.Number(e.Step, 2)
+			case engine.Iterated:
+				fmt.Fprintf(out, "iter %3d  evals %5d  f %-15s  slope %-7s  noise %-7s  step %-6s  %s%s\n", e.Iteration, e.Evaluations,
+					text.Number(e.F, 9), text.Scientific(e.GradientNorm, 2), text.Scientific(e.Noise.Level, 2), step, e.Differences.Short(), text.OneLine(decisions))
+				decisions = ""
+			}
+		}
+		out.Flush()
+	}
+}

@@ -1,0 +1,48 @@
+package report
+
+import (
+	"errors"
+	"math"
+
+	"fdlm/internal/figure"
+	"fdlm/internal/history"
+)
+
+// plottedParameters is as many as a legend can tell apart.
+const plottedParameters = 12
+
+// Plot writes the convergence, the noise and the parameters' paths.
+func Plot(path string, h *history.History) error {
+	if len(h.Moments) == 0 {
+		return errors.New("there is nothing to plot: the run has not completed its first gradient")
+	}
+	curve := func(name string, value func(i int) float64) figure.Curve {
+		c := figure.Curve{Name: name}
+		for i, m := range h.Moments {
+			c.Add(float64(m.Evaluations), value(i))
+		}
+		return c
+	}
+	gap := h.Gap(len(h.Moments))
+	convergence := figure.Figure{Title: "Convergence: " + h.Title, XLabel: "evaluations", YLabel: gap.Name, LogY: true, Curves: []figure.Curve{
+		curve("observed", func(i int) float64 { return gap.Of(h.F.At(i)) }), curve("noise", h.Noise.At), curve("true gap", h.TrueGap.At),
+	}}
+	recoveries := figure.Curve{Name: "recovery", Dotted: true}
+	for _, mark := range h.Marks {
+		if before := h.MomentsUpTo(mark.Evaluations); mark.Weight == history.Recovery && before > 0 {
+			recoveries.Add(float64(mark.Evaluations), gap.Of(h.F.At(before-1)))
+		}
+	}
+	convergence.Curves = append(convergence.Curves, recoveries)
+
+	noise := figure.Figure{Title: "Noise and differences", XLabel: "evaluations", LogY: true, Curves: []figure.Curve{
+		curve("mean interval", h.Interval.At), curve("noise", h.Noise.At), curve("steepest slope", h.GradientNorm.At),
+	}}
+	parameters := figure.Figure{Title: "Parameters", XLabel: "evaluations", YLabel: "value / its largest size"}
+	for p, name := range h.Names[:min(len(h.Names), plottedParameters)] {
+		span := h.Paths[p].Span(0, len(h.Moments))
+		size := max(math.Abs(span.Low), math.Abs(span.High), math.SmallestNonzeroFloat64)
+		parameters.Curves = append(parameters.Curves, curve(name, func(i int) float64 { return h.Paths[p].At(i) / size }))
+	}
+	return figure.Write(path, 1, convergence, noise, parameters)
+}

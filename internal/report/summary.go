@@ -1,0 +1,127 @@
+// Package report writes about a run for people and for programs: the log, the summary, JSON, CSV and plots.
+package report
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"fdlm/engine"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// listedParameters keeps a summary on one screen; JSON has them all.
+const listedParameters = 24
+
+// Summary tells how the run stands, what it found and spent, and what to try next.
+func Summary(h *history.History) string {
+	r := h.Outcome()
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s: %s\n", r.Status, r.Message)
+	block := func(lines []string) {
+		if len(lines) > 0 {
+			fmt.Fprintf(&out, "\n  %s\n", strings.Join(lines, "\n  "))
+		}
+	}
+	if r.Draws > 0 {
+		block(text.Table("l", parameterRows(h, r)))
+	}
+	block(text.Table("l", factRows(h, r)))
+	var advice []string
+	for _, finding := range h.Diagnose() {
+		if finding.Advice != "" {
+			advice = append(advice, finding.Fact, "  "+finding.Advice)
+		}
+	}
+	block(advice)
+	return text.Clean(out.String())
+}
+
+func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
+	inert := map[int]bool{}
+	for _, i := range r.Inert {
+		inert[i] = true
+	}
+	for i, value := range r.X[:min(len(r.X), listedParameters)] {
+		resolution, remark := history.At(r.Resolution, i), ""
+		switch position := h.PositionOf(r.X, i); {
+		case position == history.Fixed:
+			remark = "fixed"
+		case inert[i]:
+			remark = "no effect"
+		case position != "":
+			remark = fmt.Sprintf("at its %s bound", position)
+		case resolution > 0 && r.Status == engine.NoiseFloor:
+			remark = "+- " + text.Number(resolution, 2)
+		}
+		rows = append(rows, []string{h.Names[i], "= " + text.Meaningful(value, resolution), remark})
+	}
+	if hidden := len(r.X) - len(rows); hidden > 0 {
+		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
+	}
+	return rows
+}
+
+func factRows(h *history.History, r engine.Result) (rows [][]string) {
+	add := func(label, format string, args ...any) {
+		rows = append(rows, []string{label, fmt.Sprintf(format, args...)})
+	}
+	if r.Draws > 0 {
+		add("f", "%s", describeValue(r))
+	}
+	if h.TrueF != nil && h.FStar != nil && h.Result != nil {
+		add("true f", "%s, which is %s above the known minimum", text.Number(*h.TrueF, 10), text.Number(*h.TrueF-*h.FStar, 2))
+	}
+	if r.Noise.Level > 0 {
+		add("noise", "%s %s", text.Number(r.Noise.Level, 2), history.DescribeNoise(r.Noise))
+	}
+	add("evaluations", "%d of %d in %s, %d failed", r.Evaluations, h.Budget, text.Count(r.Iterations, "iteration"), r.Failed)
+	var counts, times []string
+	var busy time.Duration
+	for _, share := range history.Shares(r.Spent) {
+		counts = append(counts, fmt.Sprintf("%s %d", share.Purpose, share.Count))
+		if spent := h.Busy[share.Purpose]; spent > 0 {
+			times, busy = append(times, fmt.Sprintf("%s %s", share.Purpose, text.Duration(spent))), busy+spent
+		}
+	}
+	if len(counts) > 1 {
+		add("", "%s", strings.Join(counts, ", "))
+	}
+	var recoveries []string
+	for i, count := range r.Recoveries {
+		if count > 0 {
+			recoveries = append(recoveries, fmt.Sprintf("%d of case %d", count, i+1))
+		}
+	}
+	if recoveries != nil {
+		add("recoveries", "%s", strings.Join(recoveries, ", "))
+	}
+	if busy == 0 || r.Evaluations < 2 {
+		add("time", "%s", text.Duration(h.Elapsed))
+	} else {
+		add("time", "%s, with %s in the objective, %s a call", text.Duration(h.Elapsed), text.Duration(busy), text.Duration(busy/time.Duration(r.Evaluations)))
+		add("", "%s", strings.Join(times, ", "))
+	}
+	if len(h.Failures) > 0 && r.Status != engine.Failed {
+		add("last failure", "%s", h.Failures[len(h.Failures)-1].Failure)
+	}
+	if h.Folder != "" {
+		add("run", "%s", h.Folder)
+	}
+	return rows
+}
+
+func describeValue(r engine.Result) string {
+	if r.FError == nil || r.Noise.Kind == engine.NoNoise {
+		return text.Number(r.F, 12)
+	}
+	value := fmt.Sprintf("%s +- %s", text.Meaningful(r.F, *r.FError), text.Number(*r.FError, 2))
+	switch {
+	case r.Fresh:
+		return fmt.Sprintf("%s (the mean of %s)", value, text.Count(r.Draws, "fresh evaluation"))
+	case r.Noise.Kind != engine.DeterministicNoise:
+		return value + " (a single draw)"
+	}
+	return value
+}

@@ -1,0 +1,257 @@
+package session
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"fdlm/engine"
+	"fdlm/internal/blackbox"
+	"fdlm/internal/feed"
+)
+
+// recorder runs the engine, and writes down what it and the objective do.
+//
+// Evaluations join the engine's own channel, so the journal has everything in the
+// order of its causes: a control comes before the evaluations that it led to.
+type recorder struct {
+	*Session
+	// abort stops the whole session.
+	abort  context.CancelCauseFunc
+	events chan engine.Event
+
+	// departed stops the engine when it leaves the recorded path.
+	departed context.CancelCauseFunc
+	// decisions and iterates count those that the engine has sent.
+	decisions, iterates int
+}
+
+// departure is why a record could not be repeated.
+type departure string
+
+func (d departure) Error() string { return string(d) }
+
+// awaited is an event whose sender waits until it is in the journal.
+type awaited struct {
+	engine.Event
+	written chan struct{}
+}
+
+// runEngine returns a reason if the engine departed from the record, and must start afresh.
+func (r *recorder) runEngine(ctx context.Context, pace time.Duration) (reasonToRestart string, err error) {
+	ctx, r.departed = context.WithCancelCause(ctx)
+	defer r.departed(nil)
+	r.events, r.decisions, r.iterates = make(chan engine.Event, 256), 0, 0
+	controls := make(chan engine.Control)
+	settings, x0 := r.Settings.Settings(), r.Settings.X0()
+	link := engine.Link{Events: r.events, Controls: controls, Pace: pace, Linger: true, Replay: r.past.replay}
+	link.Replay.Then = r.extension
+	if restart := r.past.restart; restart != nil {
+		x0, link.Prior = restart.X, &restart.Prior
+		settings.Budget, settings.KeepGoing = restart.Budget, restart.KeepGoing
+	}
+	var evaluator engine.Evaluator = r
+	if r.History.BuiltIn { // computing a value again is cheaper than storing it
+		evaluator = r.objective
+	}
+
+	var running sync.WaitGroup
+	running.Go(func() { r.forwardControls(ctx, controls) })
+	running.Go(func() {
+		err = Protect(func() error {
+			_, err := engine.Run(ctx, evaluator, x0, settings, link)
+			return err
+		})
+	})
+	for event := range r.events {
+		r.handle(ctx, event)
+	}
+	r.departed(nil)
+	running.Wait()
+	reason, _ := errors.AsType[departure](context.Cause(ctx))
+	return string(reason), err
+}
+
+func (r *recorder) forwardControls(ctx context.Context, controls chan<- engine.Control) {
+	for {
+		select {
+		case <-r.steered:
+		case <-ctx.Done():
+			return
+		}
+		r.mutex.Lock()
+		waiting := r.steering
+		r.steering = nil
+		r.mutex.Unlock()
+		for _, control := range waiting {
+			select {
+			case controls <- control:
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
+}
+
+func (r *recorder) handle(ctx context.Context, event engine.Event) {
+	if sent, ok := event.(awaited); ok {
+		r.keep(sent.Event)
+		close(sent.written)
+		return
+	}
+	if _, departed := errors.AsType[departure](context.Cause(ctx)); departed {
+		return
+	}
+	switch e := event.(type) {
+	case engine.Progress:
+		r.mutex.Lock()
+		r.activity.Stamp, r.activity.Purpose, r.activity.Failed, r.finished = e.Stamp, e.Purpose, e.Failed, false
+		r.mutex.Unlock()
+		return
+	case engine.Iterated:
+		if r.iterates++; r.iterates <= len(r.past.iterates) && r.past.iterates[r.iterates-1] != r.past.fingerprint(e.X) {
+			r.departed(departure(fmt.Sprintf("This release or processor decides differently from the journal, at iteration %d", e.Iteration)))
+			return
+		}
+	case engine.Finished:
+		r.finish(e)
+		return
+	}
+	if isDecision(event) {
+		if r.decisions++; r.decisions <= r.past.decisions {
+			return
+		}
+	}
+	r.keep(event)
+}
+
+func (r *recorder) finish(e engine.Finished) {
+	if e.Evaluations < r.past.replay.Evaluations {
+		if status := e.Result.Status; status != engine.Stopped && status != engine.TimeUp {
+			r.departed(departure(fmt.Sprintf("This release or processor decides differently from the journal, and would end after evaluation %d", e.Evaluations)))
+			return
+		}
+		// It was stopped while repeating the record, which knows more than the engine does yet.
+		known := r.History.Outcome()
+		known.Status, known.Message = e.Result.Status, "Stopped before the resumed run had caught up with its journal."
+		e.Result = known
+	}
+	r.keep(e)
+	r.objective.Release()
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.finished = true; !r.attended {
+		r.steerLocked(engine.Control{Action: engine.Stop})
+	}
+}
+
+// restart records that the solver begins afresh at the best recorded point. It is false if no budget is left for that.
+func (r *recorder) restart(reason string) bool {
+	h := r.History
+	best, stamp := h.Outcome(), engine.Stamp{Iteration: h.Iteration, Evaluations: h.Evaluations}
+	best.Evaluations = max(best.Evaluations, r.past.replay.Evaluations)
+	event := feed.Restarted{
+		Stamp: stamp, Reason: reason + ". Going on from the best recorded point; the history is kept.",
+		X: best.X, Prior: best, Budget: cmp.Or(h.Budget, r.Settings.Solver.Budget), KeepGoing: r.Settings.Solver.KeepGoing || r.past.keepGoing,
+	}
+	for _, control := range r.extension {
+		event.Budget, event.KeepGoing = cmp.Or(control.Budget, event.Budget), event.KeepGoing || control.Action == engine.KeepGoing
+	}
+	if r.extension = nil; best.Evaluations >= event.Budget {
+		best.Status, best.Message = engine.BudgetSpent, fmt.Sprintf("%s, and the budget of %d evaluations is spent.", reason, event.Budget)
+		r.keep(engine.Finished{Stamp: stamp, Result: best})
+		return false
+	}
+	r.keep(event)
+	r.past.note(event)
+	return true
+}
+
+// keep writes an event to the journal, and tells those who watch.
+func (r *recorder) keep(event engine.Event) {
+	entry := feed.Entry{Time: time.Now(), Event: event}
+	switch e := event.(type) {
+	case engine.Iterated:
+		entry.TrueF = r.trueValue(e.X)
+	case engine.Finished:
+		entry.TrueF = r.trueValue(e.Result.X)
+	}
+	if r.journal != nil {
+		if err := r.journal.Append(entry); err != nil {
+			r.abort(err)
+		}
+	}
+	r.tell(entry)
+}
+
+func (r *recorder) trueValue(x []float64) *float64 {
+	if b, ok := r.objective.(builtIn); ok {
+		if f := b.problem.F(x); !math.IsNaN(f) && !math.IsInf(f, 0) {
+			return &f
+		}
+	}
+	return nil
+}
+
+// submit may be called only during an evaluation, while the engine keeps the channel open.
+func (r *recorder) submit(event engine.Event) {
+	sent := awaited{event, make(chan struct{})}
+	r.events <- sent
+	<-sent.written
+}
+
+func (r *recorder) hint(text string) { r.submit(feed.Notice{Stamp: r.snapshot().Stamp, Text: text}) }
+
+// Evaluate answers from the record if it can, and otherwise calls the user's program and records that.
+func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, error) {
+	if recorded, known := r.past.answers[call.Index]; known {
+		return r.repeat(call, recorded)
+	}
+	x, began := slices.Clone(call.X), time.Now()
+	defer r.announce(feed.Underway{Index: call.Index, Purpose: call.Purpose, X: x[:min(len(x), 9)], Since: began})()
+	f, err := r.objective.Evaluate(ctx, call)
+	failure, failed := errors.AsType[*blackbox.Failure](err)
+	if err != nil && (!failed || ctx.Err() != nil) {
+		return 0, err
+	}
+	event := feed.Evaluated{
+		Stamp: engine.Stamp{Iteration: call.Iteration, Evaluations: call.Index},
+		Index: call.Index, Purpose: call.Purpose, X: x, F: &f, Seconds: time.Since(began).Round(time.Microsecond).Seconds(),
+	}
+	if failed {
+		event.F, event.Failure, event.Output, event.CutOff = nil, failure.Summary(), failure.Output, failure.CutOff
+	}
+	r.submit(event)
+	return f, err
+}
+
+func (r *recorder) repeat(call engine.Call, recorded answer) (float64, error) {
+	switch {
+	case recorded.point != r.past.fingerprint(call.X):
+		reason := departure(fmt.Sprintf("This release or processor decides differently from the journal, at evaluation %d", call.Index))
+		r.departed(reason)
+		return 0, reason
+	case recorded.cutOff:
+		return 0, fmt.Errorf("%s: %w", recorded.failure, engine.ErrRetry)
+	case recorded.failure != "":
+		return 0, errors.New(recorded.failure)
+	}
+	return recorded.f, nil
+}
+
+// announce lists an evaluation as running until the returned function is called.
+func (r *recorder) announce(evaluation feed.Underway) (withdraw func()) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.activity.Running = append(r.activity.Running, evaluation)
+	return func() {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		r.activity.Running = slices.DeleteFunc(r.activity.Running, func(u feed.Underway) bool { return u.Index == evaluation.Index })
+	}
+}

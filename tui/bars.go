@@ -1,0 +1,176 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"fdlm/engine"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// segment is a part of the top or bottom line. When room is short, the highest rank goes first.
+type segment struct {
+	rank int
+	line line
+}
+
+func fitSegments(segments []segment, width int) line {
+	for {
+		var out line
+		for i, s := range segments {
+			out = join(out, repeat(plain, " ", min(i+1, 2)), s.line)
+		}
+		if out.width() <= width || len(segments) <= 1 {
+			return out
+		}
+		least := 0
+		for i, s := range segments {
+			if s.rank > segments[least].rank {
+				least = i
+			}
+		}
+		segments = slices.Delete(segments, least, least+1)
+	}
+}
+
+func (m *model) header(v view) line {
+	var segments []segment
+	add := func(rank int, parts ...line) { segments = append(segments, segment{rank, join(parts...)}) }
+	add(11, say(strong, "fdlm"))
+	add(9, say(plain, v.Title).clip(max(14, m.screen.width/5)))
+	add(0, m.stateWord())
+
+	formula, automatic := m.differences()
+	if v.past {
+		add(1, sayf(banner, " PAST iter %d/%d ", v.moment.Iteration, v.Now.Iteration))
+		formula, automatic = v.moment.Differences, false
+	}
+	if automatic {
+		add(2, say(strong, formula.Short()), say(plain, " auto"))
+	} else if formula != "" {
+		add(2, say(strong, formula.Short()))
+	}
+	if !v.past {
+		add(6, sayf(plain, "iter %d", v.Now.Iteration))
+	}
+	if value := v.describeF(); value != "" {
+		add(4, say(plain, "f "), say(strong, value))
+	}
+	if v.Budget > 0 {
+		add(7, bar(accent, float64(v.evaluations)/float64(v.Budget), min(max(m.screen.width/12, 6), 20)))
+		add(3, sayf(plain, "%d/%d", v.evaluations, v.Budget))
+	}
+	if v.Failed > 0 && !v.past {
+		add(5, sayf(bad, "%d failed", v.Failed))
+	}
+	if m.state() == history.Running && v.Evaluations >= 10 && v.Elapsed > 2*time.Second && !v.past {
+		left := float64(v.Elapsed) * float64(v.Budget-v.Evaluations) / float64(v.Evaluations)
+		add(10, sayf(faint, "<%s left", text.Duration(time.Duration(min(left, 1e18)).Round(time.Second))))
+	}
+	return fitSegments(segments, m.screen.width)
+}
+
+func (m *model) stateWord() line {
+	word := strings.ToUpper(string(m.state()))
+	switch result := m.history.Result; {
+	case result != nil && (result.Status == engine.Failed || result.Status == engine.Flat):
+		return sayf(bad, "%s: %s", word, result.Status)
+	case result != nil:
+		return sayf(strong, "%s: %s", word, result.Status)
+	case m.state() == history.Dead:
+		return say(bad, word)
+	case m.state() == history.Paused:
+		return say(banner, " "+word+" ")
+	}
+	return say(good, word)
+}
+
+func (v view) describeF() string {
+	f, noise := v.moment.F, v.moment.Noise
+	switch r := v.Result; {
+	case r != nil && !v.past && r.Draws > 0:
+		if f, noise = r.F, r.Noise; r.FError != nil {
+			noise.Level = *r.FError
+		}
+	case v.count == 0 && v.Lowest != nil:
+		f = *v.Lowest.F
+	case v.count == 0:
+		return ""
+	}
+	if noise.Kind == engine.NoNoise || noise.Level < 1e-7*max(f, -f) || noise.Level == 0 {
+		return text.Number(f, 8)
+	}
+	return fmt.Sprintf("%s ± %s", text.Meaningful(f, 3*noise.Level), text.Number(noise.Level, 1))
+}
+
+func (v view) findings() []history.Finding {
+	if v.past {
+		return v.DiagnoseMoment(v.count - 1)
+	}
+	return v.Diagnose()
+}
+
+// statusLine answers the latest key, or else says what the run's evidence shows.
+func (m *model) statusLine(v view) line {
+	switch {
+	case m.budgetPrompt != nil:
+		return fitSegments([]segment{
+			{0, join(say(strong, "New total budget: "+*m.budgetPrompt), say(banner, " "))},
+			{1, sayf(faint, "enter sets it (empty: %d)", 2*v.Budget)}, {2, say(faint, "esc cancels")},
+		}, m.screen.width)
+	case m.message != "":
+		return say(accent, " "+m.message)
+	case v.count == 0 && v.Result == nil && len(v.Decisions) > 0 && v.Decisions[len(v.Decisions)-1].Weight == history.Warning:
+		return say(warning, " ! "+v.Decisions[len(v.Decisions)-1].Text)
+	}
+	var segments []segment
+	findings := v.findings()
+	for i, finding := range findings {
+		if finding.Condition == history.NeedsBudget && (!m.attached || v.Result == nil) {
+			finding.Advice = "Press b to raise it."
+		}
+		if finding.Healthy() {
+			segments = append(segments, segment{i, say(good, finding.Fact)})
+		} else {
+			segments = append(segments, segment{i, say(warning, "! "+finding.Fact)})
+		}
+		if finding.Advice != "" {
+			segments = append(segments, segment{len(findings) + i, say(plain, finding.Advice)})
+		}
+	}
+	if len(segments) == 0 && v.Result != nil {
+		return say(plain, " "+v.Result.Message)
+	}
+	return fitSegments(segments, m.screen.width)
+}
+
+func (m *model) keyLine() line {
+	var segments []segment
+	hint := func(rank int, keys, word string) {
+		segments = append(segments, segment{rank, join(say(strong, keys), say(faint, " "+word))})
+	}
+	if m.helping || m.enlarged {
+		hint(2, "esc", "back")
+		hint(4, "↑↓", "scroll")
+	} else if m.cursor != live {
+		hint(2, "end", "live")
+	}
+	steerable := m.history.State == history.Running || m.history.State == history.Paused
+	for _, b := range bindings {
+		switch word := b.hint; {
+		case b.rank == 0, b.steers && !steerable:
+		case word == "pause" && m.state() == history.Paused:
+			hint(b.rank, b.shown, "continue")
+		case word == "step" && m.state() == history.Paused:
+			hint(4, b.shown, word)
+		case word == "quit" && m.attached:
+			hint(b.rank, b.shown, "leave")
+		default:
+			hint(b.rank, b.shown, word)
+		}
+	}
+	return fitSegments(segments, m.screen.width)
+}

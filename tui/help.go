@@ -1,0 +1,25 @@
+package tui
+
+func drawHelp(v view) (string, []line) {
+	var lines []line
+	for _, b := range bindings {
+		label := sayf(strong, " %-9s", b.shown)
+		for _, row := range wrap(plain, b.help, v.room.width-label.width()) {
+			lines, label = append(lines, join(label, row)), repeat(plain, " ", label.width())
+		}
+	}
+	section := func(title, words string) {
+		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)
+	}
+	for _, p := range panels {
+		section(p.title, p.help)
+	}
+	section("The top line", "The run's state; the differences (FD forward, CD central, CD4 fourth-order, auto if the solver chooses); "+
+		"f with its noise; and the evaluations spent of the budget.")
+	diagnosis := ""
+	for _, finding := range v.findings() {
+		diagnosis += finding.Fact + " " + finding.Advice + "\n"
+	}
+	section("What the run's evidence shows", diagnosis)
+	return "keys, then panels", v.scrolled(lines)
+}

@@ -1,0 +1,228 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"fdlm/engine"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// binding is one row of the table that drives the keys, the help and the bottom line.
+type binding struct {
+	keys []string
+	// shown is how the keys are written, and help what they do.
+	shown, help string
+	// hint is the word for the bottom line. When room is short, the lowest rank stays longest; 0 is never shown.
+	hint string
+	rank int
+	// steers is true for a key that needs a live run.
+	steers bool
+	// act receives the position in keys of the one pressed.
+	act func(m *model, which int) tea.Cmd
+}
+
+// just makes an action of a function that has no command for bubbletea.
+func just(act func(m *model, which int)) func(*model, int) tea.Cmd {
+	return func(m *model, which int) tea.Cmd {
+		act(m, which)
+		return nil
+	}
+}
+
+var bindings = []binding{
+	{[]string{" ", "p"}, "space", "pause and continue (also p)", "pause", 3, true, just((*model).togglePause)},
+	{[]string{"n"}, "n", "run one iteration, and pause", "step", 9, true, sending(engine.Step, "Running one iteration.")},
+	{[]string{"e"}, "e", "estimate the noise anew", "noise", 5, true, sending(engine.EstimateNoise, "Estimating the noise, once this gradient or line search is complete.")},
+	{[]string{"m"}, "m", "switch between forward (FD) and central (CD) differences", "FD/CD", 6, true, sending(engine.SwitchDifferences, "Switching the differences, from the next gradient on.")},
+	{[]string{"a"}, "a", "give that choice back to the solver", "auto", 11, true, just((*model).automate)},
+	{[]string{"b"}, "b", "raise the budget, also once it is spent", "budget", 10, false, just((*model).askBudget)},
+	{[]string{"tab", "shift+tab"}, "tab", "focus the next panel (shift+tab: the one before)", "panel", 4, false, just((*model).moveFocus)},
+	{[]string{"enter"}, "enter", "enlarge the focused panel", "zoom", 7, false, just(func(m *model, _ int) { m.enlarged, m.helping, m.scroll = !m.enlarged || m.helping, false, 0 })},
+	{[]string{"esc"}, "esc", "go back", "", 0, false, just((*model).goBack)},
+	{[]string{"left", "right"}, "←→", "move through past iterations", "past", 8, false, just((*model).moveCursor)},
+	{[]string{"[", "]"}, "[ ]", "jump to the recovery before or after", "recoveries", 12, false, just((*model).jumpToRecovery)},
+	{[]string{"home", "end"}, "home end", "the first iteration; live again", "", 0, false, just((*model).jumpToEnd)},
+	{[]string{"up", "down", "pgup", "pgdown"}, "↑↓", "scroll the focused panel (also pgup, pgdn)", "", 0, false, just((*model).scrollBy)},
+	{[]string{"ctrl+z"}, "ctrl+z", "suspend; fg brings it back", "", 0, false, func(*model, int) tea.Cmd { return tea.Suspend }},
+	{[]string{"?"}, "?", "this help", "help", 2, false, just(func(m *model, _ int) { m.helping, m.scroll = !m.helping, 0 })},
+	{[]string{"q", "ctrl+c"}, "q", "stop the run and quit; an attached monitor leaves it going", "quit", 1, false, func(*model, int) tea.Cmd { return tea.Quit }},
+}
+
+func (m *model) press(key tea.KeyMsg) tea.Cmd {
+	names := []string{key.String()}
+	if key.Type == tea.KeyRunes && !key.Paste && !key.Alt { // keys typed quickly arrive as one message
+		names = nil
+		for _, r := range key.Runes {
+			names = append(names, string(r))
+		}
+	}
+	var commands []tea.Cmd
+	for _, name := range names {
+		if m.message = ""; m.budgetPrompt != nil && m.typeBudget(name) {
+			continue
+		}
+		for _, b := range bindings {
+			if which := slices.Index(b.keys, name); which >= 0 {
+				commands = append(commands, b.act(m, which))
+			}
+		}
+	}
+	return tea.Batch(commands...)
+}
+
+func sending(action engine.Action, message string) func(*model, int) tea.Cmd {
+	return just(func(m *model, _ int) { m.sendWhileLive(action, message) })
+}
+
+func (m *model) sendWhileLive(action engine.Action, message string) {
+	if state := m.history.State; state == history.Finished || state == history.Dead {
+		m.message = fmt.Sprintf("The run is %s, so there is nothing to steer.", state)
+		return
+	}
+	m.send(engine.Control{Action: action}, message)
+}
+
+func (m *model) send(control engine.Control, message string) bool {
+	if err := m.steer(control); err != nil {
+		m.message = "Not sent: " + err.Error()
+		return false
+	}
+	m.pending, m.message = append(m.pending, control.Action), message
+	return true
+}
+
+func (m *model) togglePause(int) {
+	if m.state() == history.Paused {
+		m.sendWhileLive(engine.Continue, "Continuing.")
+	} else {
+		m.sendWhileLive(engine.Pause, "Pausing: an evaluation under way may finish, and no new one starts.")
+	}
+}
+
+func (m *model) automate(int) {
+	if m.history.Method == engine.Paper {
+		m.message = "The paper's method does not choose its differences: m switches them."
+		return
+	}
+	m.sendWhileLive(engine.AutoDifferences, "The solver chooses the differences again, from the next gradient on.")
+}
+
+func (m *model) askBudget(int) {
+	h := m.history
+	switch ended := h.State == history.Finished || h.State == history.Dead; {
+	case h.Result != nil && (h.Result.Status == engine.Converged || !m.attached && !h.Result.Status.Extendable()):
+		m.message = fmt.Sprintf("The run has ended as %s, which no budget changes.", h.Result.Status)
+	case ended && m.attached:
+		m.message = "The run has ended. Go on with: " + text.Command("fdlm", "resume", h.Folder, "--budget", strconv.Itoa(2*h.Budget))
+	default:
+		m.budgetPrompt = new("")
+	}
+}
+
+// typeBudget reports whether the prompt has taken the key. Any key that it has no use for closes it.
+func (m *model) typeBudget(key string) (taken bool) {
+	const longest = 12
+	typed := *m.budgetPrompt
+	switch {
+	case len(key) == 1 && key >= "0" && key <= "9":
+		*m.budgetPrompt = (typed + key)[:min(len(typed)+1, longest)]
+	case key == "backspace":
+		*m.budgetPrompt = typed[:max(0, len(typed)-1)]
+	case key == "enter":
+		budget, err := strconv.Atoi(typed)
+		if m.budgetPrompt = nil; err != nil {
+			budget = 2 * m.history.Budget
+		}
+		m.setBudget(budget)
+	default:
+		m.budgetPrompt = nil
+		return key == "esc"
+	}
+	return true
+}
+
+func (m *model) setBudget(budget int) {
+	h := m.history
+	if budget <= h.Evaluations {
+		m.message = fmt.Sprintf("The budget is the total, so it must be above the %d evaluations spent.", h.Evaluations)
+		return
+	}
+	message := fmt.Sprintf("Setting the budget to %d.", budget)
+	if m.send(engine.Control{Action: engine.SetBudget, Budget: budget}, message) && h.Result != nil && h.Result.Status != engine.BudgetSpent {
+		m.send(engine.Control{Action: engine.KeepGoing}, message)
+	}
+}
+
+// direction is -1 for the first key of a pair, and 1 for the second.
+func direction(which int) int { return which%2*2 - 1 }
+
+func (m *model) moveFocus(which int) {
+	m.focus, m.scroll, m.helping = (m.focus-direction(which)+len(panels))%len(panels), 0, false
+}
+
+func (m *model) goBack(int) {
+	switch m.scroll = 0; {
+	case m.helping:
+		m.helping = false
+	case m.enlarged:
+		m.enlarged = false
+	default:
+		m.cursor = live
+	}
+}
+
+func (m *model) scrollBy(which int) {
+	distance := 1
+	if which >= 2 {
+		distance = max(1, m.screen.height-7)
+	}
+	m.scroll = max(0, m.scroll+direction(which)*distance)
+}
+
+func (m *model) moveCursor(which int) {
+	h := m.history
+	switch last := len(h.Moments) - 1; {
+	case last < 0:
+		m.message = "No iteration is complete yet."
+	case m.cursor == live && direction(which) < 0:
+		if m.cursor = last; h.Iteration == h.Now.Iteration { // the live view shows that one already
+			m.cursor = max(0, last-1)
+		}
+	case m.cursor == last && direction(which) > 0:
+		m.cursor = live
+	case m.cursor != live:
+		m.cursor = max(0, m.cursor+direction(which))
+	}
+}
+
+func (m *model) jumpToEnd(which int) {
+	if m.cursor = live; which == 0 && len(m.history.Moments) > 0 {
+		m.cursor = 0
+	}
+}
+
+func (m *model) jumpToRecovery(which int) {
+	h, from, target := m.history, m.cursor, live
+	if from == live {
+		from = len(h.Moments)
+	}
+	for _, mark := range h.Marks {
+		at := h.MomentsUpTo(mark.Evaluations) // the gradient after it completes that iteration
+		if mark.Weight != history.Recovery || at == len(h.Moments) {
+			continue
+		}
+		if direction(which) < 0 && at < from || direction(which) > 0 && at > from && target == live {
+			target = at
+		}
+	}
+	if target == live {
+		m.message = "There is no recovery in that direction."
+		return
+	}
+	m.cursor = target
+}

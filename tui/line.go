@@ -1,0 +1,132 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"fdlm/internal/text"
+)
+
+// piece is text in one style, and line a row of the screen.
+type (
+	piece struct {
+		text  string
+		style style
+	}
+	line []piece
+)
+
+// say makes a line of one piece. Its text may come from anywhere.
+func say(s style, words string) line { return line{{text.OneLine(words), s}} }
+
+func sayf(s style, format string, args ...any) line { return say(s, fmt.Sprintf(format, args...)) }
+
+func join(parts ...line) line { return slices.Concat(parts...) }
+
+func repeat(s style, sign string, count int) line {
+	return line{{strings.Repeat(sign, max(0, count)), s}}
+}
+
+func (l line) width() (width int) {
+	for _, p := range l {
+		width += ansi.StringWidth(p.text)
+	}
+	return width
+}
+
+// clip cuts the line to that width, marking the cut.
+func (l line) clip(width int) (clipped line) {
+	if l.width() <= width {
+		return l
+	}
+	if width <= 0 {
+		return nil
+	}
+	room := width - 1
+	for _, p := range l {
+		whole := ansi.StringWidth(p.text)
+		if whole > room {
+			return append(clipped, piece{ansi.Truncate(p.text, room, "") + "…", p.style})
+		}
+		clipped, room = append(clipped, p), room-whole
+	}
+	return clipped
+}
+
+// fit makes the line exactly that wide.
+func (l line) fit(width int) line {
+	l = l.clip(width)
+	return join(l, repeat(plain, " ", width-l.width()))
+}
+
+// merged joins neighbours of one style, which saves escape codes.
+func (l line) merged() (merged line) {
+	for _, p := range l {
+		if last := len(merged) - 1; last >= 0 && (merged[last].style == p.style || merged[last].style != banner && p.style != banner && strings.TrimSpace(p.text) == "") {
+			merged[last].text += p.text
+		} else if p.text != "" {
+			merged = append(merged, p)
+		}
+	}
+	return merged
+}
+
+// wrap breaks a text into lines of that width.
+func wrap(s style, words string, width int) (lines []line) {
+	for row := range strings.SplitSeq(ansi.Wrap(text.Clean(words), max(width, 1), ""), "\n") {
+		lines = append(lines, say(s, row))
+	}
+	return lines
+}
+
+// block makes the lines exactly that size.
+func block(lines []line, size size) []line {
+	out := make([]line, max(0, size.height))
+	for i := range out {
+		if i < len(lines) {
+			out[i] = lines[i]
+		}
+		out[i] = out[i].fit(size.width)
+	}
+	return out
+}
+
+// beside puts blocks of one height next to each other.
+func beside(left, right []line) []line {
+	if left == nil {
+		return right
+	}
+	out := make([]line, len(left))
+	for i := range out {
+		out[i] = join(left[i], right[i])
+	}
+	return out
+}
+
+type size struct{ width, height int }
+
+// table lines cells up, and gives each row a style; the first is the heading.
+func table(alignment string, rows [][]string, styleOf func(row int) style) []line {
+	for _, row := range rows {
+		for i, cell := range row {
+			row[i] = text.OneLine(cell)
+		}
+	}
+	var lines []line
+	for i, row := range text.Table(alignment, rows) {
+		if i == 0 {
+			lines = append(lines, say(faint, row))
+		} else {
+			lines = append(lines, say(styleOf(i-1), row))
+		}
+	}
+	return lines
+}
+
+func bar(s style, share float64, width int) line {
+	filled := int(min(max(share, 0), 1)*float64(width) + 0.5)
+	return join(repeat(s, "█", filled), repeat(faint, "░", width-filled))
+}

@@ -1,0 +1,204 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"fdlm/engine"
+	"fdlm/internal/feed"
+	"fdlm/internal/history"
+)
+
+const (
+	// live is the cursor's value when it follows the run.
+	live = -1
+	// bytesPerSecond is the output that a slow SSH link takes in its stride. After a large frame, the next waits longer.
+	bytesPerSecond = 20_000
+)
+
+// model is the monitor's state: the run's history, and where the user is looking.
+type model struct {
+	ctx      context.Context
+	batches  <-chan []feed.Entry
+	steer    func(engine.Control) error
+	attached bool
+	look     look
+
+	history *history.History
+	screen  size
+	frame   string
+
+	// cursor is the moment shown, or live.
+	cursor   int
+	focus    int
+	enlarged bool
+	helping  bool
+	// scroll is the first line shown of the help or of the focused panel.
+	scroll int
+	// budgetPrompt is the number being typed, or nil.
+	budgetPrompt *string
+
+	// pending lists the controls sent that have not taken effect yet, so that the screen can acknowledge them.
+	pending []engine.Action
+	// message answers the latest key.
+	message string
+	bug     error
+}
+
+func newModel(l look, steer func(engine.Control) error, attached bool) *model {
+	return &model{look: l, steer: steer, attached: attached, history: history.New(), screen: size{80, 24}, cursor: live}
+}
+
+type batchMsg []feed.Entry
+
+func (m *model) Init() tea.Cmd { return m.receive(0) }
+
+func (m *model) receive(delay time.Duration) tea.Cmd {
+	return func() tea.Msg {
+		select {
+		case <-time.After(delay):
+		case <-m.ctx.Done():
+		}
+		select {
+		case batch := <-m.batches:
+			return batchMsg(batch)
+		case <-m.ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (m *model) Update(message tea.Msg) (next tea.Model, command tea.Cmd) {
+	defer func() { // bubbletea would print a stack trace
+		if cause := recover(); cause != nil {
+			next, m.bug, command = m, fmt.Errorf("internal error in the monitor: %v", cause), tea.Quit
+		}
+	}()
+	return m.update(message)
+}
+
+func (m *model) update(message tea.Msg) (_ tea.Model, command tea.Cmd) {
+	before := m.frame
+	switch msg := message.(type) {
+	case tea.WindowSizeMsg:
+		if msg.Width > 0 && msg.Height > 0 { // a pseudo-terminal may have no size
+			m.screen = size{msg.Width, msg.Height}
+		}
+	case tea.KeyMsg:
+		command = m.press(msg)
+	case batchMsg:
+		m.apply(msg)
+	}
+	m.frame = m.look.render(m.draw())
+	if batch, ok := message.(batchMsg); ok && len(batch) >= feed.FullBatch {
+		command = m.receive(0)
+	} else if ok {
+		command = m.receive(time.Duration(changedBytes(before, m.frame)) * time.Second / bytesPerSecond)
+	}
+	return m, command
+}
+
+func (m *model) View() string { return m.frame }
+
+// changedBytes is about what bubbletea writes for a frame: each line that differs, whole.
+func changedBytes(before, after string) (bytes int) {
+	old := strings.Split(before, "\n")
+	for i, row := range strings.Split(after, "\n") {
+		if bytes += 2; i >= len(old) || old[i] != row {
+			bytes += len(row) + 4
+		}
+	}
+	return bytes
+}
+
+func (m *model) apply(batch []feed.Entry) {
+	for _, entry := range batch {
+		m.history.Apply(entry)
+		switch e := entry.Event.(type) {
+		case engine.Steered:
+			m.settle(e.Action)
+		case engine.Finished, feed.Abandoned, feed.Resumed:
+			m.pending, m.message = nil, ""
+		}
+	}
+}
+
+// settle takes a control that has had its effect off the pending list.
+func (m *model) settle(action engine.Action) {
+	if i := slices.Index(m.pending, action); i >= 0 {
+		if m.pending = slices.Delete(m.pending, i, i+1); len(m.pending) == 0 {
+			m.message = ""
+		}
+	}
+}
+
+// state is the run's, as it will be once the pending controls have taken effect.
+func (m *model) state() history.State {
+	state := m.history.State
+	for _, action := range m.pending {
+		switch action {
+		case engine.Pause, engine.Step:
+			state = history.Paused
+		case engine.Continue:
+			state = history.Running
+		}
+	}
+	return state
+}
+
+// differences is the formula, and who chooses it, once the pending controls have taken effect.
+func (m *model) differences() (formula engine.Differences, automatic bool) {
+	formula, automatic = m.history.Differences, m.history.Automatic
+	for _, action := range m.pending {
+		switch {
+		case action == engine.AutoDifferences:
+			automatic = true
+		case action == engine.SwitchDifferences && formula == engine.Forward:
+			formula, automatic = engine.Central, false
+		case action == engine.SwitchDifferences:
+			formula, automatic = engine.Forward, false
+		}
+	}
+	return formula, automatic
+}
+
+// view is what a panel draws: the run, as it stood at one moment.
+type view struct {
+	*history.History
+	moment history.Moment
+	// count is the number of moments up to that one, and evaluations those spent by then.
+	count, evaluations int
+	past               bool
+	room               size
+	enlarged           bool
+	// scroll is where the user has scrolled to. A panel holds it within its own range.
+	scroll *int
+}
+
+func (m *model) view() view {
+	h := m.history
+	if m.cursor == live {
+		return view{History: h, moment: h.Now, count: len(h.Moments), evaluations: h.Evaluations}
+	}
+	return view{History: h, moment: h.Moments[m.cursor], count: m.cursor + 1, evaluations: h.Moments[m.cursor].Evaluations, past: true}
+}
+
+// window returns the part of that many rows that the user has scrolled to.
+func (v view) window(rows, room int) (from, to int) {
+	*v.scroll = max(0, min(*v.scroll, rows-room))
+	return *v.scroll, min(rows, *v.scroll+max(room, 0))
+}
+
+func (v view) scrolled(lines []line) []line {
+	from, to := v.window(len(lines), v.room.height)
+	shown := lines[from:to]
+	if last := len(shown) - 1; to < len(lines) && last > 0 {
+		shown[last] = sayf(faint, "↓ %d more lines", len(lines)-to+1)
+	}
+	return shown
+}

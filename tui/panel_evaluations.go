@@ -1,0 +1,68 @@
+package tui
+
+import (
+	"slices"
+	"time"
+
+	"fdlm/internal/feed"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+const evaluationsHelp = "The calls of your program that are running, and those that failed, with their point. " +
+	"Then what the evaluations were spent on. Enlarged, it shows the end of each failure's output."
+
+func drawEvaluations(v view) (remark string, lines []line) {
+	spent, running, failures := v.Spent, v.Activity.Running, v.Failures
+	if v.past {
+		spent, running = v.moment.Spent, nil
+		failures = slices.DeleteFunc(slices.Clone(failures), func(e feed.Evaluated) bool { return e.Index > v.evaluations })
+	}
+	shares := v.shareBars(history.Shares(spent))
+	if v.enlarged {
+		lines = append(shares, nil)
+	}
+	for _, e := range running {
+		lines = append(lines, join(say(good, "run "), sayf(plain, "#%d %s %s", e.Index, text.Duration(max(0, v.Updated.Sub(e.Since)).Truncate(time.Second)), text.Point(e.X)), say(faint, " "+string(e.Purpose))))
+	}
+	if len(running) > 0 {
+		remark = text.Count(len(running), "call") + " running"
+	}
+	if !v.enlarged {
+		return remark, v.scrolled(slices.Concat(lines, v.failureLines(failures[max(0, len(failures)-1):], 1), shares))
+	}
+	return remark, v.scrolled(append(lines, v.failureLines(failures, 5)...))
+}
+
+func (v view) failureLines(failures []feed.Evaluated, outputLines int) (lines []line) {
+	// Only as many are written out as the user has scrolled to.
+	for _, e := range slices.Backward(failures) {
+		if len(lines) > *v.scroll+2*v.room.height {
+			break
+		}
+		lines = append(lines, join(say(bad, "FAIL "), sayf(plain, "#%d %s", e.Index, text.Point(e.X))))
+		output := text.LastLines(e.Output, outputLines)
+		if v.enlarged {
+			lines = append(lines, wrap(plain, e.Failure, v.room.width)...)
+		} else if len(output) == 0 {
+			lines = append(lines, say(faint, e.Failure))
+		}
+		for _, row := range output {
+			lines = append(lines, say(faint, "│ "+row))
+		}
+	}
+	return lines
+}
+
+// shareBars puts the largest share first, since a small panel may show only a few.
+func (v view) shareBars(shares []history.Share) (lines []line) {
+	slices.SortStableFunc(shares, func(a, b history.Share) int { return b.Count - a.Count })
+	for _, share := range shares {
+		row := sayf(plain, "%-11s %5d ", share.Purpose, share.Count)
+		if busy := v.Busy[share.Purpose]; busy > 0 && v.enlarged && !v.past {
+			row = join(row, sayf(faint, "%7s ", text.Duration(busy)))
+		}
+		lines = append(lines, join(row, bar(accent, float64(share.Count)/float64(max(v.evaluations, 1)), min(max(v.room.width-row.width(), 0), 40))))
+	}
+	return lines
+}

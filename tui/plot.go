@@ -1,0 +1,74 @@
+package tui
+
+import (
+	"cmp"
+	"math"
+
+	"fdlm/internal/figure"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// Plot draws a figure as text of about that size, for printing.
+func Plot(f figure.Figure, width, height int) string {
+	lines := append([]line{say(strong, f.Title)}, drawFigure(f, size{width, height - 2})...)
+	var legend line
+	for i, c := range f.Curves {
+		if c.Name == "" {
+			continue
+		}
+		sign, s := curveLook(i, c)
+		entry := join(sayf(s, "  %c", cmp.Or(sign, '─')), say(plain, " "+c.Name))
+		if legend.width()+entry.width() > width {
+			lines, legend = append(lines, legend), nil
+		}
+		legend = join(legend, entry)
+	}
+	if legend != nil {
+		lines = append(lines, legend)
+	}
+	return terminalLook().render(lines) + "\n"
+}
+
+// curveLook gives the first curve a line, and each other a sign of its own.
+func curveLook(i int, c figure.Curve) (sign rune, s style) {
+	signs, styles := []rune("*o+x#%@=&"), []style{accent, good, warning, plain}
+	if s = styles[i%len(styles)]; i == 0 && !c.Dotted {
+		return 0, s
+	}
+	return signs[i%len(signs)], s
+}
+
+func drawFigure(f figure.Figure, room size) []line {
+	columns, across := max(room.width-axisWidth, 2), history.NoSpan
+	placed := make([]figure.Curve, len(f.Curves))
+	for i, c := range f.Curves {
+		if placed[i] = f.Placed(c); len(placed[i].X) > 0 {
+			across = across.Join(history.Span{Low: placed[i].X[0], High: placed[i].X[len(placed[i].X)-1]})
+		}
+	}
+	graph := chart{log: f.LogY}
+	for i, c := range placed {
+		drawn := curve{values: emptyColumns(columns)}
+		drawn.sign, drawn.style = curveLook(i, c)
+		for k, x := range c.X {
+			column := int(math.Round((x - across.Low) / max(across.High-across.Low, 1e-300) * float64(columns-1)))
+			for drawn.values[column] = c.Y[k]; !c.Dotted && k+1 < len(c.X) && column+1 < columns; column++ {
+				drawn.values[column+1] = c.Y[k]
+			}
+			if k+1 == len(c.X) {
+				copy(drawn.values[column+1:], emptyColumns(columns))
+			}
+		}
+		graph.curves = append([]curve{drawn}, graph.curves...)
+	}
+	below := newRuler(columns)
+	for _, share := range []float64{0, 1, 0.5, 0.25, 0.75} {
+		if x := across.Low + share*(across.High-across.Low); f.LogX && !across.Empty() {
+			below.put(int(share*float64(columns-1)), faint, text.Number(math.Pow(10, x), 3))
+		} else if !across.Empty() {
+			below.put(int(share*float64(columns-1)), faint, text.Number(x, 4))
+		}
+	}
+	return append(graph.draw(room.height-1), below.line(text.Shorten(f.XLabel, axisWidth-1)))
+}
