@@ -116,7 +116,7 @@ func (a *adaptive) chooseDifferences(modelFailed bool) {
 	switch {
 	case modelFailed:
 		if a.differences != Central {
-			a.switchDifferences(Central, "the model failed, so the curvature needs measuring too")
+			a.switchDifferences(Central, "the model failed: measuring curvature too")
 		}
 	case a.differences == FourthOrder:
 		if signal > wideSignal {
@@ -126,10 +126,10 @@ func (a *adaptive) chooseDifferences(modelFailed bool) {
 		a.startPolishing()
 	case signal > forwardSignal:
 		if a.differences != Forward {
-			a.switchDifferences(Forward, fmt.Sprintf("the slopes are %.2g times their error, so half the evaluations will do", math.Sqrt(2*signal)))
+			a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
 		}
 	case a.differences == Forward:
-		a.switchDifferences(Central, fmt.Sprintf("the slopes are only %.2g times the error of forward differences", math.Sqrt(2*signal)))
+		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
 	}
 }
 

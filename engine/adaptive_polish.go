@@ -26,7 +26,7 @@ const (
 )
 
 func (a *adaptive) startPolishing() {
-	a.switchDifferences(FourthOrder, "central differences are lost in the noise: widening the stencil, and averaging")
+	a.switchDifferences(FourthOrder, "slopes are lost in the noise: widening the stencil, and averaging")
 	a.polish = polishState{
 		outer: newStencil(a.solver), variance: math.Inf(1),
 		widths: fill(make([]float64, len(a.x)), firstWidth*a.interval),

@@ -33,7 +33,7 @@ func (s *solver) noiseKind() NoiseKind {
 		return RandomNoise
 	case s.noise.level == 0 && !s.noise.given:
 		return ""
-	case s.roundingExplainsNoise():
+	case s.noise.rounding.Kind != "":
 		return DeterministicNoise
 	case s.noise.level <= s.machineNoise():
 		return NoNoise
@@ -57,7 +57,7 @@ func (s *solver) describeNoise() Noise {
 	described := Noise{Level: finite(s.noise.level), Kind: s.noiseKind()}
 	if s.roundingExplainsNoise() {
 		described.Rounding = s.noise.rounding
-	} else if s.noise.unseen && !s.noise.random {
+	} else if s.noise.unseen && !s.noise.random && s.noise.rounding.Kind == "" {
 		described.Kind = NoNoise
 	}
 	return described

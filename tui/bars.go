@@ -40,7 +40,7 @@ func (m *model) header(v view) line {
 	var segments []segment
 	add := func(rank int, parts ...line) { segments = append(segments, segment{rank, join(parts...)}) }
 	add(11, say(strong, "fdlm"))
-	add(9, say(plain, v.Title).clip(max(14, m.screen.width/5)))
+	add(6, say(plain, v.Title).clip(max(14, m.screen.width/5)))
 	add(0, m.stateWord())
 
 	formula, automatic := m.differences()
@@ -54,9 +54,9 @@ func (m *model) header(v view) line {
 		add(2, say(strong, formula.Short()))
 	}
 	if !v.past {
-		add(6, sayf(plain, "iter %d", v.Now.Iteration))
+		add(8, sayf(plain, "iter %d", v.Now.Iteration))
 	}
-	if value := v.describeF(); value != "" {
+	if value := v.describeF(m.look.plusMinus()); value != "" {
 		add(4, say(plain, "f "), say(strong, value))
 	}
 	if v.Budget > 0 {
@@ -88,7 +88,7 @@ func (m *model) stateWord() line {
 	return say(good, word)
 }
 
-func (v view) describeF() string {
+func (v view) describeF(plusMinus string) string {
 	f, noise := v.moment.F, v.moment.Noise
 	switch r := v.Result; {
 	case r != nil && !v.past && r.Draws > 0:
@@ -103,7 +103,7 @@ func (v view) describeF() string {
 	if noise.Kind == engine.NoNoise || noise.Level < 1e-7*max(f, -f) || noise.Level == 0 {
 		return text.Number(f, 8)
 	}
-	return fmt.Sprintf("%s ± %s", text.Meaningful(f, 3*noise.Level), text.Number(noise.Level, 1))
+	return fmt.Sprintf("%s %s %s", text.Meaningful(f, 3*noise.Level), plusMinus, text.Number(noise.Level, 1))
 }
 
 func (v view) findings() []history.Finding {
@@ -123,7 +123,7 @@ func (m *model) statusLine(v view) line {
 		}, m.screen.width)
 	case m.message != "":
 		return say(accent, " "+m.message)
-	case v.count == 0 && v.Result == nil && len(v.Decisions) > 0 && v.Decisions[len(v.Decisions)-1].Weight == history.Warning:
+	case v.count == 0 && v.State == history.Running && len(v.Decisions) > 0 && v.Decisions[len(v.Decisions)-1].Weight == history.Warning:
 		return say(warning, " ! "+v.Decisions[len(v.Decisions)-1].Text)
 	}
 	var segments []segment

@@ -42,7 +42,7 @@ func emptyColumns(count int) []float64 {
 }
 
 func (c chart) valueRange() history.Span {
-	if c.limits.Low < c.limits.High {
+	if c.limits.High/2-c.limits.Low/2 >= 1e-300 {
 		return c.limits
 	}
 	all := history.NoSpan
@@ -106,7 +106,7 @@ func (c chart) draw(height int) []line {
 				put(column, top, '↑')
 			case v < shown.Low:
 				put(column, 0, '↓')
-			case !math.IsNaN(v):
+			case !math.IsNaN(level(v)):
 				put(column, level(v), drawn.sign)
 			}
 		}
@@ -145,7 +145,7 @@ func traceLine(values []float64, level func(float64) float64, height int, put fu
 func (c chart) label(shown history.Span, v float64) string {
 	switch {
 	case c.log:
-		return text.Scientific(min(math.Pow(10, v), math.MaxFloat64), 2)
+		return text.Digits(min(math.Pow(10, v), math.MaxFloat64), 2)
 	case math.Abs(v) < (shown.High/2-shown.Low/2)*1e-9:
 		return "0"
 	case shown.High/2-shown.Low/2 > math.Abs(v)/20:
@@ -165,7 +165,7 @@ type ruler struct{ cells []cell }
 func newRuler(columns int) *ruler { return &ruler{make([]cell, max(columns, 1))} }
 
 func (r *ruler) put(column int, s style, label string) {
-	signs := []rune(label)
+	signs := []rune(look{ascii: true}.spell(text.OneLine(label)))
 	start := min(max(column, 0), len(r.cells)-len(signs))
 	if start < 0 {
 		return

@@ -56,9 +56,16 @@ func newLook(ascii bool, profile termenv.Profile) look {
 // standIns has one ASCII character for each of our own signs, so that no column moves.
 var standIns = map[rune]rune{
 	'─': '-', '│': '|', '╭': '+', '╮': '+', '╰': '+', '╯': '+', '┤': '|', '┼': '|', '╴': '-', '╶': '-',
-	'━': '=', '┃': '#', '┏': '#', '┓': '#', '┗': '#', '┛': '#', '┄': '~', '·': '.', '█': '#', '░': '.', '✓': '*', '±': '~',
+	'━': '=', '┃': '#', '┏': '#', '┓': '#', '┗': '#', '┛': '#', '┄': '~', '·': '.', '█': '#', '░': '.', '✓': '*',
 	'σ': 's', 'Δ': 'D', '…': '~', '←': '<', '→': '>', '↑': '^', '↓': 'v',
 	'▁': '_', '▂': '.', '▃': ',', '▄': '-', '▅': '=', '▆': '*', '▇': '^',
+}
+
+func (l look) plusMinus() string {
+	if l.ascii {
+		return "+-"
+	}
+	return "±"
 }
 
 func (l look) spell(s string) string {

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -26,7 +27,7 @@ func drawEvaluations(v view) (remark string, lines []line) {
 		lines = append(lines, join(say(good, "run "), sayf(plain, "#%d %s %s", e.Index, text.Duration(max(0, v.Updated.Sub(e.Since)).Truncate(time.Second)), text.Point(e.X)), say(faint, " "+string(e.Purpose))))
 	}
 	if len(running) > 0 {
-		remark = text.Count(len(running), "call") + " running"
+		remark = fmt.Sprint(len(running), " running")
 	}
 	if !v.enlarged {
 		return remark, v.scrolled(slices.Concat(lines, v.failureLines(failures[max(0, len(failures)-1):], 1), shares))

@@ -102,7 +102,7 @@ func noiseTable(values []float64, estimate noise.Estimate, room size) []line {
 			if i >= len(columns[order-1]) {
 				return ""
 			}
-			return text.Scientific(columns[order-1][i], 2)
+			return text.Digits(columns[order-1][i], 2)
 		}, false))
 	}
 	return append(lines,

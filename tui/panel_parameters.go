@@ -20,6 +20,8 @@ func drawParameters(v view) (remark string, lines []line) {
 	m := v.moment
 	if v.Result != nil && !v.past {
 		m.X, m.Inert = v.Result.X, v.Result.Inert
+	} else if v.count == 0 && v.Lowest != nil {
+		m.X = v.Lowest.X
 	}
 	from, to := v.window(len(v.Names), v.room.height-1)
 	if to-from < len(v.Names) {
@@ -57,7 +59,7 @@ func drawParameters(v view) (remark string, lines []line) {
 
 func figureOf(values []float64, i int) string {
 	if value := history.At(values, i); !math.IsNaN(value) {
-		return text.Scientific(value, 2)
+		return text.Digits(value, 2)
 	}
 	return "-"
 }
@@ -71,7 +73,7 @@ func describeRatio(ratio float64) string {
 	case ratio < 1000:
 		return fmt.Sprintf("%.0f", ratio)
 	}
-	return text.Scientific(ratio, 1)
+	return text.Digits(ratio, 1)
 }
 
 // sparkline shows, for each stretch of the path, the value that lies furthest from the stretch before.

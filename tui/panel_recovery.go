@@ -17,24 +17,39 @@ func decisionStyle(d history.Decision) style {
 
 func drawRecovery(v view) (remark string, lines []line) {
 	decisions := v.Decisions[:v.moment.Decisions]
-	if len(decisions) == 0 {
-		return "and other decisions", wrap(faint, "None needed yet: no line search has failed.", v.room.width)
-	}
-	if remark = "and other decisions"; v.Recoveries != [5]int{} && !v.past {
-		remark = fmt.Sprintf("cases 1-5: %v", v.Recoveries)
+	if remark = "and other decisions"; len(decisions) == 0 {
+		return remark, wrap(faint, "None needed yet: no line search has failed.", v.room.width)
 	}
 	skipped, _ := v.window(len(decisions), 1)
-	for _, d := range slices.Backward(decisions[:len(decisions)-skipped]) {
-		if len(lines) >= v.room.height {
-			break
-		}
-		label := join(sayf(faint, "%3d ", d.Iteration), sayf(decisionStyle(d), "%-7s ", d.Label))
-		for i, row := range wrap(plain, d.Text, v.room.width-label.width()) {
-			if i > 0 {
-				label = repeat(plain, " ", label.width())
-			}
-			lines = append(lines, join(label, row))
+	// A small panel keeps the latest recovery in sight, however many lesser decisions have followed.
+	pinned := -1
+	if v.moment.Recoveries > 0 {
+		remark = fmt.Sprintf("%d so far, and other decisions", v.moment.Recoveries)
+		if !v.enlarged && skipped == 0 {
+			pinned = v.moment.LatestRecovery
+			lines = decisionLines(decisions[pinned], v.room.width)
 		}
 	}
-	return remark, lines
+	var later []line
+	for i, d := range slices.Backward(decisions[:len(decisions)-skipped]) {
+		if i == pinned {
+			later, lines = append(later, lines...), nil
+			continue
+		}
+		next := decisionLines(d, v.room.width)
+		if room := v.room.height - len(lines) - len(later); len(next) >= room {
+			later = append(later, next[:max(room, 0)]...)
+			break
+		}
+		later = append(later, next...)
+	}
+	return remark, append(later, lines...)
+}
+
+func decisionLines(d history.Decision, width int) (lines []line) {
+	label := join(sayf(faint, "%3d ", d.Iteration), sayf(decisionStyle(d), "%-7s ", d.Label))
+	for _, row := range wrap(plain, d.Text, width-label.width()) {
+		lines, label = append(lines, join(label, row)), repeat(plain, " ", label.width())
+	}
+	return lines
 }

@@ -44,13 +44,13 @@ func trialTable(search *history.Search, width int) []line {
 	const roomy = 44
 	rows, styles := [][]string{{"#", "step", "change", "allowed", "verdict"}}, []style{}
 	for _, t := range search.Trials {
-		change, verdict, s := text.Scientific(t.Change, 2), verdictWords[t.Verdict], plain
+		change, verdict, s := text.Digits(t.Change, 2), verdictWords[t.Verdict], plain
 		if t.Verdict == engine.TrialFailed {
 			change, s = "-", bad
 		} else if t.Step == search.Step && search.Outcome != "" {
 			verdict, s = "✓"+verdict, good
 		}
-		rows, styles = append(rows, []string{strconv.Itoa(t.Number), text.Within(roundTo(t.Step, 2), 5), change, text.Scientific(t.Allowed, 2), verdict}), append(styles, s)
+		rows, styles = append(rows, []string{strconv.Itoa(t.Number), text.Within(roundTo(t.Step, 2), 5), change, text.Digits(t.Allowed, 2), verdict}), append(styles, s)
 	}
 	if width >= roomy {
 		return table("rrrrl", rows, func(row int) style { return styles[row] })

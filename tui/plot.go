@@ -47,27 +47,34 @@ func drawFigure(f figure.Figure, room size) []line {
 			across = across.Join(history.Span{Low: placed[i].X[0], High: placed[i].X[len(placed[i].X)-1]})
 		}
 	}
+	columnOf := func(x float64) int {
+		return int(math.Round((x - across.Low) / max(across.High-across.Low, 1e-300) * float64(columns-1)))
+	}
 	graph := chart{log: f.LogY}
 	for i, c := range placed {
 		drawn := curve{values: emptyColumns(columns)}
 		drawn.sign, drawn.style = curveLook(i, c)
 		for k, x := range c.X {
-			column := int(math.Round((x - across.Low) / max(across.High-across.Low, 1e-300) * float64(columns-1)))
-			for drawn.values[column] = c.Y[k]; !c.Dotted && k+1 < len(c.X) && column+1 < columns; column++ {
-				drawn.values[column+1] = c.Y[k]
+			end := columnOf(x)
+			if !c.Dotted && k+1 < len(c.X) {
+				end = columnOf(c.X[k+1])
 			}
-			if k+1 == len(c.X) {
-				copy(drawn.values[column+1:], emptyColumns(columns))
+			for column := columnOf(x); column <= end; column++ {
+				drawn.values[column] = c.Y[k]
 			}
 		}
 		graph.curves = append([]curve{drawn}, graph.curves...)
 	}
 	below := newRuler(columns)
-	for _, share := range []float64{0, 1, 0.5, 0.25, 0.75} {
-		if x := across.Low + share*(across.High-across.Low); f.LogX && !across.Empty() {
-			below.put(int(share*float64(columns-1)), faint, text.Number(math.Pow(10, x), 3))
+	labelled := []float64{across.Low, across.High, across.Low/2 + across.High/2}
+	if len(placed) > 0 && placed[0].Dotted {
+		labelled = placed[0].X
+	}
+	for _, x := range labelled {
+		if f.LogX && !across.Empty() {
+			below.put(columnOf(x), faint, text.Number(math.Pow(10, x), 3))
 		} else if !across.Empty() {
-			below.put(int(share*float64(columns-1)), faint, text.Number(x, 4))
+			below.put(columnOf(x), faint, text.Number(x, 4))
 		}
 	}
 	return append(graph.draw(room.height-1), below.line(text.Shorten(f.XLabel, axisWidth-1)))

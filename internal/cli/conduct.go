@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"sync"
 	"syscall"
 	"time"
@@ -41,7 +42,8 @@ func conduct(s *session.Session, output config.Output) error {
 	defer release()
 	// Neither a hang-up nor a closed pipe may end the run. Catching them, rather than
 	// ignoring them, leaves the objective's programs their usual behaviour.
-	connected, releaseHangUp := untilSignal(ctx, syscall.SIGHUP, syscall.SIGPIPE)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP, syscall.SIGPIPE)
+	connected, releaseHangUp := untilSignal(ctx, syscall.SIGHUP)
 	defer releaseHangUp()
 
 	monitored := hasScreen() && !output.Headless && !output.JSON

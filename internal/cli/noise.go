@@ -69,7 +69,7 @@ func diagnose(settings config.Run) error {
 	}
 	sections := []string{found.Verdict(), found.Intervals(), found.Spacings()}
 	if slice, ok := found.Clearest(); ok {
-		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Scientific(slice.Spacing, 1))
+		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Digits(slice.Spacing, 1))
 		sections = append(sections, heading+tui.NoiseTable(slice.Values, slice.Estimate, printedWidth()), tui.Plot(slice.Figure(), 72, 10))
 	}
 	_, err = fmt.Print(strings.Join(sections, "\n"))

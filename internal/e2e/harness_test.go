@@ -4,9 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -32,7 +34,15 @@ func buildAndRun(m *testing.M) error {
 		return err
 	}
 	binary = filepath.Join(dir, "fdlm")
-	if output, err := exec.Command("go", "build", "-o", binary, repoRoot).CombinedOutput(); err != nil {
+	build := []string{"build", "-o", binary}
+	if os.Getenv("FDLM_TEST_RACE") != "" {
+		// A race must fail the test even where the exit code goes unread.
+		build, err = append(build, "-race"), os.Setenv("GORACE", "halt_on_error=1 atexit_sleep_ms=0")
+	}
+	if err != nil {
+		return err
+	}
+	if output, err := exec.Command("go", append(build, repoRoot)...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building fdlm: %w\n%s", err, output)
 	}
 	m.Run()
@@ -109,4 +119,58 @@ func waitFor(t testing.TB, what string, condition func() bool) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
 	}
+}
+
+// isAlive is false for a process that has ended, even if nobody has collected it yet.
+func isAlive(pid int) bool {
+	state, _ := exec.Command("ps", "-o", "stat=", "-p", strconv.Itoa(pid)).Output()
+	return len(state) > 0 && state[0] != 'Z'
+}
+
+// needs skips the test without those programs, except under .ci/run, which installs them.
+func needs(t testing.TB, programs ...string) {
+	t.Helper()
+	for _, program := range programs {
+		if _, err := exec.LookPath(program); err != nil {
+			skipOutsideCI(t, program+" is not installed")
+		}
+	}
+}
+
+func needsRoot(t testing.TB) {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		skipOutsideCI(t, "this starts a server as root")
+	}
+}
+
+func skipOutsideCI(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("FDLM_TEST_ALL") != "" {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}
+
+// run runs a helper program that must succeed.
+func run(t testing.TB, dir, program string, args ...string) string {
+	t.Helper()
+	var stderr strings.Builder
+	cmd := exec.Command(program, args...)
+	cmd.Dir, cmd.Stderr, cmd.WaitDelay = dir, &stderr, time.Second
+	output, err := cmd.Output()
+	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
+		t.Fatalf("%s %q: %v\n%s%s", program, args, err, output, stderr.String())
+	}
+	return string(output)
+}
+
+// freePort returns a loopback port that was free a moment ago.
+func freePort(t testing.TB) int {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port
 }

@@ -74,8 +74,8 @@ type Moment struct {
 	// Table and Search are the latest by then, or nil.
 	Table  *engine.NoiseSampled
 	Search *Search
-	// Decisions counts those made by then.
-	Decisions int
+	// Decisions and Recoveries count those made by then. LatestRecovery is the position of the last among the decisions.
+	Decisions, Recoveries, LatestRecovery int
 }
 
 // Search is one line search.
@@ -151,7 +151,9 @@ func (h *History) Apply(entry feed.Entry) {
 		if h.Decisions = append(h.Decisions, decision); decision.Mark != "" {
 			h.Marks = append(h.Marks, decision)
 		}
-		h.Now.Decisions = len(h.Decisions)
+		if h.Now.Decisions = len(h.Decisions); decision.Weight == Recovery {
+			h.Now.Recoveries, h.Now.LatestRecovery = h.Now.Recoveries+1, len(h.Decisions)-1
+		}
 	}
 }
 

@@ -53,9 +53,9 @@ func lines(rows []string) string { return text.Clean(strings.Join(rows, "\n")) +
 func (d Diagnosis) Spacings() string {
 	rows := [][]string{{"spacing / size", "noise", "ECnoise says"}}
 	for _, slice := range d.Slices {
-		row := []string{text.Scientific(slice.Spacing, 1), "-", string(slice.Verdict)}
+		row := []string{text.Digits(slice.Spacing, 1), "-", string(slice.Verdict)}
 		if slice.Verdict == noise.OK {
-			row[1], row[2] = text.Scientific(slice.Noise, 2), fmt.Sprintf("ok, at order %d", slice.Order)
+			row[1], row[2] = text.Digits(slice.Noise, 2), fmt.Sprintf("ok, at order %d", slice.Order)
 		} else if len(slice.Values) == 0 {
 			row[2] = "nothing: evaluations failed"
 		}
@@ -72,7 +72,7 @@ func (d Diagnosis) Intervals() string {
 		row := []string{p.Name}
 		for _, value := range []*float64{p.Slope, p.Curvature, p.ForwardInterval, p.CentralInterval, p.Resolution} {
 			if row = append(row, "-"); value != nil {
-				row[len(row)-1] = text.Scientific(*value, 2)
+				row[len(row)-1] = text.Digits(*value, 2)
 			}
 		}
 		rows = append(rows, append(row, p.Remark))

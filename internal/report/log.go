@@ -29,7 +29,7 @@ func Log(w io.Writer, batches <-chan []feed.Entry) {
 				step = text.Number(e.Step, 2)
 			case engine.Iterated:
 				fmt.Fprintf(out, "iter %3d  evals %5d  f %-15s  slope %-7s  noise %-7s  step %-6s  %s%s\n", e.Iteration, e.Evaluations,
-					text.Number(e.F, 9), text.Scientific(e.GradientNorm, 2), text.Scientific(e.Noise.Level, 2), step, e.Differences.Short(), text.OneLine(decisions))
+					text.Number(e.F, 9), text.Digits(e.GradientNorm, 2), text.Digits(e.Noise.Level, 2), step, e.Differences.Short(), text.OneLine(decisions))
 				decisions = ""
 			}
 		}

@@ -3,6 +3,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -85,8 +86,13 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 			times, busy = append(times, fmt.Sprintf("%s %s", share.Purpose, text.Duration(spent))), busy+spent
 		}
 	}
+	list := func(items []string) {
+		for row := range slices.Chunk(items, 3) {
+			add("", "%s", strings.Join(row, ", "))
+		}
+	}
 	if len(counts) > 1 {
-		add("", "%s", strings.Join(counts, ", "))
+		list(counts)
 	}
 	var recoveries []string
 	for i, count := range r.Recoveries {
@@ -101,7 +107,7 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 		add("time", "%s", text.Duration(h.Elapsed))
 	} else {
 		add("time", "%s, with %s in the objective, %s a call", text.Duration(h.Elapsed), text.Duration(busy), text.Duration(busy/time.Duration(r.Evaluations)))
-		add("", "%s", strings.Join(times, ", "))
+		list(times)
 	}
 	if len(h.Failures) > 0 && r.Status != engine.Failed {
 		add("last failure", "%s", h.Failures[len(h.Failures)-1].Failure)

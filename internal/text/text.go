@@ -69,12 +69,17 @@ func Number(v float64, digits int) string {
 	return shortExponent(strconv.FormatFloat(v, 'g', digits, 64))
 }
 
-// Scientific has exactly that many significant digits, so that a column lines up.
-func Scientific(v float64, digits int) string {
-	if v == 0 {
+// Digits has exactly that many significant digits, and an exponent unless the number is near 1: 1.0e-4, 0.32, 290.
+func Digits(v float64, digits int) string {
+	scientific := strconv.FormatFloat(v, 'e', digits-1, 64)
+	rounded, _ := strconv.ParseFloat(scientific, 64)
+	switch size := math.Abs(rounded); {
+	case v == 0:
 		return "0"
+	case size >= 0.1 && size < 1000:
+		return strconv.FormatFloat(rounded, 'f', max(0, digits-1-int(math.Floor(math.Log10(size)))), 64)
 	}
-	return shortExponent(strconv.FormatFloat(v, 'e', digits-1, 64))
+	return shortExponent(scientific)
 }
 
 var exponentPadding = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
@@ -105,7 +110,7 @@ func Meaningful(v, uncertainty float64) string {
 	case max(first, last+1) >= -4 && first < 9 && last <= 0:
 		return strconv.FormatFloat(v, 'f', -last, 64)
 	default:
-		return Scientific(v, digits)
+		return Digits(v, digits)
 	}
 }
 

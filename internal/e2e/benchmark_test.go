@@ -1,0 +1,115 @@
+package e2e
+
+import (
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+// Each benchmark here reports the figure that docs/benchmarks.md gives.
+
+func timed(b *testing.B, args ...string) time.Duration {
+	began := time.Now()
+	if out := fdlm(b, b.TempDir(), args...); out.exit != 0 {
+		b.Fatalf("%+v", out)
+	}
+	return time.Since(began)
+}
+
+// ratio alternates the two, so that a change in the machine's load hits both.
+func ratio(b *testing.B, unit string, numerator, denominator func() time.Duration) {
+	var above, below time.Duration
+	for b.Loop() {
+		above, below = above+numerator(), below+denominator()
+	}
+	b.ReportMetric(float64(above)/float64(below), unit)
+}
+
+// slowBowl has 16 parameters, and takes that many seconds a call.
+func slowBowl(seconds string, flags ...string) []string {
+	return slices.Concat([]string{"--json", "--x0", strings.Repeat("3,", 15) + "3"}, flags,
+		[]string{"--", "sh", "-c", "sleep " + seconds + `; exec awk '{for (i = 1; i <= NF; i++) f += i * ($i - 1)^2; printf "%.9g\n", f + 1}'`})
+}
+
+func BenchmarkEightJobs(b *testing.B) {
+	with := func(jobs string) func() time.Duration {
+		return func() time.Duration { return timed(b, slowBowl("0.1", "--jobs", jobs)...) }
+	}
+	ratio(b, "speed-up", with("1"), with("8"))
+}
+
+func BenchmarkRecording(b *testing.B) {
+	ratio(b, "x-unrecorded",
+		func() time.Duration { return timed(b, slowBowl("0.005", "--budget", "400", "--keep-going")...) },
+		func() time.Duration {
+			return timed(b, slowBowl("0.005", "--budget", "400", "--keep-going", "--no-record")...)
+		})
+}
+
+func BenchmarkWatching(b *testing.B) {
+	args := strings.Fields("--problem rosenbrock --dim 5000 --keep-going --pace 0s --no-record")
+	// The run's own clock, since the emulator behind this terminal is slow to read.
+	ownTime := func(summary string) time.Duration {
+		_, rest, _ := strings.Cut(summary, " time ")
+		elapsed, err := time.ParseDuration(strings.Fields(rest)[0])
+		if err != nil {
+			b.Fatal(summary)
+		}
+		return elapsed
+	}
+	ratio(b, "x-headless", func() time.Duration {
+		term := inTerminal(b, command(b, b.TempDir(), args...), 120, 40)
+		for !strings.Contains(term.output(), "FINISHED") {
+			time.Sleep(200 * time.Millisecond)
+		}
+		term.press("q")
+		term.finish()
+		return ownTime(term.screen())
+	}, func() time.Duration { return ownTime(fdlm(b, b.TempDir(), args...).stdout) })
+}
+
+func BenchmarkFirstFrame(b *testing.B) {
+	for b.Loop() {
+		term := inTerminal(b, command(b, b.TempDir(), "--problem", "mw07"), 120, 40)
+		term.await("Convergence", "mw07")
+		b.StopTimer()
+		term.press("q")
+		term.finish()
+		b.StartTimer()
+	}
+}
+
+func BenchmarkTraffic(b *testing.B) {
+	const span = 5 * time.Second
+	term := inTerminal(b, command(b, b.TempDir(), strings.Fields("--problem s297 --noise stoch-add:1e-4 --keep-going --budget 1000000 --pace 100ms")...), 120, 40)
+	term.await("RUNNING")
+	measure := func() (bytesPerSecond, cpuPercent float64) {
+		bytes, cpu := len(term.output()), cpuTime(b, term.cmd.Process.Pid)
+		time.Sleep(span)
+		return float64(len(term.output())-bytes) / span.Seconds(), 100 * float64(cpuTime(b, term.cmd.Process.Pid)-cpu) / float64(span)
+	}
+	for b.Loop() {
+		running, _ := measure()
+		term.press("p", "PAUSED")
+		time.Sleep(time.Second)
+		paused, cpu := measure()
+		term.press("p", "RUNNING")
+		b.ReportMetric(running, "B/s-running")
+		b.ReportMetric(paused, "B/s-paused")
+		b.ReportMetric(cpu, "%CPU-paused")
+	}
+}
+
+func cpuTime(b *testing.B, pid int) time.Duration {
+	stat, err := os.ReadFile("/proc/" + strconv.Itoa(pid) + "/stat")
+	if err != nil {
+		b.Skip("this needs /proc")
+	}
+	fields := strings.Fields(string(stat))
+	user, _ := strconv.Atoi(fields[13])
+	system, _ := strconv.Atoi(fields[14])
+	return time.Duration(user+system) * 10 * time.Millisecond
+}
