@@ -26,6 +26,8 @@ type adaptive struct {
 	promise float64
 	// trust is the share of its planned step that the last search took, up to 1.
 	trust float64
+	// assumedNoise is the level under which the latest slopes were taken.
+	assumedNoise float64
 	// updates counts the curvature pairs learnt.
 	updates int
 	// awoken is true once an inert variable has responded, for which the model has no scale.
@@ -65,7 +67,8 @@ func (a *adaptive) update(taken step) {
 	a.trust = min(taken.length, 1)
 	a.updateReach()
 	a.trackNoise()
-	rebuild := a.checkFloor()
+	// A model that was learnt from what now proves to be noise is worthless.
+	rebuild := a.checkFloor() || a.noise.level > misleadingNoise*a.assumedNoise && a.noiseKind() != NoNoise
 	a.chooseDifferences(taken.recovery != 0 || rebuild)
 	a.stencilBest.f = math.Inf(1)
 	a.interval = a.bestInterval()
@@ -99,6 +102,7 @@ func (a *adaptive) updateReach() {
 
 func (a *adaptive) plan() {
 	a.model.plan(a.x, a.descent)
+	a.assumedNoise = a.noise.level
 	a.promise = max(0, finite(-dot(a.slope, a.step)))
 }
 

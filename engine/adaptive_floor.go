@@ -88,10 +88,11 @@ func (a *adaptive) damping() float64 {
 func (a *adaptive) assess() assessment {
 	found := assessment{gain: a.promise / 2, atFloor: a.floor.visits > 0}
 	switch {
+	case a.differences == FourthOrder && a.polish.unsettled:
 	case a.floor.visits >= visitsToStop, a.floor.visits > visitsBeforePolish && a.noiseKind() == NoNoise:
 		found.ending = a.floorEnding(found.gain)
 	case a.floor.idle < idleToStop || found.atFloor:
-	case a.allSlopesKnown() && found.gain <= max(a.noise.level, floorSignal*dot(a.errors, a.errors)):
+	case a.allSlopesKnown() && found.gain <= max(3*a.noise.level, floorSignal*dot(a.errors, a.errors)):
 		found.ending = a.floorEnding(found.gain)
 	default:
 		found.ending = a.stalledEnding(a.floor.idle, found.gain)

@@ -112,7 +112,7 @@ func (a *adaptive) sampleNoise(probe noiseProbe) {
 	if probe.leastExtent > 0 {
 		centre = -1
 	}
-	for attempt := 1; ; attempt++ {
+	for attempt, blind := 1, false; ; attempt++ {
 		table, ok := a.sampleLine(direction, spacing, probe.count, centre)
 		if !ok {
 			a.adoptNoise(a.noise.level)
@@ -120,9 +120,14 @@ func (a *adaptive) sampleNoise(probe noiseProbe) {
 		}
 		switch {
 		case table.Verdict == noise.SpacingTooSmall && attempt < attempts && !a.roundingExplainsNoise() && spacing < widest/extent:
-			spacing = min(spacing*a.tuning.SpacingFactor, widest/extent)
+			spacing, blind = min(spacing*a.tuning.SpacingFactor, widest/extent), true
+		case table.Verdict == noise.SpacingTooLarge && attempt == 1 && !a.noise.random && a.tracker.visibleAt > 0:
+			spacing *= 0.62 // the row may have kept step with a ripple
 		default:
-			a.readTable(table, spacing*extent)
+			before := a.noise.level
+			if a.readTable(table, spacing*extent); blind && a.noise.level < before && !a.roundingExplainsNoise() {
+				a.adoptNoise(before) // equal values show that the noise is no smaller than was thought
+			}
 			a.reportSample(table, probe.reason, true)
 			return
 		}

@@ -14,6 +14,8 @@ type polishState struct {
 	// widths holds each direction's outer interval; the inner one is half of it.
 	widths []float64
 	rounds int
+	// unsettled is true if some direction proved far flatter than the model thought, and may hide more.
+	unsettled bool
 	// variance is the expected ‖σ‖² from the iterate to the minimum, and share the part of the next step to take.
 	variance, share float64
 }
@@ -35,7 +37,7 @@ func (a *adaptive) startPolishing() {
 
 func (a *adaptive) measureWideSlopes() {
 	p := &a.polish
-	p.rounds++
+	p.rounds, p.unsettled = p.rounds+1, false
 	a.model.avoidBounds(a.x, p.widths)
 	for j := range p.widths {
 		extent := a.model.extent(j, a.reach)
@@ -54,7 +56,9 @@ func (a *adaptive) measureWideSlopes() {
 	}
 	significant := p.rounds > 1 && a.pairIsSignificant(widePairMargin)
 	a.stretch()
-	floats.Div(p.widths, a.factors)
+	for j, factor := range a.factors {
+		p.widths[j] = max(p.widths[j]/factor, a.interval)
+	}
 	if significant {
 		a.model.learn()
 	}
@@ -90,6 +94,10 @@ func (a *adaptive) fitFourPoints(j int) {
 	}
 	quadratic = max(math.Abs(quadratic), math.Abs(outerEven)/4, leastRise*e)
 	a.factors[j] = clamp(math.Abs(w)/math.Sqrt(2*quadratic), 1/wideBendLimit, wideBendLimit)
+
+	if a.factors[j] > unsettledGrowth && 2*math.Abs(w)*a.model.extent(j, a.reach) < wideReach {
+		a.polish.unsettled = true
+	}
 
 	// The fifth-order bias goes with the cube of the distortion, and must stay below the noise.
 	distortion := max((math.Abs(cubic)-cubicError*e)/quadratic, math.Sqrt(excessQuartic/quadratic))

@@ -26,9 +26,12 @@ func (a *adaptive) search(l line) (step, SearchOutcome) {
 			}
 			return t.step, SearchSatisfied
 		}
-		if t.failed() {
+		switch {
+		case t.failed():
 			length *= 0.3
-		} else {
+		case t.change > wildOvershoot*max(length*a.promise, e):
+			length *= 0.1
+		default:
 			length = clamp(vertex(l, t), shortestBacktrack*length, 0.5*length)
 		}
 		if slack = *a.tuning.Relaxation * e; length*a.promise < hopelessGain*e {

@@ -71,9 +71,13 @@ func (a *adaptive) surveyAxes(chosen []bool) {
 	}
 	narrowings := make([]int, len(a.x))
 	for round := 1; round <= rounds && slices.Max(pending) > 0 && !a.ended; round++ {
+		earlier := slices.Clone(a.stencil.rays)
 		a.stencil.measure(a.model, pending, Central)
 		for j, h := range pending {
 			r := a.stencil.rays[j]
+			if narrowings[j] > 0 && !a.responds(r) { // too narrow for rounded input
+				a.stencil.rays[j] = earlier[j]
+			}
 			if pending[j] = 0; h == 0 || r.count < 2 {
 				continue
 			}
@@ -98,7 +102,7 @@ func (a *adaptive) widen(h float64, r ray) float64 {
 	switch silent := !a.responds(r); {
 	case silent && h < surveyReach:
 		return min(100*h, surveyReach)
-	case silent && h == surveyReach:
+	case silent && (h == surveyReach || h == 4*surveyReach && r.response() > 3*a.noise.level): // the latter hints at an effect
 		return 4 * h
 	case h < surveyReach/2:
 		return min(10*h, surveyReach)
