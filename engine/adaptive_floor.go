@@ -1,9 +1,6 @@
 package engine
 
-import (
-	"fmt"
-	"math"
-)
+import "fmt"
 
 // floorState tells a noise floor from a stall.
 type floorState struct {
@@ -35,18 +32,17 @@ func (a *adaptive) checkFloor() (rebuild bool) {
 	return a.escapeTrap()
 }
 
-// escapeTrap polls the axes widely where nothing seems to be left. A much lower point means a
-// tread of rounded input, a ripple, or a direction that the model has lost: the run starts over from it.
+// escapeTrap polls the axes widely where nothing seems to be left. A much lower point, there or earlier, means a
+// tread of rounded input, a ripple, a saddle, or a direction that the model has lost: the run starts over from it.
 func (a *adaptive) escapeTrap() (escaped bool) {
 	poll := newStencil(a.solver)
-	a.stencilBest.f = math.Inf(1)
 	poll.measure(axes{a.space, a.reach}, fill(make([]float64, len(a.x)), rippleSpacing), Central)
-	gain := a.f - a.stencilBest.f
-	if !(gain > trapMargin*a.noise.level) {
+	gain := a.f - a.lowest.f
+	if !(gain > max(trapMargin*a.noise.level, a.promise)) {
 		return false
 	}
 	a.note(AboutModel, fmt.Sprintf("a point further out is better by %.2g, so the small intervals were blind: starting over there", gain))
-	a.moveTo(a.stencilBest)
+	a.moveTo(a.lowest)
 	a.updateReach()
 	if !a.noise.random {
 		a.tracker.visibleAt, a.tracker.missed, a.noise.unseen, a.noise.weight = rippleSpacing, false, false, 0

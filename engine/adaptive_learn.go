@@ -64,7 +64,13 @@ func (a *adaptive) stretchToBends(least, most float64) {
 
 // visibleBend is the size of the ray's second difference, or of the least that its noise could hide.
 func (a *adaptive) visibleBend(r ray) float64 {
-	return max(math.Abs(finite(r.bend())), leastBend*a.noise.level)
+	// Values on one side of x make a far noisier second difference, which would shrink the direction at random.
+	const oneSidedError = 10
+	bend := math.Abs(finite(r.bend()))
+	if !r.isCentral() && bend < 2*oneSidedError*a.noise.level {
+		bend = 0
+	}
+	return max(bend, leastBend*a.noise.level)
 }
 
 // stretch applies a.factors to the model and to all that was measured along it.

@@ -36,12 +36,26 @@ type noiseProbe struct {
 }
 
 func (a *adaptive) measureFirstNoise() {
-	a.repeatIterate()
+	const narrowings = 2
+	scatter := math.Abs(a.repeatIterate())
 	if a.noise.given {
 		a.adoptNoise(a.noise.level)
 		return
 	}
-	a.sampleNoise(noiseProbe{spacing: a.tuning.NoiseSpacing, count: a.tuning.NoiseValues, reason: "at the start"})
+	probe := noiseProbe{spacing: a.tuning.NoiseSpacing, count: a.tuning.NoiseValues, reason: "at the start"}
+	a.sampleNoise(probe)
+	// A feature far narrower than its parameter's value, such as a peak at 1000 ± 1, looks like a huge noise.
+	for range narrowings {
+		suspect := a.noise.level > suspectNoise*math.Abs(a.f) && !a.roundingExplainsNoise()
+		if a.noise.random && a.noise.level > suspectScatter*scatter {
+			scatter = max(scatter, math.Abs(a.repeatIterate()))
+		}
+		if a.noise.random && a.noise.level <= suspectScatter*scatter || !a.noise.random && (!suspect || a.f == 0) {
+			return
+		}
+		a.tracker, probe.spacing, probe.reason = noiseTracker{}, probe.spacing/a.tuning.SpacingFactor, "the first table may show f's own shape"
+		a.sampleNoise(probe)
+	}
 }
 
 // repeatIterate evaluates x again, unless that is known to be pointless, and returns

@@ -75,7 +75,9 @@ func (a *adaptive) fitFourPoints(j int) {
 	a.factors[j] = 1
 	w := outer.offsets[0]
 	if symmetric := inner.isCentral() && outer.isCentral() && math.Abs(2*inner.offsets[0]/w-1) < 1e-3; !symmetric || a.inert[j] {
-		*width = max(*width/2, a.interval)
+		if *width /= 2; outer.count == 2 {
+			a.factors[j] = clamp(math.Abs(w)/math.Sqrt(a.visibleBend(outer)), 1/wideBendLimit, wideBendLimit)
+		}
 		return
 	}
 	innerOdd, outerOdd := (inner.changes[0]-inner.changes[1])/2, (outer.changes[0]-outer.changes[1])/2

@@ -85,7 +85,7 @@ func (a *adaptive) surveyAxes(chosen []bool) {
 			if bend > 1000*signal && bend > 0.3*rise && narrowings[j] < 2 {
 				pending[j] = h * max(math.Sqrt(signal/bend), 1e-3)
 				narrowings[j]++
-			} else if narrowings[j] == 0 && (bend < 8*e && rise < clearRise*e || a.isFeeble(j)) && r.width() >= h/2 {
+			} else if narrowings[j] == 0 && (bend < 8*e && rise < clearRise*e || !a.responds(r) || a.isFeeble(j)) && r.width() >= h/2 {
 				pending[j] = a.widen(h, r)
 			}
 		}

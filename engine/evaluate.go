@@ -4,16 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 )
 
 const (
 	// suspectStreak failures in a row raise the question whether the objective still works at all.
-	suspectStreak   = 12
-	healthChecks    = 3
-	smallestPenalty = 999
-	cutOffRetries   = 3
+	suspectStreak = 12
+	healthChecks  = 3
+	cutOffRetries = 3
 )
 
 // evaluate fills values with the objective at the batch's points: NaN for a
@@ -116,36 +113,6 @@ func (s *solver) checkHealth(values []float64) {
 	}
 	s.conclude(ending{status: Failed, message: fmt.Sprintf(
 		"The objective can no longer be evaluated, not even at a point that worked before: %v", s.gate.lastFailure)})
-}
-
-// dropPenalties turns the huge values with which programs refuse a point into failures.
-func (s *solver) dropPenalties(purpose Purpose, values []float64) {
-	for k, v := range values {
-		if !s.isPenalty(purpose, v) {
-			continue
-		}
-		values[k] = math.NaN()
-		if !s.metPenalty {
-			s.metPenalty = true
-			s.note(AboutFailure, fmt.Sprintf("f = %.3g looks like a penalty, so such values are treated like failures", s.space.sign*v))
-		}
-	}
-}
-
-func (s *solver) isPenalty(purpose Purpose, v float64) bool {
-	usual := max(math.Abs(s.f0), math.Abs(s.f)) // NaN, and so no penalty, for the start itself
-	if !(v >= smallestPenalty && v >= 50*usual) {
-		return false
-	}
-	// A long trial step may reach any height by right; a point next to x may not.
-	outOfScale := purpose != ForLineSearch && usual > 0 && v >= 1e6*max(1, usual)
-	return outOfScale || isRound(v)
-}
-
-// isRound recognizes numbers that a person typed, such as 1e25 or 99999.
-func isRound(v float64) bool {
-	mantissa, _, _ := strings.Cut(strconv.FormatFloat(v, 'e', -1, 64), "e")
-	return len(mantissa) <= len("1.5") || strings.Trim(mantissa, "9.") == "" || v == math.MaxFloat32 || v == math.MaxFloat64
 }
 
 func (s *solver) checkTarget() {

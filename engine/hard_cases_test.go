@@ -51,6 +51,42 @@ func TestFailingRegionsAndPenaltiesAreWorkedAround(t *testing.T) {
 	})
 }
 
+func TestModestPenaltiesAreKnownByTheirJump(t *testing.T) {
+	eachModel(t, func(t *testing.T, settings Settings) {
+		for settings.Seed = range 20 {
+			for _, deviation := range []float64{0, 1e-6} {
+				f := withGaussianNoise(func(x []float64) float64 {
+					if x[0] > 0.6 || x[0] < 0 {
+						return well(x) + 100
+					}
+					return well(x)
+				}, deviation, settings.Seed)
+				assertNear(t, minimize(t, f, wellStart, settings), wellMinimum, 1e-3)
+			}
+		}
+	})
+}
+
+func TestAwkwardStarts(t *testing.T) {
+	for name, c := range map[string]struct {
+		f       Func
+		x0      []float64
+		minimum float64
+	}{
+		"on a maximum":       {func(x []float64) float64 { return math.Cos(x[0]) + math.Cos(x[1]) }, []float64{0, 0}, -2},
+		"on the minimum":     {bowl, bowlMinimum, 3},
+		"near a narrow peak": {func(x []float64) float64 { return -math.Exp(-square(x[0]-1000.5) - square(x[1]-2)) }, []float64{1000, 1.5}, -1},
+	} {
+		for seed := range uint64(20) {
+			for _, deviation := range []float64{0, 1e-7} {
+				if r := minimize(t, withGaussianNoise(c.f, deviation, seed), c.x0, Settings{Seed: seed}); c.f(r.X)-c.minimum > 1e-6 || r.Inert != nil {
+					t.Errorf("%s, noise %g, seed %d: %v: %s", name, deviation, seed, r.X, r.Message)
+				}
+			}
+		}
+	}
+}
+
 func TestFlakyEvaluations(t *testing.T) {
 	eachModel(t, func(t *testing.T, settings Settings) {
 		for _, retries := range []int{0, 2} {

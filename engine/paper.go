@@ -179,7 +179,7 @@ func (p *paper) assess() assessment {
 	}
 	settled := p.noiseKind() == NoNoise && found.gain <= p.stagnationLimit()
 	switch {
-	case p.runaways >= runawayLimit:
+	case p.runaways >= runawayLimit && norm(p.x) > 100*max(1, norm(p.space.start)):
 		found.ending = p.unboundedEnding()
 	case !p.stagnates():
 	case settled && !found.atFloor:

@@ -103,6 +103,7 @@ func (s *solver) sampleLine(direction []float64, spacing float64, count, centre 
 	const attempts = 3
 	for attempt := 1; attempt <= attempts && !s.ended; attempt++ {
 		values := s.evaluateRow(direction, spacing, count, centre)
+		s.dropJumps(values)
 		from, to := longestFiniteRun(values)
 		if usable := to - from; usable >= min(count, noise.MinValues+1) || attempt == attempts && usable >= noise.MinValues {
 			estimate, err := noise.ECnoiseAnyRange(values[from:to])

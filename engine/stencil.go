@@ -105,6 +105,7 @@ func (st *stencil) measure(along frame, intervals []float64, formula Differences
 	for round := 1; round <= rounds && len(st.probes) > 0 && !st.ended; round++ {
 		points := along.batch(st.x, st.probes)
 		st.evaluate(ForGradient, points, st.values)
+		st.dropJumps(formula)
 		failures := st.record(points)
 		if failures > 0 && round == 1 {
 			st.note(AboutFailure, fmt.Sprintf("%d of %d stencil points failed: differencing on the other side", failures, points.size))
@@ -142,6 +143,33 @@ func (st *stencil) add(probes []probe, along frame, j int, offset float64) []pro
 	return probes
 }
 
+// dropJumps compares each value with the other one on its ray. A forward interval changes f by little at all.
+func (st *stencil) dropJumps(formula Differences) {
+	for k, p := range st.probes {
+		expected := 0.0
+		if partner := st.partnerOf(k); partner >= 0 {
+			expected = math.Abs(st.values[partner]-st.f) + st.noise.level
+		} else if r := st.rays[p.direction]; r.count > 0 {
+			expected = r.response() + st.noise.level
+		} else if formula == Forward && st.usualSize() > jumpRatio*st.noise.level {
+			expected = 10 * st.noise.level
+		}
+		if st.isJump(st.values[k], expected) {
+			st.drop(&st.values[k])
+		}
+	}
+}
+
+// partnerOf is the position of the other probe along the same direction, or -1.
+func (st *stencil) partnerOf(k int) int {
+	for _, other := range [...]int{k - 1, k + 1} {
+		if other >= 0 && other < len(st.probes) && st.probes[other].direction == st.probes[k].direction {
+			return other
+		}
+	}
+	return -1
+}
+
 func (st *stencil) record(points batch) (failures int) {
 	best := -1
 	for k, p := range st.probes {
@@ -172,11 +200,10 @@ func (st *stencil) replaceFailures(along frame, round int) {
 			continue
 		}
 		r := st.rays[p.direction]
-		hadPartner := k > 0 && st.probes[k-1].direction == p.direction || k+1 < len(st.probes) && st.probes[k+1].direction == p.direction
 		offset := -p.offset / 10
 		if r.count > 0 {
 			offset = r.offsets[0] / float64(round+1)
-		} else if round%2 == 1 && !hadPartner {
+		} else if round%2 == 1 && st.partnerOf(k) < 0 {
 			offset = -p.offset
 		}
 		if back, ahead := along.room(st.x, p.direction); offset > ahead || offset < -back {
