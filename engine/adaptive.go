@@ -22,6 +22,7 @@ type adaptive struct {
 	intervals, errors []float64
 	factors           []float64
 	descent           []float64
+	trials            []trial // those of the search under way
 	// promise is -dᵀσ for the planned step: twice the predicted gain.
 	promise float64
 	// trust is the share of its planned step that the last search took, up to 1.

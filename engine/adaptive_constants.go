@@ -1,6 +1,7 @@
 package engine
 
-// The adaptive method's constants were tuned on the Moré-Wild problems. None has
+// The adaptive method's constants were tuned on the Moré-Wild problems, from their own
+// starts and from perturbed ones. None has
 // units: e is the noise, d a slope in the model's directions, and a variable's
 // reach the larger of its size and its value.
 
@@ -19,17 +20,19 @@ const (
 const (
 	clearResponse = 20.0  // a forward difference that needs no second value, in e
 	clearRise     = 100.0 // a central difference that needs no wider one, in e
-	ownWeight     = 0.15  // how far an axis is scaled by its own curvature rather than the mean
+	ownWeight     = 0.2   // how far an axis is scaled by its own curvature rather than the mean
 	shortestAxis  = 1e4   // but never for a curvature more than this many times its own
 )
 
 // The line search.
 const (
 	longestStep       = 1.1  // the longest first trial, in reach
-	longestLeap       = 5.0  // the most that one trial extends the last
-	shortestBacktrack = 0.45 // the most that one trial shortens the last
+	longestLeap       = 7.0  // the most that one trial extends the last
+	shortestBacktrack = 0.3  // the most that one trial shortens the last
 	wildOvershoot     = 1e3  // unless f rose by this many times the promised gain; then it is a tenth
 	nearEnough        = 0.2  // a step within this share of the parabola's minimum stands
+	cheapTrials       = 50   // from this many variables on, it must be
+	veryNear          = 0.03 // within this share
 	clearGain         = 14.0 // the least gain for which a step is refined, in e
 	relaxedPromise    = 10.0 // below this ‖d‖², in e, even the first trial is forgiven noise
 	hopelessGain      = 0.1  // the gain at which backtracking gives up, in e
@@ -38,9 +41,9 @@ const (
 
 // The model.
 const (
-	pairMargin    = 5.5 // a curvature pair must be this many times its error
-	growthPower   = 0.2 // directions grow by this power of a step's shortfall in curvature
-	earlyUpdates  = 3   // but by its root while the model is new
+	pairMargin    = 5.5  // a curvature pair must be this many times its error
+	growthPower   = 0.15 // directions grow by this power of a step's shortfall in curvature
+	earlyUpdates  = 3    // but by its root while the model is new
 	largestGrowth = 10.0
 	bendLimit     = 3.0 // the most that one central stencil rescales a direction
 	leastBend     = 2.0 // the smallest second difference that can be told from none, in e

@@ -17,14 +17,11 @@ func (a *adaptive) search(l line) (step, SearchOutcome) {
 	} else if a.promise < relaxedPromise*e {
 		slack = *a.tuning.Relaxation * e
 	}
-	for number := 1; number <= a.tuning.MaxTrials && !a.ended; number++ {
+	a.trials = append(a.trials[:0], trial{}) // the iterate itself
+	for len(a.trials) <= a.tuning.MaxTrials && !a.ended {
 		t := a.try(l, length, slack)
-		a.reportTrial(l, number, t, t.verdict())
-		if t.passes() {
-			if number == 1 {
-				t = a.refine(l, t)
-			}
-			return t.step, SearchSatisfied
+		if a.keepTrial(l, t, t.verdict()); t.passes() {
+			return a.refine(l, t).step, SearchSatisfied
 		}
 		switch {
 		case t.failed():
@@ -50,12 +47,29 @@ func vertex(l line, t trial) float64 {
 	return -l.slope * t.length / (2 * excess) * t.length
 }
 
-// refine moves a first trial towards the minimum along the line, while the gain stands clear of the noise.
+func (a *adaptive) keepTrial(l line, t trial, verdict TrialVerdict) {
+	a.reportTrial(l, len(a.trials), t, verdict)
+	a.trials = append(a.trials, t)
+}
+
+// refine moves a trial towards the minimum along the line, while the gain stands clear of
+// the noise. With few variables, a trial costs too much for more than lengthening a first
+// step or shortening it once; with many, it costs next to nothing beside a gradient.
 func (a *adaptive) refine(l line, best trial) trial {
 	_, furthest := a.space.room(a.x, l.direction)
-	for number := 2; number <= a.tuning.MaxTrials && best.length*a.promise > clearGain*a.noise.level; number++ {
+	thorough, tolerance := len(a.x) >= cheapTrials, nearEnough
+	if thorough {
+		tolerance = veryNear
+	}
+	for len(a.trials) <= a.tuning.MaxTrials && best.length*a.promise > clearGain*a.noise.level {
+		below, above := a.neighbours(best)
 		length := min(vertex(l, best), longestLeap*best.length, furthest)
-		if math.Abs(length/best.length-1) <= nearEnough {
+		if bracketed := above.length > 0; bracketed && !thorough {
+			break
+		} else if bracketed {
+			length = vertexOfThree(below, best, above)
+		}
+		if !(math.Abs(length/best.length-1) > tolerance) {
 			break
 		}
 		t := a.try(l, length, 0)
@@ -63,13 +77,34 @@ func (a *adaptive) refine(l line, best trial) trial {
 		if t.passes() && t.f >= best.f {
 			verdict = TrialNoBetter
 		}
-		if a.reportTrial(l, number, t, verdict); verdict != TrialAccepted {
-			break
-		}
-		inward := t.length < best.length
-		if best = t; inward {
+		if a.keepTrial(l, t, verdict); verdict == TrialAccepted {
+			best = t
+		} else if !thorough || t.length < best.length && above.length == 0 {
 			break
 		}
 	}
 	return best
+}
+
+// neighbours are the nearest trials on each side of one. Where there is none, its length is 0.
+func (a *adaptive) neighbours(of trial) (below, above trial) {
+	for _, t := range a.trials {
+		if t.length < of.length && t.length > below.length {
+			below = t
+		} else if t.length > of.length && (above.length == 0 || t.length < above.length) {
+			above = t
+		}
+	}
+	return below, above
+}
+
+// vertexOfThree is the minimum of the parabola through three trials, of which the middle one is the lowest.
+// A far higher end would keep that close to the middle however much is left to gain; then the wider side is probed.
+func vertexOfThree(below, middle, above trial) float64 {
+	left, right := middle.length-below.length, above.length-middle.length
+	if right > 3*left {
+		return middle.length + math.Sqrt(left*right)/2
+	}
+	fall, rise := (below.change-middle.change)/left, (above.change-middle.change)/right
+	return middle.length + clamp((fall*right-rise*left)/(2*(fall+rise)), -left/2, right/2)
 }

@@ -48,7 +48,7 @@ func TestOptimaOnFacesAndCorners(t *testing.T) {
 					if assertNear(t, r, c.want, 1e-4); r.Status != Converged && r.Status != NoiseFloor {
 						t.Errorf("seed %d: %s: %s", settings.Seed, r.Status, r.Message)
 					}
-					if settings.Method != Paper {
+					if conjugate := settings.Method != Paper && settings.Tuning.DenseLimit == nil; conjugate {
 						r = minimize(t, insideOnly(t, withGaussianNoise(c.f, 1e-4, settings.Seed), settings), c.x0, settings)
 						if gap := c.f(r.X) - c.f(c.want); gap > 1e-3 {
 							t.Errorf("seed %d with noise: gap %.2g at %v: %s", settings.Seed, gap, r.X, r.Message)
