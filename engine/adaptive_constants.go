@@ -45,6 +45,7 @@ const (
 	growthPower   = 0.15 // directions grow by this power of a step's shortfall in curvature
 	earlyUpdates  = 3    // but by its root while the model is new
 	largestGrowth = 10.0
+	scaleCaution  = 3.0 // see lbfgs.caution
 	bendLimit     = 3.0 // the most that one central stencil rescales a direction
 	leastBend     = 2.0 // the smallest second difference that can be told from none, in e
 	longestSpan   = 1e3 // the longest that √e of a direction may be, in reach

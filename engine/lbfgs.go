@@ -11,7 +11,10 @@ import (
 type lbfgs struct {
 	memory int
 	guard  float64
-	pairs  []curvaturePair // oldest first
+	// The first guess of H takes its scale from the newest pair. Unless caution is 0, that is held
+	// to this many times any older pair's, or errors would grow in stiff directions that no pair covers.
+	caution float64
+	pairs   []curvaturePair // oldest first
 }
 
 // curvaturePair is a step s and the change y of the gradient over it.
@@ -67,8 +70,10 @@ func (m *lbfgs) descend(direction, gradient []float64, held []bool) (scaled bool
 		if curvatures[k] = product(pair.s, pair.y); curvatures[k] <= 0 {
 			continue // the pair's curvature lay in the held variables
 		}
-		if !scaled {
-			scale, scaled = curvatures[k]/product(pair.y, pair.y), true
+		if own := curvatures[k] / product(pair.y, pair.y); !scaled {
+			scale, scaled = own, true
+		} else if m.caution > 0 {
+			scale = min(scale, m.caution*own)
 		}
 		weights[k] = product(pair.s, direction) / curvatures[k]
 		floats.AddScaled(direction, -weights[k], pair.y)

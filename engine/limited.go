@@ -19,7 +19,7 @@ type limited struct {
 func newLimited(s *solver, c *coordinates, lengths []float64) *limited {
 	return &limited{
 		axes: axes{s.space, lengths}, coordinates: c,
-		pairs: lbfgs{memory: *s.tuning.Memory, guard: s.tuning.CurvatureGuard},
+		pairs: lbfgs{memory: *s.tuning.Memory, guard: s.tuning.CurvatureGuard, caution: scaleCaution},
 		held:  make([]bool, len(lengths)), change: make([]float64, len(lengths)),
 	}
 }

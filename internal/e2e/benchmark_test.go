@@ -2,11 +2,14 @@ package e2e
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"fdlm/internal/record"
 )
 
 // Each benchmark here reports the figure that docs/benchmarks.md gives.
@@ -50,25 +53,31 @@ func BenchmarkRecording(b *testing.B) {
 }
 
 func BenchmarkWatching(b *testing.B) {
-	args := strings.Fields("--problem rosenbrock --dim 5000 --keep-going --pace 0s --no-record")
-	// The run's own clock, since the emulator behind this terminal is slow to read.
-	ownTime := func(summary string) time.Duration {
-		_, rest, _ := strings.Cut(summary, " time ")
-		elapsed, err := time.ParseDuration(strings.Fields(rest)[0])
+	args := strings.Fields("--problem rosenbrock --dim 5000 --keep-going --pace 0s --out run")
+	// The journal's clock leaves out the time that this terminal's emulator takes.
+	ownTime := func(dir string) time.Duration {
+		r, err := record.Open(filepath.Join(dir, "run"))
 		if err != nil {
-			b.Fatal(summary)
+			b.Fatal(err)
 		}
-		return elapsed
+		defer r.Close()
+		h, _ := r.History()
+		return h.Elapsed
 	}
 	ratio(b, "x-headless", func() time.Duration {
-		term := inTerminal(b, command(b, b.TempDir(), args...), 120, 40)
+		dir := b.TempDir()
+		term := inTerminal(b, command(b, dir, args...), 120, 40)
 		for !strings.Contains(term.output(), "FINISHED") {
 			time.Sleep(200 * time.Millisecond)
 		}
 		term.press("q")
 		term.finish()
-		return ownTime(term.screen())
-	}, func() time.Duration { return ownTime(fdlm(b, b.TempDir(), args...).stdout) })
+		return ownTime(dir)
+	}, func() time.Duration {
+		dir := b.TempDir()
+		fdlm(b, dir, args...)
+		return ownTime(dir)
+	})
 }
 
 func BenchmarkFirstFrame(b *testing.B) {
