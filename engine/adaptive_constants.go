@@ -61,6 +61,7 @@ const (
 	misleadingNoise = 30.0  // the model is built anew if the noise proves this many times larger
 	suspectNoise    = 0.02  // a first table is doubted if it shows a noise above this share of f,
 	suspectScatter  = 20.0  // or this many times the difference between two repeats
+	nearZero        = 1e3   // a noise this many times |f| cannot be the noise at x
 	trapMargin      = 10.0  // how much lower a point that far out must be to prove a trap, in e
 	notableFall     = 0.2   // the share of its size to which f must fall before the noise is checked
 	decisiveFall    = 0.04  // after such a fall, a noise that has stayed is taken to be constant

@@ -84,7 +84,7 @@ func (a *adaptive) damping() float64 {
 func (a *adaptive) assess() assessment {
 	found := assessment{gain: a.promise / 2, atFloor: a.floor.visits > 0}
 	switch {
-	case a.differences == FourthOrder && a.polish.unsettled:
+	case a.differences == FourthOrder && a.polish.unsettled && a.f != 0:
 	case a.floor.visits >= visitsToStop, a.floor.visits > visitsBeforePolish && a.noiseKind() == NoNoise:
 		found.ending = a.floorEnding(found.gain)
 	case a.floor.idle < idleToStop || found.atFloor:

@@ -215,6 +215,10 @@ func (a *adaptive) readTable(table sample, extent float64) {
 			expected *= fall
 		}
 	}
+	// A constant noise this large could hardly have let f come so near 0: it belongs to the sample's larger values.
+	if seen && t.size > 0 && !a.noise.random && measured > nearZero*math.Abs(a.f) {
+		t.proportional = true
+	}
 	ratio := agreement
 	if a.noise.random {
 		ratio = randomAgreement

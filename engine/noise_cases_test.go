@@ -102,6 +102,18 @@ func TestNoiseThatFallsWithFIsFollowed(t *testing.T) {
 	}
 }
 
+func TestRipplesThatVanishWithFDoNotSpoilTheResult(t *testing.T) {
+	for seed := range uint64(20) {
+		p, objective := noisyProblem("s294", "det-mult:1e-2", seed)
+		r, events := record(objective, p.X0, Settings{Seed: seed, Budget: 3000})
+		for _, iterate := range eventsOf[Iterated](events) {
+			if iterate.F < 1e-20 && (r.F > 1e-18 || r.Noise.Level > 1e-18) {
+				t.Fatalf("seed %d: f was %g, and ends as %g with %+v", seed, iterate.F, r.F, r.Noise)
+			}
+		}
+	}
+}
+
 func TestFormulaGrowsWithTheNoiseAndSaysWhy(t *testing.T) {
 	_, events := record(withGaussianNoise(bowl, 1e-3, 1), bowlStart, Settings{})
 	switches := eventsOf[Switched](events)

@@ -11,7 +11,11 @@ import (
 
 // Plot draws a figure as text of about that size, for printing.
 func Plot(f figure.Figure, width, height int) string {
-	lines := append([]line{say(strong, f.Title)}, drawFigure(f, size{width, height - 2})...)
+	title := say(strong, f.Title)
+	if len(f.XLabel) >= axisWidth {
+		title = join(title, sayf(faint, "  (%s, by %s)", f.YLabel, f.XLabel))
+	}
+	lines := append([]line{title}, drawFigure(f, size{width, height - 2})...)
 	var legend line
 	for i, c := range f.Curves {
 		if c.Name == "" {
@@ -65,7 +69,10 @@ func drawFigure(f figure.Figure, room size) []line {
 		}
 		graph.curves = append([]curve{drawn}, graph.curves...)
 	}
-	below := newRuler(columns)
+	below, name := newRuler(columns), f.XLabel
+	if len(name) >= axisWidth { // then the title has it
+		name = ""
+	}
 	labelled := []float64{across.Low, across.High, across.Low/2 + across.High/2}
 	if len(placed) > 0 && placed[0].Dotted {
 		labelled = placed[0].X
@@ -77,5 +84,5 @@ func drawFigure(f figure.Figure, room size) []line {
 			below.put(columnOf(x), faint, text.Number(x, 4))
 		}
 	}
-	return append(graph.draw(room.height-1), below.line(text.Shorten(f.XLabel, axisWidth-1)))
+	return append(graph.draw(room.height-1), below.line(name))
 }

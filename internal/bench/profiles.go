@@ -66,14 +66,14 @@ func performanceProfile(title string, runs []run, tau float64) figure.Figure {
 		}
 		return least
 	}
-	return figure.Figure{Title: "Performance profile: " + title, XLabel: "ratio", YLabel: "percent solved", LogX: true, Curves: c.profile(cheapest, 1, 32)}
+	return figure.Figure{Title: "Performance profile: " + title, XLabel: "evaluations / those of the best solver", YLabel: "percent solved", LogX: true, Curves: c.profile(cheapest, 1, 32)}
 }
 
 // dataProfile is that of Moré and Wild: costs are in simplex gradients, of n+1 evaluations.
 func dataProfile(title string, runs []run, tau float64) figure.Figure {
 	c := measureCosts(runs, tau)
 	simplex := func(i int) float64 { return float64(c.instances[i].n + 1) }
-	return figure.Figure{Title: "Data profile: " + title, XLabel: "f/(n+1)", YLabel: "percent solved", LogX: true, Curves: c.profile(simplex, 1, budgetPerParameter)}
+	return figure.Figure{Title: "Data profile: " + title, XLabel: "evaluations / (n+1)", YLabel: "percent solved", LogX: true, Curves: c.profile(simplex, 1, budgetPerParameter)}
 }
 
 // peerProfile sets all solvers side by side, at the checkpoints and against the known minimum.

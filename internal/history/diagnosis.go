@@ -168,7 +168,8 @@ func (e evidence) bounds() Finding {
 }
 
 func (e evidence) rounding() Finding {
-	if rounding := e.moment.Noise.Rounding; rounding.Kind != "" {
+	inTheWay := e.status != "" || e.moment.Gain < 1000*e.moment.Noise.Level
+	if rounding := e.moment.Noise.Rounding; rounding.Kind != "" && inTheWay {
 		return Finding{Rounded, fmt.Sprintf("The output is rounded to %v.", rounding), "More digits would give a closer result."}
 	}
 	return Finding{}

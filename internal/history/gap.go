@@ -21,6 +21,11 @@ func (h *History) Gap(count int) Gap {
 	if gap.floor = h.Noise.Span(0, count).Low / 10; !(gap.floor > 0) || math.IsInf(gap.floor, 0) {
 		gap.floor = max(1e-16*max(math.Abs(values.Low), math.Abs(values.High)), 1e-300)
 	}
+	// The best value is at no distance from itself, which would make every run seem to have just
+	// reached its noise. It is drawn at what the model still expects to gain, if the last step was larger.
+	if h.FStar == nil && count > 1 {
+		gap.floor = max(gap.floor, min(h.Moments[count-1].Gain, gap.Of(h.F.At(count-2))))
+	}
 	return gap
 }
 

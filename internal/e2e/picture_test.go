@@ -1,0 +1,61 @@
+package e2e
+
+import (
+	"flag"
+	"fmt"
+	"html"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+var picture = flag.Bool("picture", false, "rewrite docs/monitor.svg")
+
+// TestPictureOfTheDemo checks that the demo fills every panel, and can save that screen for the README.
+func TestPictureOfTheDemo(t *testing.T) {
+	t.Parallel()
+	const width, height, iterations = 108, 30, 101
+	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "1h"), width, height)
+	term.await("ECnoise iter 0", "Healthy")
+	term.press(strings.Repeat("n", iterations), fmt.Sprintf("Line search iter %d, accepted", iterations), fmt.Sprintf(" iter %d  f ", iterations), "Case ", "sign chg", "x4", "R1")
+	waitFor(t, "the diagnosis", func() bool { return !strings.Contains(term.screen(), "Running one iteration") })
+	if *picture {
+		if err := os.WriteFile(filepath.Join(repoRoot, "docs", "monitor.svg"), []byte(term.svg(width, height)), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// svg places every character by itself, so that the picture holds in any font.
+func (term *terminal) svg(width, height int) string {
+	const cellWidth, cellHeight, bold, faint, reverse = 8, 16, 1 << 0, 1 << 1, 1 << 5
+	palette := map[ansi.BasicColor]string{ansi.Red: "#f47067", ansi.Green: "#7ee787", ansi.Magenta: "#dca5ff", ansi.Cyan: "#56d4dd"}
+	term.mutex.Lock()
+	defer term.mutex.Unlock()
+	var out strings.Builder
+	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" font-family="DejaVu Sans Mono,Menlo,Consolas,monospace" font-size="13.4">`+"\n", (width+2)*cellWidth, (height+1)*cellHeight)
+	out.WriteString(`<rect width="100%" height="100%" rx="6" fill="#14181f"/>` + "\n")
+	for y := range height {
+		for x := range width {
+			cell := term.emulator.CellAt(x, y)
+			if cell == nil || strings.TrimSpace(cell.Content) == "" {
+				continue
+			}
+			colour, weight := "#d5dbe3", ""
+			if basic, ok := cell.Style.Fg.(ansi.BasicColor); ok {
+				colour = palette[basic]
+			} else if cell.Style.Attrs&faint != 0 {
+				colour = "#7d8794"
+			}
+			if cell.Style.Attrs&(bold|reverse) != 0 {
+				weight = ` font-weight="bold"`
+			}
+			fmt.Fprintf(&out, `<text x="%d" y="%d" fill="%s"%s>%s</text>`, (x+1)*cellWidth, (y+1)*cellHeight+4, colour, weight, html.EscapeString(cell.Content))
+		}
+		out.WriteString("\n")
+	}
+	return out.String() + "</svg>\n"
+}
