@@ -3,13 +3,11 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"fdlm/engine"
 	"fdlm/internal/history"
-	"fdlm/internal/text"
 )
 
 // binding is one row of the table that drives the keys, the help and the bottom line.
@@ -110,119 +108,4 @@ func (m *model) automate(int) {
 		return
 	}
 	m.sendWhileLive(engine.AutoDifferences, "The solver chooses the differences again, from the next gradient on.")
-}
-
-func (m *model) askBudget(int) {
-	h := m.history
-	switch ended := h.State == history.Finished || h.State == history.Dead; {
-	case h.Result != nil && (h.Result.Status == engine.Converged || !m.attached && !h.Result.Status.Extendable()):
-		m.message = fmt.Sprintf("The run has ended as %s, which no budget changes.", h.Result.Status)
-	case ended && m.attached:
-		m.message = "The run has ended. Go on with: " + text.Command("fdlm", "resume", h.Folder, "--budget", strconv.Itoa(2*h.Budget))
-	default:
-		m.budgetPrompt = new("")
-	}
-}
-
-// typeBudget reports whether the prompt has taken the key. Any key that it has no use for closes it.
-func (m *model) typeBudget(key string) (taken bool) {
-	const longest = 12
-	typed := *m.budgetPrompt
-	switch {
-	case len(key) == 1 && key >= "0" && key <= "9":
-		*m.budgetPrompt = (typed + key)[:min(len(typed)+1, longest)]
-	case key == "backspace":
-		*m.budgetPrompt = typed[:max(0, len(typed)-1)]
-	case key == "enter":
-		budget, err := strconv.Atoi(typed)
-		if m.budgetPrompt = nil; err != nil {
-			budget = 2 * m.history.Budget
-		}
-		m.setBudget(budget)
-	default:
-		m.budgetPrompt = nil
-		return key == "esc"
-	}
-	return true
-}
-
-func (m *model) setBudget(budget int) {
-	h := m.history
-	if budget <= h.Evaluations {
-		m.message = fmt.Sprintf("The budget is the total, so it must be above the %d evaluations spent.", h.Evaluations)
-		return
-	}
-	message := fmt.Sprintf("Setting the budget to %d.", budget)
-	if m.send(engine.Control{Action: engine.SetBudget, Budget: budget}, message) && h.Result != nil && h.Result.Status != engine.BudgetSpent {
-		m.send(engine.Control{Action: engine.KeepGoing}, message)
-	}
-}
-
-// direction is -1 for the first key of a pair, and 1 for the second.
-func direction(which int) int { return which%2*2 - 1 }
-
-func (m *model) moveFocus(which int) {
-	m.focus, m.scroll, m.helping = (m.focus-direction(which)+len(panels))%len(panels), 0, false
-}
-
-func (m *model) goBack(int) {
-	switch m.scroll = 0; {
-	case m.helping:
-		m.helping = false
-	case m.enlarged:
-		m.enlarged = false
-	default:
-		m.cursor = live
-	}
-}
-
-func (m *model) scrollBy(which int) {
-	distance := 1
-	if which >= 2 {
-		distance = max(1, m.screen.height-7)
-	}
-	m.scroll = max(0, m.scroll+direction(which)*distance)
-}
-
-func (m *model) moveCursor(which int) {
-	h := m.history
-	switch last := len(h.Moments) - 1; {
-	case last < 0:
-		m.message = "No iteration is complete yet."
-	case m.cursor == live && direction(which) < 0:
-		if m.cursor = last; h.Iteration == h.Now.Iteration { // the live view shows that one already
-			m.cursor = max(0, last-1)
-		}
-	case m.cursor == last && direction(which) > 0:
-		m.cursor = live
-	case m.cursor != live:
-		m.cursor = max(0, m.cursor+direction(which))
-	}
-}
-
-func (m *model) jumpToEnd(which int) {
-	if m.cursor = live; which == 0 && len(m.history.Moments) > 0 {
-		m.cursor = 0
-	}
-}
-
-func (m *model) jumpToRecovery(which int) {
-	h, from, target := m.history, m.cursor, live
-	if from == live {
-		from = len(h.Moments)
-	}
-	for _, mark := range h.Marks {
-		at := h.MomentsUpTo(mark.Evaluations) // the gradient after it completes that iteration
-		if mark.Weight != history.Recovery || at == len(h.Moments) {
-			continue
-		}
-		if direction(which) < 0 && at < from || direction(which) > 0 && at > from && target == live {
-			target = at
-		}
-	}
-	if target == live {
-		m.message = "There is no recovery in that direction."
-		return
-	}
-	m.cursor = target
 }

@@ -8,6 +8,7 @@ import (
 	"fdlm/engine/noise"
 	"fdlm/internal/figure"
 	"fdlm/internal/history"
+	"fdlm/internal/probe"
 	"fdlm/internal/text"
 )
 
@@ -28,7 +29,7 @@ func drawNoise(v view) (string, []line) {
 		remark = fmt.Sprintf("iter %d, %s", sample.Iteration, sample.Estimate.Verdict)
 	}
 	if !v.enlarged {
-		lines := noiseTable(sample.Values, sample.Estimate, size{v.room.width, v.room.height})
+		lines := noiseTable(sample.Values, sample.Estimate, v.room)
 		if len(lines) < v.room.height {
 			lines = append(lines, sayf(faint, "spacing %s, %s", text.Number(sample.Spacing, 2), sample.Reason))
 		}
@@ -64,8 +65,8 @@ func explainTable(sample *engine.NoiseSampled) string {
 }
 
 // NoiseTable writes a difference table with as many orders as fit, for printing.
-func NoiseTable(values []float64, estimate noise.Estimate, width int) string {
-	return terminalLook().render(noiseTable(values, estimate, size{width, math.MaxInt})) + "\n"
+func NoiseTable(slice probe.Slice, width int) string {
+	return terminalLook().render(noiseTable(slice.Values, slice.Estimate, size{width, math.MaxInt})) + "\n"
 }
 
 // noiseTable keeps the chosen order, the σ row and the sign changes in sight, whatever else must go.

@@ -81,6 +81,12 @@ func TestFieldsInArguments(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("%q", got)
 	}
+	if got := newFields([]string{"ö"}, []float64{1}).fill("{o\u0308}"); got != "1" {
+		t.Errorf("a decomposed accent gave %q", got)
+	}
+	if stray := strayField([]string{"awk", "{print}", "{a; b}", "--gain={gian}"}); stray != "{gian}" {
+		t.Errorf("the stray field is %q", stray)
+	}
 	spec := Spec{Command: []string{"p", "{x}", "{file}"}, Names: []string{"x", "file"}}
 	if got := newFields(spec.Names, []float64{1, 2}).arguments(spec.Command); !slices.Equal(got, []string{"p", "1", "2"}) || spec.wantsPointFile() {
 		t.Errorf("parameters named x and file gave %q", got)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/text"
 )
 
 // runCommand starts one process for one point.
@@ -17,6 +18,9 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (float64, 
 	if err != nil {
 		w.clear(false)
 		return 0, &Failure{Command: o.spec.Command, Reason: fmt.Sprintf("could not be given its files: %v", err)}
+	}
+	if stray := strayField(w.args); stray != "" {
+		o.hint(fmt.Sprintf("The command gets %s as it stands, since no parameter has that name. The parameters are %s.", stray, text.List(o.spec.Names)))
 	}
 	if call.Index == 1 && o.options.Jobs > 1 && !o.spec.Folders {
 		defer o.warnOfSharedFiles(modificationTimes(w.dir))

@@ -8,13 +8,16 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"fdlm/internal/text"
 )
 
 // field matches {name}, and ${...} as a whole, so that it can be left alone.
 var field = regexp.MustCompile(`\$\{[^{}]*\}|\{[^{}]+\}`)
 
-// fields holds the text that takes the place of each {name} at one point.
+// fields holds the text that takes the place of each {name} at one point. Names are
+// compared in one normal form, since editors differ in how they write an accent.
 type fields struct {
 	values []string
 	byName map[string]string
@@ -24,7 +27,7 @@ func newFields(names []string, x []float64) fields {
 	f := fields{values: make([]string, len(x)), byName: make(map[string]string, len(x))}
 	for i, v := range x {
 		f.values[i] = text.Exact(v)
-		f.byName["{"+names[i]+"}"] = f.values[i]
+		f.byName[norm.NFC.String("{"+names[i]+"}")] = f.values[i]
 	}
 	return f
 }
@@ -33,7 +36,7 @@ func (f fields) line() string { return strings.Join(f.values, " ") + "\n" }
 
 func (f fields) fill(s string) string {
 	return field.ReplaceAllStringFunc(s, func(match string) string {
-		if value, known := f.byName[match]; known {
+		if value, known := f.byName[norm.NFC.String(match)]; known {
 			return value
 		}
 		return match
@@ -49,6 +52,19 @@ func (f fields) arguments(command []string) (args []string) {
 		}
 	}
 	return args
+}
+
+// loneField is an argument that holds one word in braces, perhaps as an option's value.
+var loneField = regexp.MustCompile(`^(?:[\w-]+=)?(\{[\pL\pM\pN_]+\})$`)
+
+// strayField returns a field that was left unfilled and is probably a slip, or "".
+func strayField(filled []string) string {
+	for _, arg := range filled {
+		if match := loneField.FindStringSubmatch(arg); match != nil && match[1] != "{print}" { // a whole awk program
+			return match[1]
+		}
+	}
+	return ""
 }
 
 func hasField(s, name string) bool { return slices.Contains(field.FindAllString(s, -1), "{"+name+"}") }

@@ -3,17 +3,13 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"sync"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
-	"fdlm/internal/history"
 	"fdlm/internal/record"
-	"fdlm/internal/text"
 	"fdlm/tui"
 )
 
@@ -62,38 +58,4 @@ func monitor(ctx context.Context, r *record.Reader, folder string) error {
 		_, err := record.Ask(folder, control)
 		return err
 	}, true)
-}
-
-func stopCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:   "stop [RUN]",
-		Short: "Stop a live run cleanly, so that it can be resumed",
-		Args:  atMost(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			r, folder, err := openRun(args)
-			if err != nil {
-				return err
-			}
-			defer r.Close()
-			wasLive := r.Live()
-			if _, err := record.Ask(folder, engine.Control{Action: engine.Stop}); err != nil && r.Live() {
-				return err
-			}
-			for deadline := time.Now().Add(time.Minute); r.Live(); time.Sleep(20 * time.Millisecond) {
-				if time.Now().After(deadline) {
-					return fmt.Errorf("%s was told to stop, but is still running after a minute", folder)
-				}
-			}
-			h, err := r.History()
-			switch {
-			case err != nil:
-				return err
-			case !wasLive || h.State != history.Finished || h.Result.Status != engine.Stopped:
-				fmt.Printf("%s is not running: it is %s.\n", text.OneLine(folder), stateOf(h))
-			default:
-				fmt.Printf("Stopped after %s. Go on with: %s\n", text.Count(h.Evaluations, "evaluation"), text.Command("fdlm", "resume", folder))
-			}
-			return nil
-		},
-	}
 }

@@ -59,11 +59,12 @@ func conduct(s *session.Session, output config.Output) error {
 	}
 	var runErr error
 	var running sync.WaitGroup
-	running.Go(func() { runErr = session.Protect(func() error { return s.Run(ctx, pace) }) })
+	// The record is released as soon as the run ends, however long the monitor stays open.
+	running.Go(func() { runErr = cmp.Or(session.Protect(func() error { return s.Run(ctx, pace) }), s.Close()) })
 	watch()
 	running.Wait()
 
-	err := conclude(s, output, cmp.Or(runErr, s.Close()))
+	err := conclude(s, output, runErr)
 	if result := s.History.Result; err == nil && result.Status == engine.Stopped {
 		return signalExit(ctx)
 	}
@@ -94,10 +95,10 @@ func watchByMonitor(connected context.Context, s *session.Session) func() {
 			past(ctx, batches)
 			s.Watch(ctx, batches)
 		}()
-		err := tui.Run(ctx, batches, func(control engine.Control) error { s.Steer(control); return nil }, false)
+		err := tui.Run(ctx, batches, s.Steer, false)
 		quit := err == nil && connected.Err() == nil
 		if quit || s.Folder() == "" {
-			s.Steer(engine.Control{Action: engine.Stop})
+			_ = s.Steer(engine.Control{Action: engine.Stop}) // it may have ended already
 		} else if err != nil {
 			warn("the monitor has closed (%v). The run goes on; watch it with: %s", err, text.Command("fdlm", "attach", s.Folder()))
 		}

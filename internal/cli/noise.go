@@ -70,7 +70,7 @@ func diagnose(settings config.Run) error {
 	sections := []string{found.Verdict(), found.Intervals(), found.Spacings()}
 	if slice, ok := found.Clearest(); ok {
 		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Digits(slice.Spacing, 1))
-		sections = append(sections, heading+tui.NoiseTable(slice.Values, slice.Estimate, printedWidth()), tui.Plot(slice.Figure(), 72, 10))
+		sections = append(sections, heading+tui.NoiseTable(slice, printedWidth()), tui.Plot(slice.Figure(), 72, 10))
 	}
 	_, err = fmt.Print(strings.Join(sections, "\n"))
 	return err
@@ -93,7 +93,7 @@ func estimateFromFile(path string, asJSON bool) error {
 		noise.SpacingTooSmall: "half the differences are 0; sample again with 100 times the spacing",
 		noise.SpacingTooLarge: "the values differ in their first digit, or no column settles; sample again with a hundredth of the spacing",
 	}[estimate.Verdict]
-	_, err = fmt.Printf("%s\n%s: %s\n", tui.NoiseTable(values, estimate, printedWidth()), estimate.Verdict, verdict)
+	_, err = fmt.Printf("%s\n%s: %s\n", tui.NoiseTable(probe.Slice{Values: values, Estimate: estimate}, printedWidth()), estimate.Verdict, verdict)
 	return err
 }
 

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"fdlm/engine"
 	"fdlm/internal/blackbox"
@@ -100,7 +101,7 @@ func (r *Run) checkParameters() error {
 		switch {
 		case p.Start == nil:
 			return &keyError{key + "start", "is missing: give the value to start from"}
-		case p.Name == "" || strings.ContainsAny(p.Name, "{}") || text.OneLine(p.Name) != p.Name:
+		case p.Name == "" || strings.ContainsAny(p.Name, "{}") || strings.ContainsFunc(p.Name, unicode.IsControl):
 			return &keyError{key + "name", "must be some text without braces or control characters"}
 		case r.Objective.Protocol == blackbox.Dakota && strings.Contains(p.Name, " "):
 			return &keyError{key + "name", "must be one word for a Dakota driver"}

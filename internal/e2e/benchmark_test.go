@@ -3,7 +3,6 @@ package e2e
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -31,25 +30,26 @@ func ratio(b *testing.B, unit string, numerator, denominator func() time.Duratio
 	b.ReportMetric(float64(above)/float64(below), unit)
 }
 
-// slowBowl has 16 parameters, and takes that many seconds a call.
-func slowBowl(seconds string, flags ...string) []string {
-	return slices.Concat([]string{"--json", "--x0", strings.Repeat("3,", 15) + "3"}, flags,
-		[]string{"--", "sh", "-c", "sleep " + seconds + `; exec awk '{for (i = 1; i <= NF; i++) f += i * ($i - 1)^2; printf "%.9g\n", f + 1}'`})
-}
-
 func BenchmarkEightJobs(b *testing.B) {
 	with := func(jobs string) func() time.Duration {
-		return func() time.Duration { return timed(b, slowBowl("0.1", "--jobs", jobs)...) }
+		return func() time.Duration {
+			return timed(b, "--json", "--x0", strings.Repeat("3,", 15)+"3", "--jobs", jobs, "--",
+				"sh", "-c", `sleep 0.1; exec awk '{for (i = 1; i <= NF; i++) f += i * ($i - 1)^2; printf "%.9g\n", f + 1}'`)
+		}
 	}
 	ratio(b, "speed-up", with("1"), with("8"))
 }
 
 func BenchmarkRecording(b *testing.B) {
+	needs(b, "python3")
+	worker := []string{"--json", "--x0", strings.Repeat("3,", 15) + "3", "--budget", "1000", "--keep-going", "--worker", "--", "python3", "-c", `
+import sys, time
+for line in sys.stdin:
+    time.sleep(0.01)
+    print(sum(i * (float(v) - 1) ** 2 for i, v in enumerate(line.split(), 1)) + 1, flush=True)`}
 	ratio(b, "x-unrecorded",
-		func() time.Duration { return timed(b, slowBowl("0.005", "--budget", "400", "--keep-going")...) },
-		func() time.Duration {
-			return timed(b, slowBowl("0.005", "--budget", "400", "--keep-going", "--no-record")...)
-		})
+		func() time.Duration { return timed(b, worker...) },
+		func() time.Duration { return timed(b, append([]string{"--no-record"}, worker...)...) })
 }
 
 func BenchmarkWatching(b *testing.B) {

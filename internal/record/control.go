@@ -33,7 +33,7 @@ type request struct {
 
 // Serve answers on the run's control socket until the returned function is called.
 // Only the journal's writer may call it.
-func (w *Writer) Serve(steer func(engine.Control), activity func() feed.Activity) (stop func(), err error) {
+func (w *Writer) Serve(steer func(engine.Control) error, activity func() feed.Activity) (stop func(), err error) {
 	private := filepath.Join(w.Folder, controlFolder)
 	socket := filepath.Join(private, socketName)
 	if err := os.MkdirAll(private, 0o700); err != nil {
@@ -74,7 +74,7 @@ func (w *Writer) Serve(steer func(engine.Control), activity func() feed.Activity
 	}, nil
 }
 
-func answer(ctx context.Context, connection net.Conn, steer func(engine.Control), activity func() feed.Activity) {
+func answer(ctx context.Context, connection net.Conn, steer func(engine.Control) error, activity func() feed.Activity) {
 	defer connection.Close()
 	_ = connection.SetDeadline(time.Now().Add(patience))
 	defer context.AfterFunc(ctx, func() { _ = connection.SetReadDeadline(time.Now()) })()
@@ -83,7 +83,9 @@ func answer(ctx context.Context, connection net.Conn, steer func(engine.Control)
 		return
 	}
 	for _, control := range asked.Controls {
-		steer(control)
+		if steer(control) != nil {
+			return
+		}
 	}
 	_ = json.NewEncoder(connection).Encode(activity()) // the client may have gone
 }

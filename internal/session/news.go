@@ -35,6 +35,12 @@ func (q *newsQueue) close() {
 	close(q.wake)
 }
 
+func (q *newsQueue) isClosed() bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return q.closed
+}
+
 func (q *newsQueue) take() (batch []feed.Entry, last bool) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()

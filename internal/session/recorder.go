@@ -141,8 +141,8 @@ func (r *recorder) finish(e engine.Finished) {
 		known.Status, known.Message = e.Result.Status, "Stopped before the resumed run had caught up with its journal."
 		e.Result = known
 	}
+	r.objective.Release() // before anyone can see the end, and extend the run
 	r.keep(e)
-	r.objective.Release()
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	if r.finished = true; !r.attended {

@@ -137,11 +137,15 @@ func (s *Session) Close() error {
 	return s.journal.Close()
 }
 
-// Steer passes a control to the engine, without waiting.
-func (s *Session) Steer(control engine.Control) {
+// Steer passes a control to the engine, without waiting. It fails once the engine has ended.
+func (s *Session) Steer(control engine.Control) error {
+	if s.news.isClosed() {
+		return errors.New("the run has ended; fdlm resume goes on with it")
+	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.steerLocked(control)
+	return nil
 }
 
 func (s *Session) steerLocked(control engine.Control) {

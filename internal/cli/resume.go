@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"fdlm/internal/config"
+	"fdlm/internal/record"
+	"fdlm/internal/session"
+)
+
+// findRun resolves the optional RUN argument.
+func findRun(args []string) (string, error) {
+	folder, err := record.Find(append(args, "")[0])
+	return folder, misuse(err)
+}
+
+func resumeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "resume [RUN]",
+		Short: "Go on with an interrupted run, or give a finished one more budget",
+		Long: `Go on with a recorded run, without repeating a finished evaluation.
+RUN is its folder; the default is the newest under ./fdlm-runs.
+This runs the command that the journal names, so resume only runs that you trust.`,
+		Args: atMost(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			folder, err := findRun(args)
+			if err != nil {
+				return err
+			}
+			s, err := session.Resume(folder)
+			if err != nil {
+				return notARun(err)
+			}
+			output, err := applyResumeFlags(cmd, s)
+			switch {
+			case err != nil:
+				return misuse(errors.Join(err, s.Close()))
+			case s.Complete():
+				warn("this run has finished, and there is nothing to resume%s", extensionAdvice(s))
+				return conclude(s, output, s.Close())
+			case output.Detach:
+				return detach(s, cmd.Flags(), output.JSON)
+			}
+			return conduct(s, output)
+		},
+	}
+	config.AddResumeFlags(cmd.Flags())
+	return cmd
+}
+
+// applyResumeFlags turns a new budget into a control, since the record must be repeated under its own.
+func applyResumeFlags(cmd *cobra.Command, s *session.Session) (config.Output, error) {
+	changed, err := config.Override(s.Settings, cmd.Flags())
+	if err != nil {
+		return config.Output{}, err
+	}
+	budget, keepGoing := 0, cmd.Flags().Changed("keep-going") && changed.Solver.KeepGoing
+	if cmd.Flags().Changed("budget") {
+		budget = changed.Solver.Budget
+	}
+	changed.Solver.Budget, changed.Solver.KeepGoing = s.Settings.Solver.Budget, s.Settings.Solver.KeepGoing
+	s.Settings = changed
+	return changed.Output, s.Extend(budget, keepGoing)
+}
+
+func extensionAdvice(s *session.Session) string {
+	if s.History.Result.Status.Extendable() {
+		return fmt.Sprintf(" without a --budget above %d", s.History.Budget)
+	}
+	return ""
+}
+
+// notARun blames the caller for naming a folder that holds no run, and nobody for other errors.
+func notARun(err error) error {
+	if errors.Is(err, record.ErrNoRun) {
+		return misuse(err)
+	}
+	return err
+}
