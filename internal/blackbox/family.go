@@ -38,17 +38,30 @@ func (f family) members(known []int) []int {
 	return slices.Sorted(maps.Keys(found))
 }
 
+// notice is how processes are asked to end: how long they have, and how often they are told.
+type notice struct{ grace, reminder time.Duration }
+
+var (
+	plainNotice = notice{grace: 2 * time.Second, reminder: time.Hour}
+	// srun needs time to cancel its job, and overlooks a signal that comes just as the job leaves the queue.
+	slurmNotice = notice{grace: 30 * time.Second, reminder: 500 * time.Millisecond}
+)
+
 // terminate sends SIGTERM, and SIGKILL to those that outlast the grace.
-func (f family) terminate(grace time.Duration) {
-	members := f.members(nil)
-	signalAll(members, syscall.SIGTERM)
-	signalAll(members, syscall.SIGCONT)
+func (f family) terminate(n notice) {
 	const unkillable = 5 * time.Second // a process stuck in the kernel is not waited for
-	for start, pause := time.Now(), time.Millisecond; len(members) > 0 && time.Since(start) < grace+unkillable; pause = min(2*pause, 50*time.Millisecond) {
-		time.Sleep(pause)
-		if members = f.members(members); time.Since(start) > grace {
+	var told time.Time
+	start, pause := time.Now(), time.Millisecond
+	for members := f.members(nil); len(members) > 0 && time.Since(start) < n.grace+unkillable; members = f.members(members) {
+		if time.Since(start) > n.grace {
 			signalAll(members, syscall.SIGKILL)
+		} else if time.Since(told) > n.reminder {
+			signalAll(members, syscall.SIGTERM)
+			signalAll(members, syscall.SIGCONT)
+			told = time.Now()
 		}
+		time.Sleep(pause)
+		pause = min(2*pause, 50*time.Millisecond)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"os/exec"
 	"slices"
 	"sync"
@@ -22,9 +21,6 @@ const (
 	markerVariable = "FDLM_PROCESS"
 	// lateOutput is how long a program's children may go on printing after it has exited.
 	lateOutput = time.Second
-	// grace is the time between SIGTERM and SIGKILL. srun needs more, to cancel its job.
-	grace      = 2 * time.Second
-	slurmGrace = 30 * time.Second
 )
 
 // launcher starts the processes of one run.
@@ -32,6 +28,8 @@ type launcher struct {
 	spec   Spec
 	marker string
 	serial atomic.Int64
+	// slurmWorks is true once Slurm has started any task.
+	slurmWorks atomic.Bool
 }
 
 func newLauncher(spec Spec) *launcher {
@@ -42,7 +40,7 @@ func newLauncher(spec Spec) *launcher {
 type process struct {
 	command *exec.Cmd
 	family  family
-	grace   time.Duration
+	notice  notice
 	output  tail
 	slurm   *slurmLog
 	// running is closed once the program has left the queue, and finished once it has exited and its output is read.
@@ -52,11 +50,11 @@ type process struct {
 
 // start's error completes a sentence that begins with the command.
 func (l *launcher) start(args []string, dir string, stdin io.Reader, stdout io.Writer) (*process, error) {
-	p := &process{grace: grace, running: make(chan struct{}), finished: make(chan struct{})}
+	p := &process{notice: plainNotice, running: make(chan struct{}), finished: make(chan struct{})}
 	var stderr io.Writer = &p.output
 	if l.spec.Slurm {
-		p.slurm = newSlurmLog(&p.output, p.running)
-		args, stderr, p.grace = srunCommand(l.spec, args), p.slurm, slurmGrace
+		p.slurm = newSlurmLog(&p.output, p.running, &l.slurmWorks)
+		args, stderr, p.notice = srunCommand(l.spec, args), p.slurm, slurmNotice
 	} else {
 		close(p.running)
 	}
@@ -117,7 +115,7 @@ func (p *process) end() {
 	p.ending.Do(func() {
 		// After a plain exit, looking at the group spares a search through all processes.
 		if !p.hasFinished() || syscall.Kill(-p.family.leader, 0) == nil {
-			p.family.terminate(p.grace)
+			p.family.terminate(p.notice)
 		}
 		<-p.finished
 	})
@@ -126,7 +124,7 @@ func (p *process) end() {
 // sweep ends the daemons that evaluations have left behind.
 func (l *launcher) sweep() {
 	if l.serial.Load() > 0 {
-		family{marker: l.marker}.terminate(grace)
+		family{marker: l.marker}.terminate(plainNotice)
 	}
 }
 
@@ -143,16 +141,18 @@ func (p *process) exitFailure(ctx context.Context) *Failure {
 		signal = status.Signal()
 		failure.Reason = fmt.Sprintf("was killed by %s (%v)", unix.SignalName(signal), signal)
 	}
-	if p.slurm != nil && p.slurm.cancelled {
-		failure.Reason, failure.CutOff = "was cancelled by Slurm", true
+	// A batch system ends the program and us together. Our own signal may be the
+	// later one, and then the failure must not be blamed on the point.
+	var patience time.Duration
+	if slices.Contains([]syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGKILL}, signal) {
+		patience = 200 * time.Millisecond
 	}
-	// A batch system signals the program and us together. Our own signal may be the
-	// later one, and the failure must not be blamed on the point.
-	if slices.Contains([]os.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGKILL}, os.Signal(signal)) {
-		select {
-		case <-ctx.Done():
-		case <-time.After(200 * time.Millisecond):
-		}
+	if p.slurm != nil && p.slurm.cutOff() != "" {
+		failure.Reason, failure.CutOff, patience = p.slurm.cutOff(), true, slurmPatience
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(patience):
 	}
 	return failure
 }

@@ -5,7 +5,8 @@ import (
 	"os"
 	"regexp"
 	"slices"
-	"sync"
+	"sync/atomic"
+	"time"
 )
 
 // srunCommand runs the program as one task. The user's arguments come later, and so win.
@@ -30,17 +31,34 @@ var (
 type slurmLog struct {
 	lineSplitter
 	// cancelled is true if Slurm, and not the program or its time limit, ended the task.
-	cancelled bool
+	cancelled    bool
+	started      bool
+	workedBefore bool
 }
 
-func newSlurmLog(output io.Writer, running chan<- struct{}) *slurmLog {
-	log := &slurmLog{}
-	started := sync.OnceFunc(func() { close(running) })
+// slurmPatience is the pause before a retry. At the end of an allocation, our own SIGTERM arrives within it.
+const slurmPatience = 2 * time.Second
+
+// cutOff says how Slurm, rather than the point, made the finished task fail, or is empty.
+func (log *slurmLog) cutOff() string {
+	switch {
+	case log.cancelled:
+		return "was cancelled by Slurm"
+	case !log.started && log.workedBefore:
+		return "was not started by Slurm"
+	}
+	return ""
+}
+
+func newSlurmLog(output io.Writer, running chan<- struct{}, works *atomic.Bool) *slurmLog {
+	log := &slurmLog{workedBefore: works.Load()}
 	overran := false
 	log.take = func(line []byte) {
 		if slurmLine.Match(line) {
-			if slurmStarted.Match(line) {
-				started()
+			if !log.started && slurmStarted.Match(line) {
+				log.started = true
+				works.Store(true)
+				close(running)
 			}
 			overran = overran || slurmTimeLimit.Match(line)
 			log.cancelled = !overran && (log.cancelled || slurmCancelled.Match(line))

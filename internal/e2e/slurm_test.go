@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"fdlm/internal/text"
 )
 
 // startSlurm starts a cluster of one node with eight CPUs, for this test's processes.
@@ -98,6 +100,15 @@ func TestSlurm(t *testing.T) {
 		run(t, "/", "scancel", "-n", "fdlm")
 		_ = cmd.Wait()
 		assertContains(t, output.String(), `"status":"budget"`, `"f":5`, `"failed":2`)
+	})
+	t.Run("the end of an allocation is a clean stop", func(t *testing.T) {
+		dir := t.TempDir()
+		call := text.Command(slices.Concat([]string{binary}, strings.Fields("--x0 3,1 --budget 14 --slurm --jobs 2 --out run"), onANode)...)
+		job := strings.TrimSpace(run(t, dir, "sbatch", "--parsable", "-n2", "-Jfdlm", "--wrap", "exec "+call))
+		awaitCalls(t, dir, 4)
+		run(t, "/", "scancel", job)
+		waitFor(t, "the stop", func() bool { return strings.Contains(fdlm(t, dir, "runs", ".").stdout, "finished (stopped)") })
+		sameAsLocal(t, fdlm(t, dir, "resume", "--json", "run").result(t))
 	})
 	t.Run("a stop empties the queue", func(t *testing.T) {
 		dir := t.TempDir()
