@@ -118,7 +118,6 @@ func (s *solver) conclude(end ending) {
 	if s.extended(end) {
 		return
 	}
-	s.steering.paused, s.steering.steps = false, 0
 	s.emit(Finished{s.stamp(), s.describeResult(end, best, draws)})
 	for s.steering.linger && end.extendable() {
 		if alive, _ := s.await(nil); !alive {
@@ -126,6 +125,7 @@ func (s *solver) conclude(end ending) {
 		}
 		budget, keepGoing := s.settings.Budget, s.settings.KeepGoing
 		if s.extended(end) {
+			s.steering.paused, s.steering.steps = false, 0 // a pause does not outlast the end
 			return
 		}
 		if budget != s.settings.Budget || keepGoing != s.settings.KeepGoing { // it was not enough

@@ -36,7 +36,7 @@ func TestTheMonitorReactsToEachKey(t *testing.T) {
 	term.resize(120, 40)
 	term.await("PAUSED", "Convergence", "b budget")
 	term.press("nnnnnnnnn", "FINISHED: budget", "40/40", "More budget would help")
-	term.press("b50\r", "RUNNING", "/50")
+	term.press("b900\r", "RUNNING", "/900")
 	term.press("p", "PAUSED")
 	term.press("q", "stopped: Stopped on request", "fdlm resume")
 	if exit := term.finish(); exit != 0 {

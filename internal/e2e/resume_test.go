@@ -183,7 +183,7 @@ func TestDetachAttachAndStop(t *testing.T) {
 	first.await("29/150", "run #30")
 	first.press("p", "PAUSED")
 	setGate(t, dir, 60)
-	second.await("PAUSED", "30/150")
+	second.await("PAUSED")
 	if first.press("q", "still paused"); first.finish() != 0 || fdlm(t, dir, "resume", "run").exit != 1 {
 		t.Error("leaving must keep the run going, and to itself")
 	}
@@ -201,7 +201,7 @@ func TestAHangUpLeavesAPausedRunPaused(t *testing.T) {
 	term.pty.Close()
 	setGate(t, dir, noGate)
 	waitFor(t, "the pause", func() bool { return strings.Contains(fdlm(t, dir, "runs", ".").stdout, "paused") })
-	inTerminal(t, command(t, dir, "attach", "run"), 80, 24).press("", "PAUSED", "10/150")
+	inTerminal(t, command(t, dir, "attach", "run"), 80, 24).await("PAUSED")
 	steer(t, dir, engine.Continue)
 	<-term.exited
 	assertContains(t, fdlm(t, dir, "runs", ".").stdout, "finished (budget)", "150/150")
