@@ -11,29 +11,31 @@ import (
 	"fdlm/internal/text"
 )
 
-// segment is a part of the top or bottom line. When room is short, the highest rank goes first.
+// segment is a part of a line at the top or bottom. When room is short, the lower ranks get it first.
 type segment struct {
 	rank int
 	line line
 }
 
-func fitSegments(segments []segment, width int) line {
-	for {
-		var out line
-		for i, s := range segments {
-			out = join(out, repeat(plain, " ", min(i+1, 2)), s.line)
-		}
-		if out.width() <= width || len(segments) <= 1 {
-			return out
-		}
-		least := 0
-		for i, s := range segments {
-			if s.rank > segments[least].rank {
-				least = i
-			}
-		}
-		segments = slices.Delete(segments, least, least+1)
+// fitSegments keeps the segments' order, and always the first by rank.
+func fitSegments(segments []segment, width int) (out line) {
+	byRank := make([]int, len(segments))
+	for i := range byRank {
+		byRank[i] = i
 	}
+	slices.SortStableFunc(byRank, func(a, b int) int { return segments[a].rank - segments[b].rank })
+	shown, room := make([]bool, len(segments)), width+1
+	for k, i := range byRank {
+		if needed := segments[i].line.width() + 2; k == 0 || needed <= room {
+			shown[i], room = true, room-needed
+		}
+	}
+	for i, s := range segments {
+		if shown[i] {
+			out = join(out, repeat(plain, " ", min(len(out)+1, 2)), s.line)
+		}
+	}
+	return out
 }
 
 func (m *model) header(v view) line {
@@ -127,18 +129,17 @@ func (m *model) statusLine(v view) line {
 		return say(warning, " ! "+v.Decisions[len(v.Decisions)-1].Text)
 	}
 	var segments []segment
-	findings := v.findings()
-	for i, finding := range findings {
+	for i, finding := range v.findings() {
 		if finding.Condition == history.NeedsBudget && (!m.attached || v.Result == nil) {
 			finding.Advice = "Press b to raise it."
 		}
 		if finding.Healthy() {
-			segments = append(segments, segment{i, say(good, finding.Fact)})
+			segments = append(segments, segment{2 * i, say(good, finding.Fact)})
 		} else {
-			segments = append(segments, segment{i, say(warning, "! "+finding.Fact)})
+			segments = append(segments, segment{2 * i, say(warning, "! "+finding.Fact)})
 		}
 		if finding.Advice != "" {
-			segments = append(segments, segment{len(findings) + i, say(plain, finding.Advice)})
+			segments = append(segments, segment{2*i + 1, say(plain, finding.Advice)})
 		}
 	}
 	if len(segments) == 0 && v.Result != nil {
