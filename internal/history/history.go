@@ -4,14 +4,12 @@ package history
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
-	"fdlm/internal/text"
 )
 
 // State is where a run stands.
@@ -246,72 +244,6 @@ func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	for i := range h.Paths {
 		h.Paths[i].grow()
 	}
-}
-
-// StillRunning is the status of the outcome of a run that has none yet.
-const StillRunning engine.Status = "running"
-
-// Outcome is the run's result, or for one without, the best that its record shows.
-func (h *History) Outcome() engine.Result {
-	if h.Result != nil {
-		return *h.Result
-	}
-	r := engine.Result{
-		Status: StillRunning, Message: fmt.Sprintf("The run is still %s, after %s.", h.State, text.Count(h.Evaluations, "evaluation")),
-		X: h.X0, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
-		Evaluations: h.Evaluations, Failed: h.Failed, Spent: h.Spent, Iterations: h.Now.Iteration, Recoveries: h.Recoveries,
-	}
-	if h.State == Dead {
-		r.Status, r.Message = engine.Stopped, fmt.Sprintf("The run's process died after %s.", text.Count(h.Evaluations, "evaluation"))
-	}
-	if len(h.Moments) > 0 {
-		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
-	}
-	// Under random noise the lowest draw is mostly the luckiest, unless it is far below the iterate.
-	margin := 0.0
-	if r.Noise.Kind == engine.RandomNoise {
-		margin = 6 * r.Noise.Level
-	}
-	if h.Lowest != nil && !(h.Sign()*(r.F-*h.Lowest.F) <= margin) {
-		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
-	}
-	if r.Draws > 0 && r.Noise.Level > 0 {
-		r.FError = new(r.Noise.Level)
-	}
-	return r
-}
-
-// NamesOf lists the names of those parameters.
-func (h *History) NamesOf(parameters []int) (names []string) {
-	for _, i := range parameters {
-		if i >= 0 && i < len(h.Names) {
-			names = append(names, h.Names[i])
-		}
-	}
-	return names
-}
-
-// Position says how a parameter's value lies in its bounds.
-type Position string
-
-// The positions. The zero value is anywhere inside.
-const (
-	AtLower Position = "lower"
-	AtUpper Position = "upper"
-	Fixed   Position = "fixed"
-)
-
-// PositionOf places parameter i of the point x.
-func (h *History) PositionOf(x []float64, i int) Position {
-	switch value, lower, upper := At(x, i), At(h.Lower, i), At(h.Upper, i); {
-	case lower == upper:
-		return Fixed
-	case value == lower:
-		return AtLower
-	case value == upper:
-		return AtUpper
-	}
-	return ""
 }
 
 // MomentsUpTo counts the moments by the end of that many evaluations.
