@@ -81,7 +81,7 @@ func (s *solver) stalledEnding(iterations int, gain float64) ending {
 }
 
 func (s *solver) budgetEnding() ending {
-	message := fmt.Sprintf("The budget of %d evaluations is spent", s.settings.Budget)
+	message := fmt.Sprintf("The budget of %s is spent", evaluationsInWords(s.settings.Budget))
 	if s.assessment != nil {
 		message += fmt.Sprintf("; the model expects about %.1g more to gain, against a noise of %.2g", s.assessment.gain, s.noise.level)
 	}
@@ -89,16 +89,24 @@ func (s *solver) budgetEnding() ending {
 }
 
 func (s *solver) interruption() ending {
+	spent := evaluationsInWords(s.gate.finished)
 	switch cause := context.Cause(s.gate.ctx); {
 	case errors.Is(cause, errTimeUp):
-		return ending{status: TimeUp, message: fmt.Sprintf("The time limit of %v was reached after %d evaluations.", s.settings.MaxTime, s.gate.finished)}
+		return ending{status: TimeUp, message: fmt.Sprintf("The time limit of %v was reached after %s.", s.settings.MaxTime, spent)}
 	case errors.Is(cause, context.DeadlineExceeded):
-		return ending{status: TimeUp, message: fmt.Sprintf("The deadline passed after %d evaluations.", s.gate.finished)}
+		return ending{status: TimeUp, message: fmt.Sprintf("The deadline passed after %s.", spent)}
 	case errors.Is(cause, errStopRequested), errors.Is(cause, context.Canceled):
-		return ending{status: Stopped, message: fmt.Sprintf("Stopped on request after %d evaluations.", s.gate.finished)}
+		return ending{status: Stopped, message: fmt.Sprintf("Stopped on request after %s.", spent)}
 	default:
-		return ending{status: Stopped, message: fmt.Sprintf("Stopped after %d evaluations: %v.", s.gate.finished, cause)}
+		return ending{status: Stopped, message: fmt.Sprintf("Stopped after %s: %v.", spent, cause)}
 	}
+}
+
+func evaluationsInWords(count int) string {
+	if count == 1 {
+		return "1 evaluation"
+	}
+	return fmt.Sprintf("%d evaluations", count)
 }
 
 // conclude settles the result. It changes nothing that the search depends on, so

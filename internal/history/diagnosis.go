@@ -152,7 +152,7 @@ func (e evidence) inert() Finding {
 func (e evidence) bounds() Finding {
 	var pinned []int
 	for i := range e.Names {
-		position, uphill := e.PositionOf(e.moment.X, i), e.Sign()*At(e.moment.Gradient, i)
+		position, uphill := e.PositionOf(e.moment.X, i), e.sign()*At(e.moment.Gradient, i)
 		if position == AtLower && uphill > 0 || position == AtUpper && uphill < 0 {
 			pinned = append(pinned, i)
 		}

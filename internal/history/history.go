@@ -193,13 +193,13 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	if e.F == nil {
 		h.Failed++
 		h.Failures = append(h.Failures[max(0, len(h.Failures)+1-keptFailures):], e)
-	} else if h.Lowest == nil || h.Sign()**e.F < h.Sign()**h.Lowest.F {
+	} else if h.Lowest == nil || h.sign()**e.F < h.sign()**h.Lowest.F {
 		h.Lowest = &e
 	}
 }
 
-// Sign is 1 when minimizing and -1 when maximizing.
-func (h *History) Sign() float64 {
+// sign is 1 when minimizing and -1 when maximizing.
+func (h *History) sign() float64 {
 	if h.Maximize {
 		return -1
 	}

@@ -32,7 +32,7 @@ func (h *History) Outcome() engine.Result {
 	if r.Noise.Kind == engine.RandomNoise {
 		margin = 6 * r.Noise.Level
 	}
-	if h.Lowest != nil && !(h.Sign()*(r.F-*h.Lowest.F) <= margin) {
+	if h.Lowest != nil && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
 		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
 	}
 	if r.Draws > 0 && r.Noise.Level > 0 {

@@ -15,7 +15,7 @@ const followPeriod = 100 * time.Millisecond
 func (r *Reader) Follow(ctx context.Context, batches chan<- []feed.Entry) {
 	var (
 		over     bool // the feed so far ends in a Finished or Abandoned
-		reported *Damage
+		reported *damagedLine
 		pulse    feed.Pulse
 	)
 	for {

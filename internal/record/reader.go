@@ -19,14 +19,14 @@ import (
 // ErrNoRun is why a folder without a journal cannot be opened.
 var ErrNoRun = errors.New("is not a run's folder")
 
-// Damage is a line of a journal that cannot be read.
-type Damage struct {
+// damagedLine is a line of a journal that cannot be read.
+type damagedLine struct {
 	Path  string
 	Line  int
 	Cause error
 }
 
-func (d *Damage) Error() string {
+func (d *damagedLine) Error() string {
 	return fmt.Sprintf("%s:%d: line %d is damaged (%v). Nothing was changed: repair or remove that line, and try again", d.Path, d.Line, d.Line, d.Cause)
 }
 
@@ -34,7 +34,7 @@ func (d *Damage) Error() string {
 type Reader struct {
 	Header Header
 
-	damage *Damage
+	damage *damagedLine
 	folder string
 	file   *os.File
 	lines  *bufio.Reader
@@ -85,7 +85,7 @@ func (r *Reader) readHeader() error {
 		err = settings.Settings().Validate(settings.X0())
 	}
 	if err != nil {
-		return &Damage{r.file.Name(), 1, err}
+		return &damagedLine{r.file.Name(), 1, err}
 	}
 	return nil
 }
@@ -135,7 +135,7 @@ func (r *Reader) Next() (feed.Entry, error) {
 			return entry, nil
 		}
 		if err != nil && r.damage == nil {
-			r.damage = &Damage{r.file.Name(), r.line, err}
+			r.damage = &damagedLine{r.file.Name(), r.line, err}
 		}
 	}
 }
