@@ -35,14 +35,14 @@ func attachCommand() *cobra.Command {
 			defer r.Close()
 			if !hasScreen() {
 				warn("there is no terminal for the monitor (over SSH, use ssh -t), so here is the summary")
-				return summarize(folder, false)
+				return summarize(folder)
 			}
 			ctx, release := untilStopped()
 			defer release()
 			if err := monitor(ctx, r, folder); err != nil || ctx.Err() != nil {
 				return cmp.Or(signalExit(ctx), err)
 			}
-			return summarize(folder, false)
+			return summarize(folder)
 		},
 	}
 }

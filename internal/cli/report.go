@@ -24,12 +24,12 @@ func readRun(folder string) (h *history.History, damage, err error) {
 	return h, r.Damaged(), err
 }
 
-func summarize(folder string, asJSON bool) error {
+func summarize(folder string) error {
 	h, damage, err := readRun(folder)
 	if err != nil {
 		return err
 	}
-	return errors.Join(printResult(h, asJSON), damage)
+	return errors.Join(printResult(h, false), damage)
 }
 
 func reportCommand() *cobra.Command {
@@ -51,15 +51,22 @@ func reportCommand() *cobra.Command {
 				return err
 			}
 			defer r.Close()
-			if plot != "" {
-				if err := plotRun(folder, plot); err != nil {
-					return err
-				}
-			}
 			if asCSV {
+				if plot != "" {
+					if err := plotRun(folder, plot); err != nil {
+						return err
+					}
+				}
 				return errors.Join(report.CSV(os.Stdout, r.Each), r.Damaged())
 			}
-			return summarize(folder, asJSON)
+			h, err := r.History()
+			if err == nil && plot != "" {
+				err = report.Plot(plot, h)
+			}
+			if err != nil {
+				return err
+			}
+			return errors.Join(printResult(h, asJSON), r.Damaged())
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result object")
