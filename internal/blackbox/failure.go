@@ -53,7 +53,7 @@ func (f *Failure) Is(target error) bool { return f.CutOff && target == engine.Er
 
 // whyNotStarted names the cause and the fix for the usual ways in which exec fails.
 func whyNotStarted(err error, program, dir string) string {
-	_, statErr := os.Stat(within(dir, program))
+	_, statErr := os.Stat(Within(dir, program))
 	exists := statErr == nil
 	switch {
 	case errors.Is(err, exec.ErrNotFound) && exists, errors.Is(err, exec.ErrDot):
@@ -76,7 +76,8 @@ func whyNotStarted(err error, program, dir string) string {
 	return fmt.Sprintf("could not be started: %v", err)
 }
 
-func within(dir, path string) string {
+// Within resolves a path against dir, unless it is absolute.
+func Within(dir, path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}

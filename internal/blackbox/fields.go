@@ -99,11 +99,11 @@ func FilledName(path string) string {
 func loadTemplates(spec Spec) (templates []template, err error) {
 	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
 	for _, path := range spec.Templates {
-		content, err := os.ReadFile(within(spec.Dir, path))
+		content, err := os.ReadFile(Within(spec.Dir, path))
 		if err != nil {
 			return nil, fmt.Errorf("reading the template: %w", err)
 		}
-		info, err := os.Stat(within(spec.Dir, path))
+		info, err := os.Stat(Within(spec.Dir, path))
 		if err != nil {
 			return nil, fmt.Errorf("reading the template: %w", err)
 		}

@@ -57,7 +57,7 @@ func (o *Objective) prepare(index int, point fields) (w workspace, err error) {
 		return w, w.prepareDakota(spec, index, point)
 	}
 	if spec.OutputFile != "" {
-		w.output = within(w.dir, spec.OutputFile)
+		w.output = Within(w.dir, spec.OutputFile)
 		if err := os.Chtimes(w.output, time.Time{}, longAgo); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return w, err
 		}
@@ -80,12 +80,12 @@ func makeFolder(scratch string, index int) (string, error) {
 
 func (o *Objective) stock(folder string, point fields) error {
 	for _, path := range o.spec.Copy {
-		if err := copyPath(within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
+		if err := copyPath(Within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
 			return err
 		}
 	}
 	for _, path := range o.spec.Link {
-		if err := os.Symlink(within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
+		if err := os.Symlink(Within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
 			return err
 		}
 	}

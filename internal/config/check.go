@@ -125,7 +125,7 @@ func (r *Run) checkSettings() error {
 		return &keyError{"solver.seed", fmt.Sprintf("must be 0 or more, not %d", r.Solver.Seed)}
 	case out.NoRecord && (out.Detach || out.Out != ""):
 		return &keyError{"output.no_record", "cannot go with --out or --detach, which need a record"}
-	case r.Solver.Jobs > 1 && o.OutputFile != "" && !o.Folders && len(o.Templates)+len(o.Copy)+len(o.Link) == 0:
+	case r.Solver.Jobs > 1 && o.OutputFile != "" && !o.usesFolders():
 		return &keyError{"solver.jobs", fmt.Sprintf("above 1 would have several evaluations write %s at once: add --folders", o.OutputFile)}
 	}
 	wrong, ok := errors.AsType[*engine.SettingError](r.Settings().Validate(r.X0()))

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/pflag"
+
+	"fdlm/internal/blackbox"
 )
 
 // DefaultFile is read when nothing else names an objective.
@@ -57,7 +59,7 @@ func (l *loader) gather(flags *pflag.FlagSet, command []string) error {
 		if err := l.file.decode(&l.run); err != nil {
 			return err
 		}
-		l.run.anchorPaths(absolute(here, filepath.Dir(l.file.name)))
+		l.run.anchorPaths(blackbox.Within(here, filepath.Dir(l.file.name)))
 	}
 	if err := l.replaceObjective(command, flags.Changed("problem")); err != nil {
 		return err
@@ -87,25 +89,18 @@ func (l *loader) replaceObjective(command []string, problemFlag bool) error {
 	return nil
 }
 
-func absolute(base, path string) string {
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(base, path)
-}
-
 func (r *Run) anchorPaths(base string) {
 	o := &r.Objective
 	if len(o.Command) > 0 {
-		o.Dir = absolute(base, o.Dir)
+		o.Dir = blackbox.Within(base, o.Dir)
 	}
 	for _, paths := range [][]string{o.Templates, o.Copy, o.Link} {
 		for i, path := range paths {
-			paths[i] = absolute(base, path)
+			paths[i] = blackbox.Within(base, path)
 		}
 	}
 	if r.Output.Out != "" {
-		r.Output.Out = absolute(base, r.Output.Out)
+		r.Output.Out = blackbox.Within(base, r.Output.Out)
 	}
 }
 

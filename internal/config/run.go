@@ -52,6 +52,10 @@ type Objective struct {
 	Maximize bool `toml:"maximize,omitempty" json:"maximize,omitzero"`
 }
 
+func (o Objective) usesFolders() bool {
+	return o.Folders || len(o.Templates)+len(o.Copy)+len(o.Link) > 0
+}
+
 // Parameter is one input of the objective. A nil bound is none.
 type Parameter struct {
 	Name     string   `toml:"name" json:"name"`
@@ -151,7 +155,7 @@ func (r Run) Program() (blackbox.Spec, error) {
 	spec := blackbox.Spec{
 		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Protocol: o.Protocol,
 		OutputFile: o.OutputFile, Column: o.Column, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
-		Folders: o.Folders || len(o.Templates)+len(o.Copy)+len(o.Link) > 0,
+		Folders: o.usesFolders(),
 		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm,
 	}
 	var err error
