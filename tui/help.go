@@ -3,10 +3,7 @@ package tui
 func drawHelp(v view) (string, []line) {
 	var lines []line
 	for _, b := range bindings {
-		label := sayf(strong, " %-9s", b.shown)
-		for _, row := range wrap(plain, b.help, v.room.width-label.width()) {
-			lines, label = append(lines, join(label, row)), repeat(plain, " ", label.width())
-		}
+		lines = append(lines, wrapBeside(sayf(strong, " %-9s", b.shown), b.help, v.room.width)...)
 	}
 	section := func(title, words string) {
 		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)

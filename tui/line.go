@@ -82,6 +82,14 @@ func wrap(s style, words string, width int) (lines []line) {
 	return lines
 }
 
+// wrapBeside wraps words to the right of a label, which stands on the first line only.
+func wrapBeside(label line, words string, width int) (lines []line) {
+	for _, row := range wrap(plain, words, width-label.width()) {
+		lines, label = append(lines, join(label, row)), repeat(plain, " ", label.width())
+	}
+	return lines
+}
+
 // block makes the lines exactly that size.
 func block(lines []line, size size) []line {
 	out := make([]line, max(0, size.height))

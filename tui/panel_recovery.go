@@ -46,10 +46,7 @@ func drawRecovery(v view) (remark string, lines []line) {
 	return remark, append(later, lines...)
 }
 
-func decisionLines(d history.Decision, width int) (lines []line) {
+func decisionLines(d history.Decision, width int) []line {
 	label := join(sayf(faint, "%3d ", d.Iteration), sayf(decisionStyle(d), "%-7s ", d.Label))
-	for _, row := range wrap(plain, d.Text, width-label.width()) {
-		lines, label = append(lines, join(label, row)), repeat(plain, " ", label.width())
-	}
-	return lines
+	return wrapBeside(label, d.Text, width)
 }
