@@ -119,7 +119,7 @@ func (a *adaptive) trackNoise() {
 		return
 	}
 	// One repeat usually shows that random noise has stayed, and spares the table.
-	if a.noise.random && !t.proportional && fall < decisiveFall && math.Abs(a.repeatIterate()) > max(0.2, 10*fall)*t.level {
+	if a.noise.random && fall < decisiveFall && math.Abs(a.repeatIterate()) > max(0.2, 10*fall)*t.level {
 		t.steady = true
 		return
 	}
