@@ -1,199 +1,152 @@
 package engine
 
 import (
-	"fmt"
-	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"fdlm/internal/parts/conjugate"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/progress"
+	"fdlm/internal/parts/quasi"
+	"fdlm/internal/parts/search"
 )
 
-// adaptive differences along the directions of its model, in which the curvature
-// is about 1. There, with e the noise, every slope d wants an interval near √e,
-// the step is -d, and ‖d‖²/2 is what is left to gain.
-type adaptive struct {
-	*solver
-	coordinates
-	model   model
-	stencil *stencil
+const (
+	longestStep     = 1.1  // the longest first trial, in the variables' reach
+	misleadingNoise = 30.0 // the model is built anew if the noise proves this many times larger
+)
 
-	// sizes are the variables' natural units; reach grows with them as x does.
-	sizes, reach []float64
-	// intervals and errors belong to the latest slopes.
-	intervals, errors []float64
-	factors           []float64
-	descent           []float64
-	trials            []trial // those of the search under way
-	// promise is -dᵀσ for the planned step: twice the predicted gain.
+// adaptive differences along the directions of its model, follows the noise, and chooses its own formula.
+type adaptive struct {
+	kit
+	basis    *conjugate.Basis
+	meter    *level.Meter
+	searcher search.Parabolic
+	watch    progress.Watch
+
+	// descent is the planned move, and promise twice the gain that it predicts.
+	descent []float64
 	promise float64
 	// trust is the share of its planned step that the last search took, up to 1.
 	trust float64
 	// assumedNoise is the level under which the latest slopes were taken.
 	assumedNoise float64
-	// updates counts the curvature pairs learnt.
-	updates int
-	// awoken is true once an inert variable has responded, for which the model has no scale.
-	awoken bool
-
-	tracker noiseTracker
-	floor   floorState
-	polish  polishState
 }
 
-func newAdaptive(s *solver) *adaptive {
-	vector := func() []float64 { return make([]float64, len(s.x)) }
-	return &adaptive{
-		solver: s, coordinates: coordinates{vector(), vector(), vector()}, stencil: newStencil(s),
-		sizes: vector(), reach: vector(), intervals: vector(), errors: vector(), factors: vector(), descent: vector(),
-		trust: 1,
-	}
+// direction, search, update and assess are one iteration.
+
+func (a *adaptive) direction() search.Line {
+	intervalStep := a.now.interval / numeric.Norm(a.basis.Step())
+	return search.Line{From: a.now.Point, Direction: a.descent, Slope: -a.promise, IntervalStep: intervalStep}
 }
 
-func (a *adaptive) direction() line {
-	return line{direction: a.descent, slope: -a.promise, intervalStep: a.interval / norm(a.step)}
+func (a *adaptive) search(l search.Line) (search.Step, search.Outcome, error) {
+	if l.Slope == 0 && a.basis.Stencil.Complete() { // a corner of the box, or a tread of rounded values
+		return search.Step{Point: l.From}, search.ArmijoOnly, nil
+	}
+	first := min(a.damping(), longestStep/quasi.Extent(l.Direction, a.basis.Reach()))
+	atFloor := a.watch.AtFloor() || a.isPolishing()
+	return a.searcher.Search(l, search.Plan{First: first, Noise: a.now.noise.Value(), AtFloor: atFloor})
 }
 
-func (a *adaptive) bestInterval() float64 {
-	if a.differences == Forward {
-		return forwardInterval * math.Sqrt(a.noise.level)
+func (a *adaptive) update(taken step) error {
+	a.basis.Advance(a.now.X, taken.Length)
+	a.trust = min(taken.Length, 1)
+	modelIsVoid, err := a.checkNoise()
+	if err != nil {
+		return err
 	}
-	return math.Sqrt(centralSignal * a.noise.level)
-}
-
-func (a *adaptive) update(taken step) {
-	if a.ended {
-		return
-	}
-	floats.Scale(finite(taken.length), a.step)
-	copy(a.previous, a.slope)
-	a.trust = min(taken.length, 1)
-	a.updateReach()
-	a.trackNoise()
-	// A model that was learnt from what now proves to be noise is worthless.
-	rebuild := a.checkFloor() || a.noise.level > misleadingNoise*a.assumedNoise && a.noiseKind() != NoNoise
-	a.chooseDifferences(taken.recovery != 0 || rebuild)
-	a.stencilBest.f = math.Inf(1)
-	a.interval = a.bestInterval()
-	switch {
-	case rebuild:
-		a.buildModel()
-	case a.differences == FourthOrder:
-		a.measureWideSlopes()
-	case taken.recovery != 0:
-		a.measureSlopes()
-		a.distrustModel()
-	default:
-		a.measureSlopes()
-		a.learn(taken.length)
-	}
-	if a.awoken {
-		a.note(AboutModel, "a parameter without effect so far has begun to matter: measuring the scales anew")
-		a.buildModel()
+	a.chooseDifferences(taken.recovery != 0 || modelIsVoid)
+	if err := a.measureSlopes(taken, modelIsVoid); err != nil {
+		return err
 	}
 	a.plan()
-	a.watchProgress()
+	a.watch.Note(a.gradient())
+	return nil
 }
 
-func (a *adaptive) updateReach() {
-	for i, z := range a.x {
-		if a.reach[i] = a.sizes[i]; !a.space.variables[i].logScale {
-			a.reach[i] = min(max(a.sizes[i], math.Abs(z)), a.space.upper[i]-a.space.lower[i])
-		}
+func (a *adaptive) assess() assessment {
+	found := assessment{gain: a.promise / 2, atFloor: a.watch.AtFloor()}
+	mayHideMore := a.isPolishing() && a.basis.Unsettled() && a.now.F != 0
+	if mayHideMore {
+		return found
 	}
+	switch a.watch.Judge(a.gradient(), a.now.isNoiseless()) {
+	case progress.Floor:
+		found.ending = floorEnding(a.now, found.gain)
+	case progress.Stalled:
+		found.ending = stalledEnding(a.now, a.watch.Idle(), found.gain)
+	}
+	return found
+}
+
+func newAdaptive(k kit) *adaptive {
+	basis := conjugate.New(conjugate.Config{
+		Space: k.space, Stencil: k.newStencil(), Random: k.random,
+		DenseLimit: *k.tuning.DenseLimit, Memory: *k.tuning.Memory, Guard: k.tuning.CurvatureGuard,
+	})
+	meter := &level.Meter{
+		Level: k.now.noise, At: &k.now.Point, Source: k.calls.sourceFor(ForNoise), Space: k.space,
+		Terrain: basis, Observer: k.report, Random: k.random,
+		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
+	}
+	return &adaptive{kit: k, basis: basis, meter: meter, searcher: search.Parabolic{Rules: k.searchRules()}}
+}
+
+func (a *adaptive) start() error {
+	if err := a.meter.Start(); err != nil {
+		return err
+	}
+	if err := a.buildModel(); err != nil {
+		return err
+	}
+	a.plan()
+	return nil
 }
 
 func (a *adaptive) plan() {
-	a.model.plan(a.x, a.descent)
-	a.assumedNoise = a.noise.level
-	a.promise = max(0, finite(-dot(a.slope, a.step)))
+	a.descent, a.promise = a.basis.Plan(a.now.X)
+	a.assumedNoise = a.now.noise.Value()
 }
 
-// signal is the squared slope that the next stencil can expect in each direction, over the noise.
-func (a *adaptive) signal() float64 {
-	return a.promise * a.trust / (float64(len(a.x)) * a.noise.level)
-}
-
-// chooseDifferences takes the cheapest formula whose error is small beside the slopes.
-func (a *adaptive) chooseDifferences(modelFailed bool) {
-	if !a.automatic {
-		return
+func (a *adaptive) damping() float64 {
+	if a.isPolishing() {
+		return a.basis.Share()
 	}
-	signal := a.signal()
-	switch {
-	case modelFailed:
-		if a.differences != Central {
-			a.switchDifferences(Central, "the model failed: measuring curvature too")
-		}
-	case a.differences == FourthOrder:
-		if signal > wideSignal {
-			a.switchDifferences(Central, fmt.Sprintf("the wide stencil found %.2g more to gain", a.promise/2))
-		}
-	case a.floor.visits >= visitsBeforePolish:
-		a.startPolishing()
-	case signal > forwardSignal:
-		if a.differences != Forward {
-			a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
-		}
-	case a.differences == Forward:
-		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
+	return a.watch.Damping()
+}
+
+func (a *adaptive) isPolishing() bool { return a.now.differences == FourthOrder }
+
+func (a *adaptive) site() conjugate.Site {
+	return conjugate.Site{
+		Point: a.now.Point, Noise: a.now.noise.Value(), Random: a.now.noise.IsRandom(),
+		Usual: a.now.norm().Usual(), Spread: a.meter.Spread(),
 	}
 }
 
-// measureSlopes takes a forward or central stencil at the iterate.
-func (a *adaptive) measureSlopes() {
-	if a.space.bounded {
-		a.model.avoidBounds(a.x, a.chooseIntervals())
-	}
-	a.stencil.measure(a.model, a.chooseIntervals(), a.differences)
-	a.readSlopes(1)
-}
-
-func (a *adaptive) chooseIntervals() []float64 {
-	widest := centralReach
-	if a.differences == Forward {
-		widest = forwardReach
-	}
-	for j := range a.intervals {
-		extent := a.model.extent(j, a.reach)
-		if a.intervals[j] = clamp(a.interval, 16*epsilon/extent, widest/extent); a.inert[j] {
-			a.intervals[j] = surveyReach / extent
-		}
-		// Random signs keep the bias of forward differences from adding up. Along the
-		// axes one sign is better: its bias is smooth, and cancels in the curvature pairs.
-		if a.differences == Forward && a.model.conjugate() && a.random.IntN(2) == 0 {
-			a.intervals[j] = -a.intervals[j]
-		}
-	}
-	return a.intervals
-}
-
-func (a *adaptive) readSlopes(assumedCurvature float64) {
-	for j, r := range a.stencil.rays {
-		slope, sensitivity := r.fit(assumedCurvature)
-		a.slope[j], a.errors[j], a.intervals[j] = finite(slope), sensitivity*a.noise.level, r.width()
-		if a.inert[j] && a.responds(r) {
-			a.inert[j], a.awoken = false, true
-		}
-		// A slope that is inert or unknown moves nothing, and takes no part in a curvature pair.
-		if a.inert[j] || r.count == 0 {
-			a.slope[j], a.previous[j], a.step[j], a.errors[j] = 0, 0, 0, 0
-		}
+func (a *adaptive) gradient() progress.Gradient {
+	return progress.Gradient{
+		F: a.now.F, Noise: a.now.noise.Value(), Promise: a.promise, Variance: a.basis.Variance(),
+		Complete: a.basis.Stencil.Complete(), Unbiased: a.now.differences != Forward,
 	}
 }
 
-// responds reports whether f changed along the ray by more than chance explains.
-func (a *adaptive) responds(r ray) bool {
-	if a.noise.random {
-		return r.response() > responseMargin*a.noise.level
+func (a *adaptive) measureNoise(along *search.Line, reason string) error {
+	if along == nil || !along.Descends() {
+		return a.meter.Measure(nil, reason)
 	}
-	return r.response() > 0
+	step := a.basis.Step()
+	return a.meter.Measure(numeric.Scaled(1/numeric.Norm(step), step), reason)
 }
 
-func (a *adaptive) slopes() slopes { return a.model.slopes(a.errors, a.intervals) }
-
-func (a *adaptive) resolution() []float64 {
-	resolution := make([]float64, len(a.x))
-	for i := range resolution {
-		resolution[i] = a.model.spread(i) * math.Sqrt(2*a.noise.level)
-	}
-	return resolution
+func (a *adaptive) bestInterval() float64 {
+	return conjugate.Interval(a.now.formula(), a.now.noise.Value())
 }
+
+func (a *adaptive) slopes() quasi.Slopes { return a.basis.ByVariable() }
+
+func (a *adaptive) stencilBest() gate.Point { return a.basis.Stencil.Lowest() }
+
+func (a *adaptive) inert() []bool { return a.basis.Inert() }
+
+func (a *adaptive) resolution() []float64 { return a.basis.Resolution(a.now.noise.Value()) }

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -58,7 +59,7 @@ func BenchmarkModels(b *testing.B) {
 // scalableProblems all have a minimum of 0.
 func scalableProblems(n int) []problems.Problem {
 	valley, _ := problems.Rosenbrock(n)
-	sums := problems.Problem{X0: fill(make([]float64, n), 1), F: func(x []float64) (f float64) {
+	sums := problems.Problem{X0: slices.Repeat([]float64{1}, n), F: func(x []float64) (f float64) {
 		partial := 0.0
 		for i, v := range x {
 			partial += v - 0.3*math.Cos(float64(i))
@@ -72,7 +73,7 @@ func scalableProblems(n int) []problems.Problem {
 	}
 	cube, _ := problems.Find("mw43")
 	brown, _ := problems.Find("mw35")
-	cube.X0, brown.X0 = fill(make([]float64, n), 0.5), fill(make([]float64, n), 0.5)
+	cube.X0, brown.X0 = slices.Repeat([]float64{0.5}, n), slices.Repeat([]float64{0.5}, n)
 	return []problems.Problem{valley, uneven, sums, cube, brown}
 }
 

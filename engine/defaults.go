@@ -3,6 +3,8 @@ package engine
 import (
 	"cmp"
 	"math"
+
+	"fdlm/internal/parts/space"
 )
 
 const defaultBudgetPerParameter = 100
@@ -66,6 +68,15 @@ func (test StagnationTest) defaultTolerance() float64 {
 
 func (s Settings) bounds(i int) (lower, upper float64) {
 	return entry(s.Lower, i, math.Inf(-1)), entry(s.Upper, i, math.Inf(1))
+}
+
+func (s Settings) space(x0 []float64) *space.Space {
+	parameters := make([]space.Parameter, len(x0))
+	for i, start := range x0 {
+		lower, upper := s.bounds(i)
+		parameters[i] = space.Parameter{Start: start, Lower: lower, Upper: upper, Scale: entry(s.Scale, i, 0), LogScale: entry(s.LogScale, i, false)}
+	}
+	return space.New(parameters)
 }
 
 // entry reads a per-parameter setting that may have been left out.

@@ -44,9 +44,9 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 		defer cancel()
 	}
 	s := newSolver(ctx, objective, x0, settings.WithDefaults(len(x0)), link)
-	defer s.steering.inbox.listen(link.Controls, func() { stop(errStopRequested) })()
-	s.run()
-	return s.result, nil
+	stopListening := s.steering.inbox.listen(link.Controls, func() { stop(errStopRequested) })
+	defer stopListening()
+	return s.run(), nil
 }
 
 var (

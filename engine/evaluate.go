@@ -1,123 +1,130 @@
 package engine
 
 import (
+	"context"
 	"fmt"
 	"math"
-	"slices"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/space"
 )
 
-const (
-	// suspectStreak failures in a row raise the question whether the objective still works at all.
-	suspectStreak = 12
-	healthChecks  = 3
-	cutOffRetries = 3
-)
+// caller connects the gate with the run: it counts evaluations by purpose, drops penalties,
+// and ends the run at its target, or if the objective no longer works.
+type caller struct {
+	gate      *gate.Gate[Purpose]
+	objective Evaluator
+	now       *standing
+	report    *reporter
+	target    *float64
+	// allowance and halt are those of [gate.Keeper]. end settles the result.
+	allowance func() int
+	halt      func() error
+	end       func(ending) error
 
-// evaluate fills values with the objective at the batch's points: NaN for a
-// failure or a penalty value.
-//
-// If the run ends on the way, its result is settled on the spot. From then on
-// every value is NaN and no event is sent, so the methods need not check: they
-// run down to the loop's own test without effect.
-func (s *solver) evaluate(purpose Purpose, b batch, values []float64) {
-	if s.recovering {
+	spent Spent
+	// recovering books all evaluations to Recovery.
+	recovering bool
+	metPenalty bool
+}
+
+var _ gate.Keeper[Purpose] = (*caller)(nil)
+
+func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, prior Result) {
+	c.gate = gate.New(ctx, gate.Config[Purpose]{
+		Objective: c.call, Space: sp, Jobs: settings.Jobs, Retries: settings.Retries, CutOff: ErrRetry, Keeper: c,
+		Prior: gate.Tally{Issued: prior.Evaluations, Finished: prior.Evaluations, Failed: prior.Failed},
+	})
+}
+
+func (c *caller) call(ctx context.Context, call gate.Call[Purpose]) (float64, error) {
+	f, err := c.objective.Evaluate(ctx, Call{Index: call.Index, Iteration: c.report.iteration, Purpose: call.Purpose, X: call.X})
+	if math.IsInf(f, 0) {
+		return f, err // a failure, to be told with the sign that it had
+	}
+	return c.now.sign * f, err
+}
+
+func (c *caller) Announce(purpose Purpose, size int) {
+	if c.report.watched() {
+		c.report.emit(Progress{c.report.stamp(), purpose, size, c.gate.Tally().Failed})
+	}
+}
+
+func (c *caller) Count(purpose Purpose, finished int) {
+	for range finished {
+		c.spent.Add(purpose)
+	}
+}
+
+func (c *caller) Allowance() int { return c.allowance() }
+
+func (c *caller) Halt() error { return c.halt() }
+
+func (c *caller) issued() int { return c.gate.Tally().Issued }
+
+// source is the gate as the parts see it, for one purpose.
+type source struct {
+	calls   *caller
+	purpose Purpose
+}
+
+func (c *caller) sourceFor(purpose Purpose) gate.Source { return &source{c, purpose} }
+
+func (s *source) Evaluate(b gate.Batch) (gate.Values, error) { return s.calls.evaluate(s.purpose, b) }
+
+func (s *source) Rejects(f, expected float64) bool {
+	isJump := s.calls.now.norm().IsJump(f, expected)
+	if isJump {
+		s.calls.notePenalty(f)
+	}
+	return isJump
+}
+
+func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
+	if c.recovering {
 		purpose = ForRecovery
 	}
-	values = values[:b.size]
-	s.evaluateOnce(purpose, b, values)
-	s.retryFailures(purpose, b, values)
-	s.checkHealth(values)
-	s.dropPenalties(purpose, values)
-	s.checkTarget()
-}
-
-func (s *solver) valueAt(purpose Purpose, point []float64) float64 {
-	var value [1]float64
-	s.evaluate(purpose, repeated(point, 1), value[:])
-	return value[0]
-}
-
-func (s *solver) evaluateOnce(purpose Purpose, b batch, values []float64) {
-	fill(values, math.NaN())
-	s.gate.cutOff = s.gate.cutOff[:0]
-	if s.watched() {
-		s.emit(Progress{s.stamp(), purpose, b.size, s.gate.failed})
+	values, err := c.gate.Evaluate(purpose, b)
+	if err != nil {
+		return values, err
 	}
-	for next := 0; next < b.size && !s.ended; {
-		next = s.gate.pass(b, next, Call{Iteration: s.iteration, Purpose: purpose}, values)
-		s.noteLowest(b, values[:next])
-		if s.gate.ctx.Err() != nil {
-			s.conclude(s.interruption())
-		} else if next < b.size {
-			s.conclude(s.budgetEnding())
+	if err := c.checkHealth(); err != nil {
+		return values, err
+	}
+	norm, isNearby := c.now.norm(), purpose != ForLineSearch
+	for k, f := range values.F {
+		if norm.IsPenalty(f, isNearby) {
+			c.notePenalty(f)
+			values.Drop(k)
 		}
+	}
+	return values, c.checkTarget()
+}
+
+func (c *caller) notePenalty(f float64) {
+	if !c.metPenalty {
+		c.metPenalty = true
+		c.report.note(AboutFailure, fmt.Sprintf("f = %.3g looks like a penalty, so such values are treated like failures", c.now.sign*f))
 	}
 }
 
-func (s *solver) noteLowest(b batch, values []float64) {
-	lowest := -1
-	for k, v := range values {
-		if v < s.lowest.f {
-			lowest, s.lowest.f = k, v
-		}
+func (c *caller) checkHealth() error {
+	isBroken, err := c.gate.IsBroken(ForRecovery, c.now.X)
+	if !isBroken {
+		return err
 	}
-	if lowest >= 0 {
-		b.write(lowest, s.lowest.x)
-	}
+	return c.end(brokenEnding(c.gate.LastFailure()))
 }
 
-func (s *solver) retryFailures(purpose Purpose, b batch, values []float64) {
-	var tried []int // the positions of the latest attempt, or nil for all
-	for attempt := 1; !s.ended; attempt++ {
-		var positions []int
-		for k, v := range values {
-			if !math.IsNaN(v) {
-				continue
-			}
-			latest := k
-			if tried != nil {
-				latest = slices.Index(tried, k)
-			}
-			if attempt <= s.settings.Retries || attempt <= cutOffRetries && slices.Contains(s.gate.cutOff, latest) {
-				positions = append(positions, k)
-			}
-		}
-		if len(positions) == 0 {
-			return
-		}
-		again := make([]float64, len(positions))
-		s.evaluateOnce(purpose, b.subset(positions), again)
-		for k, position := range positions {
-			values[position] = again[k]
-		}
-		tried = positions
+func (c *caller) checkTarget() error {
+	if c.target == nil {
+		return nil
 	}
-}
-
-// checkHealth ends the run if a point that once worked has stopped working too.
-func (s *solver) checkHealth(values []float64) {
-	for _, v := range values {
-		if s.failureStreak++; !math.IsNaN(v) {
-			s.failureStreak = 0
-		}
+	target, lowest := *c.target, c.gate.Lowest()
+	if lowest.F > c.now.sign*target {
+		return nil
 	}
-	if s.failureStreak < suspectStreak {
-		return
-	}
-	var value [1]float64
-	for range healthChecks {
-		if s.evaluateOnce(ForRecovery, repeated(s.x, 1), value[:]); !math.IsNaN(value[0]) {
-			s.failureStreak = 0
-			return
-		}
-	}
-	s.conclude(ending{status: Failed, message: fmt.Sprintf(
-		"The objective can no longer be evaluated, not even at a point that worked before: %v", s.gate.lastFailure)})
-}
-
-func (s *solver) checkTarget() {
-	if target := s.settings.Target; target != nil && s.lowest.f <= s.space.sign**target && !s.ended {
-		s.moveTo(s.lowest)
-		s.conclude(ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", s.space.sign*s.f, *target)})
-	}
+	c.now.Set(lowest)
+	return c.end(ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", c.now.sign*lowest.F, target)})
 }

@@ -10,10 +10,18 @@ import (
 
 	"go.uber.org/goleak"
 
+	"fdlm/internal/parts/numeric"
 	"fdlm/problems"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+const epsilon = numeric.Epsilon
+
+var (
+	square, dot, mean = numeric.Square, numeric.Dot, numeric.Mean
+	clamp, allFinite  = numeric.Clamp, numeric.AllFinite
+)
 
 var methods = []Method{Adaptive, Paper}
 

@@ -101,7 +101,7 @@ func TestJobsRunSideBySide(t *testing.T) {
 			<-full
 		}
 		return dot(call.X, call.X), nil
-	}), fill(make([]float64, 8), 1), Settings{Jobs: jobs})
+	}), slices.Repeat([]float64{1}, 8), Settings{Jobs: jobs})
 	assertNear(t, r, make([]float64, 8), 1e-6)
 }
 

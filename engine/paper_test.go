@@ -3,13 +3,15 @@ package engine
 import (
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/search"
 )
 
 func TestSmoothGradientsEqualGonums(t *testing.T) {
@@ -46,47 +48,23 @@ func TestSpacingIsRetriedAsECnoiseAsks(t *testing.T) {
 	}
 }
 
-// searchOn runs one search from x = 0 along +1, where the slope is said to be -1 and the noise 0.01.
-func searchOn(t *testing.T, f func(x float64) float64) (step, SearchOutcome, []TrialVerdict) {
-	s, events := solverAt(t, f)
-	taken, outcome := s.method.search(line{direction: []float64{1}, slope: -1, intervalStep: 1e-6})
-	var verdicts []TrialVerdict
-	for len(events) > 0 {
-		if trial, ok := (<-events).(Tried); ok {
-			verdicts = append(verdicts, trial.Verdict)
-		}
-	}
-	return taken, outcome, verdicts
-}
-
 func solverAt(t *testing.T, f func(x float64) float64) (*solver, chan Event) {
 	events := make(chan Event, 1000)
 	settings := Settings{Method: Paper, NoiseLevel: new(0.01)}.WithDefaults(1)
 	s := newSolver(t.Context(), Func(func(x []float64) float64 { return f(x[0]) }), []float64{0}, settings, Link{Events: events})
-	s.evaluateStart()
+	if err := s.evaluateStart(); err != nil {
+		t.Fatal(err)
+	}
 	return s, events
 }
 
-func TestLineSearchOutcomes(t *testing.T) {
-	for name, c := range map[string]struct {
-		f        func(float64) float64
-		outcome  SearchOutcome
-		length   float64
-		verdicts []TrialVerdict
-	}{
-		"at once":     {func(x float64) float64 { return x*x/2 - x }, SearchSatisfied, 1, []TrialVerdict{TrialAccepted}},
-		"bisected":    {func(x float64) float64 { return 1.5*x*x - x }, SearchSatisfied, 0.5, []TrialVerdict{TrialTooLong, TrialAccepted}},
-		"expanded":    {func(x float64) float64 { return 0.03*x*x - x }, SearchSatisfied, 2, []TrialVerdict{TrialTooShort, TrialAccepted}},
-		"relaxed":     {func(x float64) float64 { return min(x, 0.015) }, SearchSatisfied, 0.5, []TrialVerdict{TrialTooLong, TrialWithinNoise}},
-		"failing":     {func(x float64) float64 { return x*x - x + 0*math.Sqrt(0.7-x) }, SearchSatisfied, 0.5, []TrialVerdict{TrialFailed, TrialAccepted}},
-		"Armijo only": {func(x float64) float64 { return -x }, SearchArmijoOnly, 512, slices.Repeat([]TrialVerdict{TrialTooShort}, 10)},
-		"hopeless":    {func(x float64) float64 { return 100 * x }, SearchFailed, 0, slices.Repeat([]TrialVerdict{TrialTooLong}, 10)},
-	} {
-		if taken, outcome, verdicts := searchOn(t, c.f); outcome != c.outcome || taken.length != c.length || !slices.Equal(verdicts, c.verdicts) {
-			t.Errorf("%s: %s at %v after %v", name, outcome, taken.length, verdicts)
-		}
-	}
+// withStencilPoint is a method whose stencil has that best point.
+type withStencilPoint struct {
+	method
+	best gate.Point
 }
+
+func (m withStencilPoint) stencilBest() gate.Point { return m.best }
 
 func TestRecoveryCases(t *testing.T) {
 	const near, onStencil = 0.03125, -0.07
@@ -103,16 +81,20 @@ func TestRecoveryCases(t *testing.T) {
 			}
 			return x * x
 		})
-		s.interval, s.stencilBest = c.interval, point{[]float64{onStencil}, c.atStencil}
-		taken := s.recoverFrom(line{direction: []float64{1}, slope: -1, intervalStep: near})
+		s.now.interval = c.interval
+		s.method = withStencilPoint{s.method, gate.Point{X: []float64{onStencil}, F: c.atStencil}}
+		taken, err := s.recoverFrom(search.Line{From: s.now.Point, Direction: []float64{1}, Slope: -1, IntervalStep: near})
+		if err != nil {
+			t.Fatal(err)
+		}
 		var last Event
 		for len(events) > 0 {
 			last = <-events
 		}
-		changed := s.interval != c.interval
-		if taken.recovery != want || taken.x[0] != c.x || last.(Recovered).Case != want || s.recoveries[want-1] != 1 ||
-			changed != (want == NewInterval || want == NoiseMeasured) || s.gate.spent.Recovery != s.gate.issued-1 {
-			t.Errorf("case %d: %+v, interval %v, %+v", want, taken, s.interval, last)
+		changed := s.now.interval != c.interval
+		if taken.recovery != want || taken.X[0] != c.x || last.(Recovered).Case != want || s.recoveries[want-1] != 1 ||
+			changed != (want == NewInterval || want == NoiseMeasured) || s.calls.spent.Recovery != s.calls.issued()-1 {
+			t.Errorf("case %d: %+v, interval %v, %+v", want, taken, s.now.interval, last)
 		}
 	}
 }
@@ -146,22 +128,6 @@ func TestWithoutRecoveryAFailedSearchEndsTheRun(t *testing.T) {
 	searches := eventsOf[Searched](events)
 	if r.Status != Stalled || r.Recoveries != [5]int{} || searches[len(searches)-1].Outcome != SearchFailed {
 		t.Errorf("%+v", r)
-	}
-}
-
-func TestCurvatureGuard(t *testing.T) {
-	m := lbfgs{memory: 2, guard: 0.1}
-	for _, y := range [][]float64{{-1, 0}, {0.05, 1}, {math.NaN(), 0}} {
-		if m.add([]float64{1, 0}, y) {
-			t.Errorf("y = %v was stored", y)
-		}
-	}
-	m.add([]float64{1, 1}, []float64{9, 9}) // pushed out by the next two
-	m.add([]float64{1, 0}, []float64{2, 0})
-	m.add([]float64{0, 1}, []float64{0, 8})
-	direction := make([]float64, 2)
-	if m.descend(direction, []float64{2, 2}, make([]bool, 2)); !reflect.DeepEqual(direction, []float64{-1, -0.25}) {
-		t.Errorf("the Newton step is %v", direction)
 	}
 }
 

@@ -2,57 +2,91 @@ package engine
 
 import (
 	"fmt"
-	"slices"
+	"math"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/search"
 )
 
-// recoverFrom is the paper's Algorithm 2: it finds out why the search along l failed, and acts.
-func (s *solver) recoverFrom(l line) step {
-	if s.tuning.NoRecovery {
-		s.conclude(ending{status: Stalled, message: fmt.Sprintf(
-			"The line search of iteration %d failed, and Recovery is switched off.", s.iteration)})
-	}
-	s.recovering = true
-	defer func() { s.recovering = false }()
-	event := Recovered{NoiseBefore: s.noise.level, IntervalBefore: finite(s.interval), FBefore: s.space.sign * s.f}
-	next, reason := s.chooseRecovery(l)
-	s.recoveries[next.recovery-1]++
-	event.Stamp, event.Case, event.Reason = s.stamp(), next.recovery, reason
-	event.NoiseAfter, event.IntervalAfter, event.FAfter = s.noise.level, finite(s.interval), s.space.sign*next.f
-	s.emit(event)
-	return next
+// remedy is one decision of Recovery.
+type remedy struct {
+	to     search.Step
+	which  RecoveryCase
+	reason string
 }
 
-func (s *solver) chooseRecovery(l line) (next step, reason string) {
-	noise, interval := s.noise.level, s.interval
-	s.method.measureNoise(&l, "the line search failed")
-	if proposed := s.method.bestInterval(); proposed < s.tuning.IntervalLow*interval || proposed > s.tuning.IntervalHigh*interval {
-		s.interval = proposed
-		return step{point: s.point, recovery: NewInterval}, fmt.Sprintf(
-			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, s.noise.level)
+// recoverFrom finds out why the search along l failed, and acts.
+func (s *solver) recoverFrom(l search.Line) (step, error) {
+	if s.tuning.NoRecovery {
+		return step{}, s.conclude(ending{status: Stalled, message: fmt.Sprintf(
+			"The line search of iteration %d failed, and Recovery is switched off.", s.report.iteration)})
+	}
+	now := s.now
+	event := Recovered{NoiseBefore: now.noise.Value(), IntervalBefore: numeric.Finite(now.interval), FBefore: now.sign * now.F}
+	s.calls.recovering = true
+	chosen, err := s.chooseRecovery(l)
+	s.calls.recovering = false
+	if err != nil {
+		return step{}, err
+	}
+	s.recoveries[chosen.which-1]++
+	event.Stamp = s.report.stamp()
+	event.Case = chosen.which
+	event.Reason = chosen.reason
+	event.NoiseAfter = now.noise.Value()
+	event.IntervalAfter = numeric.Finite(now.interval)
+	event.FAfter = now.sign * chosen.to.F
+	s.report.emit(event)
+	return step{chosen.to, chosen.which}, nil
+}
+
+// chooseRecovery is the paper's Algorithm 2.
+func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
+	now := s.now
+	noise, interval := now.noise.Value(), now.interval
+	if err := s.method.measureNoise(&l, "the line search failed"); err != nil {
+		return remedy{}, err
+	}
+	proposed := s.method.bestInterval()
+	if proposed < s.tuning.IntervalLow*interval || proposed > s.tuning.IntervalHigh*interval {
+		now.interval = proposed
+		return remedy{search.Step{Point: now.Point}, NewInterval, fmt.Sprintf(
+			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, now.noise.Value())}, nil
 	}
 
-	near := step{point: point{x: slices.Clone(s.x), f: s.f}, length: l.intervalStep}
-	moves := l.slope < 0 && isFinite(l.intervalStep)
-	if moves {
-		s.space.advance(near.x, s.x, near.length, l.direction)
-		near.f = s.valueAt(ForRecovery, near.x)
+	near, err := s.stepOneInterval(l)
+	if err != nil {
+		return remedy{}, err
 	}
-	meetsArmijo := moves && near.f-s.f <= s.tuning.Armijo*near.length*l.slope && near.f < s.f
-	nearIsLowest := moves && near.f <= s.stencilBest.f && near.f <= s.f
-	stencilIsLowest := s.stencilBest.f < s.f
+	best := s.method.stencilBest()
+	meetsArmijo := near.F-now.F <= s.tuning.Armijo*near.Length*l.Slope && near.F < now.F
+	nearIsLowest := near.F <= best.F && near.F <= now.F
+	stencilIsLowest := best.F < now.F
 
 	switch {
 	case meetsArmijo:
-		near.recovery = SmallStep
-		return near, fmt.Sprintf("a step of one interval gains %.2g and passes the Armijo test", s.f-near.f)
+		return remedy{near, SmallStep, fmt.Sprintf("a step of one interval gains %.2g and passes the Armijo test", now.F-near.F)}, nil
 	case nearIsLowest:
-		near.recovery = LowerStep
-		return near, fmt.Sprintf("a step of one interval gains %.2g, and no stencil point is better", s.f-near.f)
+		return remedy{near, LowerStep, fmt.Sprintf("a step of one interval gains %.2g, and no stencil point is better", now.F-near.F)}, nil
 	case stencilIsLowest:
-		return step{point: s.stencilBest, recovery: StencilPoint}, fmt.Sprintf("moved to the best stencil point, which gains %.2g", s.f-s.stencilBest.f)
+		return remedy{search.Step{Point: best}, StencilPoint, fmt.Sprintf("moved to the best stencil point, which gains %.2g", now.F-best.F)}, nil
 	}
-	s.method.measureNoise(nil, "nothing nearby is better")
-	s.interval = s.method.bestInterval()
-	return step{point: s.point, recovery: NoiseMeasured}, fmt.Sprintf(
-		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", s.noise.level, s.interval)
+	if err := s.method.measureNoise(nil, "nothing nearby is better"); err != nil {
+		return remedy{}, err
+	}
+	now.interval = s.method.bestInterval()
+	return remedy{search.Step{Point: now.Point}, NoiseMeasured, fmt.Sprintf(
+		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value(), now.interval)}, nil
+}
+
+// stepOneInterval has no value if the line leads nowhere.
+func (s *solver) stepOneInterval(l search.Line) (search.Step, error) {
+	if !l.Descends() || !numeric.IsFinite(l.IntervalStep) {
+		return search.Step{Point: gate.Point{F: math.NaN()}}, nil
+	}
+	x := make([]float64, s.space.Dim())
+	s.space.Advance(x, s.now.X, l.IntervalStep, l.Direction)
+	near, err := gate.At(s.calls.sourceFor(ForRecovery), x)
+	return search.Step{Point: near, Length: l.IntervalStep}, err
 }

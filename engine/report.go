@@ -1,55 +1,89 @@
 package engine
 
 import (
-	"math"
+	"fmt"
 
-	"gonum.org/v1/gonum/floats"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/search"
 )
 
-func (s *solver) watched() bool { return s.events != nil && !s.ended }
+// reporter turns what the parts find into events.
+type reporter struct {
+	// events is nil if nobody watches.
+	events chan<- Event
+	now    *standing
+	tally  func() gate.Tally
+	// iteration is the one under way.
+	iteration int
+}
 
-func (s *solver) emit(event Event) {
-	if s.watched() {
-		s.events <- event
+var _ level.Observer = (*reporter)(nil)
+
+// watched lets a frequent or costly event be left unmade.
+func (r *reporter) watched() bool { return r.events != nil }
+
+func (r *reporter) emit(event Event) {
+	if r.watched() {
+		r.events <- event
 	}
 }
 
-func (s *solver) stamp() Stamp { return Stamp{s.iteration, s.gate.issued} }
+func (r *reporter) stamp() Stamp { return Stamp{r.iteration, r.tally().Issued} }
 
-func (s *solver) note(topic Topic, reason string) { s.emit(Noted{s.stamp(), topic, reason}) }
+func (r *reporter) note(topic Topic, reason string) { r.emit(Noted{r.stamp(), topic, reason}) }
 
-func (s *solver) describeIterate() Iterated {
-	sp, found := s.space, s.method.slopes()
-	stretch := func(i int) float64 { return sp.stretch(i, s.x[i]) }
-	intervals := sp.perParameter(func(i int) float64 { return found.intervals[i] * stretch(i) })
-	return Iterated{
-		Stamp: s.stamp(), X: sp.parameters(s.x), F: sp.sign * s.f,
-		Gradient:      sp.perParameter(func(i int) float64 { return sp.sign * found.gradient[i] / stretch(i) }),
-		Intervals:     intervals,
-		SignalToNoise: sp.perParameter(func(i int) float64 { return math.Abs(found.gradient[i]) / found.errors[i] }),
-		GradientNorm:  finite(s.steepestSlope(found.gradient)),
-		Interval:      finite(floats.Sum(intervals) / float64(len(s.x))),
-		Differences:   s.differences, Noise: s.describeNoise(),
-		Gain: finite(s.assessment.gain), AtFloor: s.assessment.atFloor,
-		Inert: s.inertParameters(), Spent: s.gate.spent, Failed: s.gate.failed,
+func (r *reporter) stencilFailures(failed, of int) {
+	r.note(AboutFailure, fmt.Sprintf("%d of %d stencil points failed: differencing on the other side", failed, of))
+}
+
+func (r *reporter) Proportional(share float64) {
+	r.note(AboutNoise, fmt.Sprintf("the noise falls with f: it is about %.1g of it", share))
+}
+
+func (r *reporter) Sampled(table level.Table, reason string, final bool) {
+	if !r.watched() {
+		return
+	}
+	estimate := table.Estimate
+	estimate.Noise = numeric.Finite(estimate.Noise)
+	estimate.Levels = numeric.FiniteCopy(estimate.Levels)
+	r.emit(NoiseSampled{
+		Stamp: r.stamp(), Reason: reason, Spacing: numeric.Finite(table.Spacing),
+		Values: numeric.Scaled(r.now.sign, table.Values), Estimate: estimate,
+		Final: final, Noise: r.now.describeNoise(),
+	})
+}
+
+var trialVerdicts = map[search.Verdict]TrialVerdict{
+	search.Accepted: TrialAccepted, search.WithinNoise: TrialWithinNoise, search.TooLong: TrialTooLong,
+	search.TooShort: TrialTooShort, search.NoBetter: TrialNoBetter, search.NoValue: TrialFailed,
+}
+
+func (r *reporter) trial(l search.Line, number int, t search.Trial, verdict search.Verdict) {
+	if !r.watched() {
+		return
+	}
+	r.emit(Tried{
+		Stamp: r.stamp(), Number: number, Step: numeric.Finite(t.Length),
+		Change: numeric.Finite(t.Change), Allowed: numeric.Finite(t.Allowed), Slack: numeric.Finite(t.Slack),
+		Slope: numeric.Finite(l.Slope), Verdict: trialVerdicts[verdict],
+	})
+}
+
+var searchOutcomes = map[search.Outcome]SearchOutcome{
+	search.Satisfied: SearchSatisfied, search.ArmijoOnly: SearchArmijoOnly, search.Failed: SearchFailed,
+}
+
+func (r *reporter) search(outcome search.Outcome, length float64) {
+	if r.watched() {
+		r.emit(Searched{r.stamp(), searchOutcomes[outcome], numeric.Finite(length)})
 	}
 }
 
-// steepestSlope is the largest slope, in the caller's units, that no bound holds back.
-func (s *solver) steepestSlope(gradient []float64) (steepest float64) {
-	for i, slope := range gradient {
-		if !s.space.blocks(i, s.x[i], -slope) {
-			steepest = max(steepest, math.Abs(slope)/s.space.stretch(i, s.x[i]))
-		}
-	}
-	return steepest
-}
-
-func (s *solver) inertParameters() (parameters []int) {
-	for i, inert := range s.inert {
-		if inert {
-			parameters = append(parameters, s.space.variables[i].parameter)
-		}
-	}
-	return parameters
+// switchDifferences changes the formula, and says why.
+func (k kit) switchDifferences(to Differences, reason string) {
+	k.report.emit(Switched{k.report.stamp(), k.now.differences, to, k.now.automatic, reason})
+	k.now.differences = to
 }

@@ -2,186 +2,164 @@ package engine
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/search"
+	"fdlm/internal/parts/space"
 )
 
-// method is what differs between the solvers: the curvature model with its
-// difference directions, the intervals, and the trial steps.
-type method interface {
-	// start measures the noise and the first gradient.
-	start()
-	// direction proposes where to go from the current gradient.
-	direction() line
-	// search looks along the line; its step means nothing if it failed.
-	search(l line) (step, SearchOutcome)
-	// update measures the gradient after a step, and learns from its change.
-	update(taken step)
-	// measureNoise estimates the noise anew, along the line or else a random direction.
-	measureNoise(along *line, reason string)
-	// bestInterval is the difference interval that suits the noise as now known.
-	bestInterval() float64
-	// assess says what the latest gradient shows.
-	assess() assessment
-	// slopes describes that gradient by variable. It may be costly, and changes nothing.
-	slopes() slopes
-	// resolution is how far each variable can move unnoticed, or nil if that is not known.
-	resolution() []float64
-}
+// errEnded says that the result is settled. Whoever gets it returns it at once, up to [solver.run].
+var errEnded = errors.New("the run has ended")
 
-// point is a place in the solver's variables, with its value.
-type point struct {
-	x []float64
-	f float64
-}
-
-// line is a search direction from the current iterate.
-type line struct {
-	direction []float64
-	// slope is the derivative along the direction.
-	slope float64
-	// gradient is given by variable if the bounds may bend the line, and is nil otherwise.
-	gradient []float64
-	// intervalStep is the step that moves by one difference interval.
-	intervalStep float64
-}
-
-// step is the move of one iteration.
-type step struct {
-	point
-	// length is its multiple of the direction; 0 if it stays or leaves the line.
-	length float64
-	// recovery is the case that chose it, or 0 after a successful search.
-	recovery RecoveryCase
-}
-
-type assessment struct {
-	// gain is how much the model expects f to fall yet.
-	gain    float64
-	atFloor bool
-	// ending has no status while there is no reason to stop.
-	ending ending
-}
-
-type slopes struct{ gradient, errors, intervals []float64 }
-
-// solver is the state of one run that both methods share.
+// solver runs a method: the loop, Recovery, the junctions for steering, and the end.
 type solver struct {
+	kit
+	ctx      context.Context
 	settings Settings
-	tuning   Tuning
-	space    *space
-	gate     *gate
-	steering steering
-	events   chan<- Event
-	random   *rand.Rand
+	steering *steering
 	method   method
 
-	point          // the iterate
-	f0     float64 // the value at the start
-	lowest point   // the lowest value of any evaluation
-	// stencilBest is the paper's (x_s, f_s).
-	stencilBest point
-	noise       noiseState
-	interval    float64
-	differences Differences
-	automatic   bool
-	// inert marks the variables that have had no effect; it is nil before the first gradient.
-	inert      []bool
+	// assessment is that of the last completed iteration, or nil.
 	assessment *assessment
+	iterations int
+	recoveries [5]int
+	// issuedBefore counts the evaluations up to the last completed iteration.
+	issuedBefore int
 
-	iteration, iterations int // the one under way, and the last one completed
-	recoveries            [5]int
-	recovering, closing   bool
-	issuedBefore          int // the evaluations up to the last completed iteration
-	failureStreak         int
-	metPenalty            bool
-
-	ended  bool
 	result Result
 }
 
 func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings Settings, link Link) *solver {
-	sp := newSpace(x0, settings)
-	unvalued := func(f float64) point { return point{slices.Clone(sp.start), f} }
-	s := &solver{
-		settings: settings, tuning: settings.Tuning, space: sp, events: link.Events,
-		steering: steering{replay: link.Replay, pace: link.Pace, linger: link.Linger},
-		random:   rand.New(rand.NewPCG(settings.Seed, 0x66646c6d)),
-		point:    unvalued(math.NaN()), f0: math.NaN(), lowest: unvalued(math.Inf(1)), stencilBest: unvalued(math.Inf(1)),
-		noise:       noiseState{level: valueOr(settings.NoiseLevel, 0), given: settings.NoiseLevel != nil},
-		differences: settings.Differences, automatic: settings.Differences == Auto,
+	const stream = 0x66646c6d
+	var prior Result
+	if link.Prior != nil {
+		prior = *link.Prior
 	}
-	s.steering.replay.Then = slices.Clip(link.Replay.Then)
-	s.gate = &gate{ctx: ctx, objective: objective, space: sp, jobs: settings.Jobs, admit: s.admit}
-	if prior := link.Prior; prior != nil {
-		s.gate.issued, s.gate.finished, s.gate.failed, s.gate.spent = prior.Evaluations, prior.Evaluations, prior.Failed, prior.Spent
-		s.iteration, s.iterations, s.recoveries = prior.Iterations, prior.Iterations, prior.Recoveries
+	s := &solver{ctx: ctx, settings: settings, iterations: prior.Iterations, recoveries: prior.Recoveries}
+	s.tuning = settings.Tuning
+	s.space = settings.space(x0)
+	s.random = rand.New(rand.NewPCG(settings.Seed, stream))
+	s.now = newStanding(s.space, settings)
+	s.report = &reporter{events: link.Events, now: s.now, iteration: prior.Iterations}
+	s.steering = newSteering(ctx, settings, link, s.report)
+	s.calls = &caller{
+		objective: objective, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
+		allowance: s.allowance, halt: s.halt, end: s.conclude,
 	}
-	if s.automatic {
-		s.differences = Forward
-	}
+	s.calls.open(ctx, s.space, settings, prior)
+	s.report.tally = s.calls.gate.Tally
 	if settings.Method == Paper {
-		s.method = newPaper(s)
+		s.method = newPaper(s.kit)
 	} else {
-		s.method = newAdaptive(s)
+		s.method = newAdaptive(s.kit)
 	}
 	return s
 }
 
-// run is the paper's Algorithm 1.
-func (s *solver) run() {
-	s.emit(Started{s.stamp(), s.settings.Method, s.differences, s.automatic, s.settings.Budget})
-	if s.evaluateStart(); s.ended {
-		return
+func newStanding(sp *space.Space, settings Settings) *standing {
+	now := &standing{
+		Point: gate.Point{X: slices.Clone(sp.Start), F: math.NaN()}, f0: math.NaN(), sign: 1,
+		noise: level.New(settings.NoiseLevel), differences: settings.Differences,
 	}
-	s.method.start()
-	for s.completeIteration(); !s.ended; s.completeIteration() {
-		s.rest()
-		s.iteration++
-		line := s.method.direction()
-		next, outcome := s.method.search(line)
-		s.emit(Searched{s.stamp(), outcome, finite(next.length)})
-		if outcome == SearchFailed {
-			next = s.recoverFrom(line)
-		}
-		s.moveTo(next.point)
-		s.junction(0)
-		s.method.update(next)
+	if settings.Maximize {
+		now.sign = -1
 	}
+	if settings.Differences == Auto {
+		now.differences = Forward
+		now.automatic = true
+	}
+	return now
 }
 
-func (s *solver) evaluateStart() {
-	s.f = s.valueAt(ForStart, s.x)
-	s.f0 = s.f
-	if math.IsNaN(s.f) {
-		s.conclude(ending{status: Failed, message: fmt.Sprintf("The objective cannot be evaluated at the start: %v", s.gate.lastFailure)})
-	} else if len(s.x) == 0 {
-		s.conclude(ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."})
+// run goes on until the result is settled.
+func (s *solver) run() Result {
+	s.report.emit(Started{s.report.stamp(), s.settings.Method, s.now.differences, s.now.automatic, s.steering.budget})
+	err := s.start()
+	for err == nil {
+		err = s.iterate()
 	}
+	return s.result
 }
 
-func (s *solver) moveTo(p point) {
-	copy(s.x, p.x)
-	s.f = p.f
+func (s *solver) start() error {
+	if err := s.evaluateStart(); err != nil {
+		return err
+	}
+	if err := s.method.start(); err != nil {
+		return err
+	}
+	return s.completeIteration()
+}
+
+// iterate is one pass of the paper's Algorithm 1.
+func (s *solver) iterate() error {
+	if err := s.junction(s.steering.endIteration()); err != nil {
+		return err
+	}
+	s.report.iteration++
+	next, err := s.findStep(s.method.direction())
+	if err != nil {
+		return err
+	}
+	s.now.Set(next.Point)
+	if err := s.junction(0); err != nil {
+		return err
+	}
+	if err := s.method.update(next); err != nil {
+		return err
+	}
+	return s.completeIteration()
+}
+
+// findStep searches along the line, and turns to Recovery if that fails.
+func (s *solver) findStep(line search.Line) (step, error) {
+	found, outcome, err := s.method.search(line)
+	if err != nil {
+		return step{}, err
+	}
+	s.report.search(outcome, found.Length)
+	if outcome == search.Failed {
+		return s.recoverFrom(line)
+	}
+	return step{Step: found}, nil
+}
+
+func (s *solver) evaluateStart() error {
+	start, err := gate.At(s.calls.sourceFor(ForStart), s.now.X)
+	if err != nil {
+		return err
+	}
+	s.now.Set(start)
+	s.now.f0 = start.F
+	if math.IsNaN(start.F) {
+		return s.conclude(noStartEnding(s.calls.gate.LastFailure()))
+	}
+	if s.space.Dim() == 0 {
+		return s.conclude(ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."})
+	}
+	return nil
 }
 
 // completeIteration reports the new iterate and applies the stopping tests.
-func (s *solver) completeIteration() {
-	if s.ended {
-		return
+func (s *solver) completeIteration() error {
+	issued := s.calls.issued()
+	if issued == s.issuedBefore { // without this, overflow could make the loop spin for ever
+		return s.conclude(ending{status: Stalled, message: "No step or interval can be represented here: rescale the objective or its parameters."})
 	}
-	if s.gate.issued == s.issuedBefore { // without this, overflow could make the loop spin for ever
-		s.conclude(ending{status: Stalled, message: "No step or interval can be represented here: rescale the objective or its parameters."})
-		return
-	}
-	s.iterations, s.issuedBefore = s.iteration, s.gate.issued
+	s.issuedBefore = issued
+	s.iterations = s.report.iteration
 	s.assessment = new(s.method.assess())
-	if s.watched() {
-		s.emit(s.describeIterate())
+	if s.report.watched() {
+		s.report.emit(s.describeIterate())
 	}
-	if end := s.stoppingTest(); end.status != "" && !(end.optional && s.settings.KeepGoing) {
-		s.conclude(end)
+	end := s.stoppingTest()
+	if end.status == "" || end.optional && s.steering.keepGoing {
+		return nil
 	}
+	return s.conclude(end)
 }

@@ -1,12 +1,16 @@
 package engine
 
 import (
+	"context"
 	"slices"
 	"time"
 )
 
-// steering is the state that controls change.
+// steering takes in controls, live or replayed, and holds the state that they change.
 type steering struct {
+	limits
+	ctx    context.Context
+	report *reporter
 	inbox  inbox
 	replay Replay
 	pace   time.Duration
@@ -17,10 +21,16 @@ type steering struct {
 	steps int
 	// deferred holds the controls that wait for the next junction.
 	deferred []request
-	// measuring lets a paused run carry out a noise estimate.
-	measuring bool
+	// serving lets a paused run carry out such a control.
+	serving bool
 	// lastJunction is the evaluation count there. No two junctions may share one, or a replay could not tell them apart.
 	lastJunction int
+}
+
+// limits are the settings that controls can change.
+type limits struct {
+	budget    int
+	keepGoing bool
 }
 
 type request struct {
@@ -28,155 +38,172 @@ type request struct {
 	replayed bool
 }
 
-func (s *solver) replaying() bool {
-	return s.gate.issued < s.steering.replay.Evaluations || len(s.steering.replay.Steering) > 0
+func newSteering(ctx context.Context, settings Settings, link Link, report *reporter) *steering {
+	st := &steering{
+		limits: limits{settings.Budget, settings.KeepGoing},
+		ctx:    ctx, report: report, replay: link.Replay, pace: link.Pace, linger: link.Linger,
+	}
+	st.replay.Then = slices.Clip(st.replay.Then)
+	return st
+}
+
+func (st *steering) issued() int { return st.report.tally().Issued }
+
+func (st *steering) replaying() bool {
+	return len(st.replay.Steering) > 0 || st.replay.Evaluations > 0 && st.issued() < st.replay.Evaluations
 }
 
 // poll takes in the controls that are due.
-func (s *solver) poll() {
-	replay := &s.steering.replay
-	for len(replay.Steering) > 0 && replay.Steering[0].Evaluations <= s.gate.issued {
-		if control := replay.Steering[0].Control; !slices.Contains([]Action{Pause, Continue, Step}, control.Action) {
-			s.receive(request{control, true})
-		}
+func (st *steering) poll() {
+	replay := &st.replay
+	for len(replay.Steering) > 0 && replay.Steering[0].Evaluations <= st.issued() {
+		control := replay.Steering[0].Control
 		replay.Steering = replay.Steering[1:]
+		decidesNothing := control.Action == Pause || control.Action == Continue || control.Action == Step
+		if !decidesNothing {
+			st.receive(request{control, true})
+		}
 	}
-	if s.replaying() {
+	if st.replaying() {
 		return
 	}
-	for _, control := range append(replay.Then, s.steering.inbox.take()...) {
-		s.receive(request{Control: control})
+	for _, control := range append(replay.Then, st.inbox.take()...) {
+		st.receive(request{Control: control})
 	}
 	replay.Then = nil
 }
 
-func (s *solver) receive(r request) {
-	st := &s.steering
+func (st *steering) receive(r request) {
 	switch r.Action {
-	case Pause, Continue:
-		st.paused, st.steps = r.Action == Pause, 0
+	case Pause:
+		st.paused = true
+		st.steps = 0
+	case Continue:
+		st.unpause()
 	case Step:
 		st.paused = true
 		st.steps++
 	case SetBudget:
-		r.Budget = max(r.Budget, s.gate.issued)
-		s.settings.Budget = r.Budget
+		r.Budget = max(r.Budget, st.issued())
+		st.budget = r.Budget
 	case KeepGoing:
-		s.settings.KeepGoing = true
+		st.keepGoing = true
 	case EstimateNoise, SwitchDifferences, AutoDifferences:
 		st.deferred = append(st.deferred, r)
 		return
 	default:
 		return
 	}
-	s.acknowledge(r)
+	st.acknowledge(r)
 }
 
-func (s *solver) acknowledge(r request) {
+func (st *steering) unpause() {
+	st.paused = false
+	st.steps = 0
+}
+
+func (st *steering) acknowledge(r request) {
 	if !r.replayed {
-		s.emit(Steered{s.stamp(), r.Control})
+		st.report.emit(Steered{st.report.stamp(), r.Control})
 	}
 }
 
+// holds is true for a paused run, unless it has been asked for something that needs evaluations.
 func (st *steering) holds() bool {
-	return st.paused && st.steps == 0 && !st.measuring &&
-		!slices.ContainsFunc(st.deferred, func(r request) bool { return r.Action == EstimateNoise })
+	if !st.paused || st.steps > 0 || st.serving {
+		return false
+	}
+	return !slices.ContainsFunc(st.deferred, func(r request) bool { return r.Action == EstimateNoise })
 }
 
-// await sleeps until a control or the timer arrives, and is false once the run is stopped.
-func (s *solver) await(timer <-chan time.Time) (alive, elapsed bool) {
+// wakening is what ended a wait.
+type wakening int
+
+const (
+	byControl wakening = iota
+	byTimer
+	byStop
+)
+
+func (st *steering) await(timer <-chan time.Time) wakening {
 	select {
-	case <-s.steering.inbox.wake:
-		return true, false
+	case <-st.inbox.wake:
+		return byControl
 	case <-timer:
-		return true, true
-	case <-s.gate.ctx.Done():
-		return false, false
+		return byTimer
+	case <-st.ctx.Done():
+		return byStop
 	}
 }
 
-// admit is the gate's question before each evaluation.
-func (s *solver) admit() bool {
-	if s.closing {
-		return s.gate.ctx.Err() == nil
-	}
-	for s.poll(); s.steering.holds(); s.poll() {
-		if alive, _ := s.await(nil); !alive {
-			break
+func (st *steering) waitOutPause() {
+	st.poll()
+	for st.holds() {
+		if st.await(nil) == byStop {
+			return
 		}
+		st.poll()
 	}
-	return s.gate.ctx.Err() == nil && s.gate.issued < s.searchBudget()
 }
 
-// rest is the junction between two iterations, where single steps end and the pace is kept.
-func (s *solver) rest() {
-	st := &s.steering
+// lingerForControl keeps a finished run waiting. It is false if none is to come.
+func (st *steering) lingerForControl() bool { return st.linger && st.await(nil) != byStop }
+
+// endIteration ends a single step, and returns the delay that keeps the pace.
+func (st *steering) endIteration() time.Duration {
 	if st.steps > 0 {
-		if st.steps--; st.steps == 0 {
-			s.acknowledge(request{Control: Control{Action: Pause}})
+		st.steps--
+		if st.steps == 0 {
+			st.acknowledge(request{Control: Control{Action: Pause}})
 		}
 	}
-	if s.replaying() || st.paused {
-		s.junction(0)
-	} else {
-		s.junction(st.pace)
+	if st.replaying() || st.paused {
+		return 0
 	}
+	return st.pace
 }
 
-// junction is a place between two batches where the solver's state may change.
-func (s *solver) junction(delay time.Duration) {
-	st := &s.steering
-	if s.ended || s.gate.issued == st.lastJunction {
-		return
+// junction is a place between two batches where the solver's state may change. It has the deferred
+// controls carried out, and waits out a pause or the delay. A stop meanwhile returns the context's error.
+func (st *steering) junction(delay time.Duration, carryOut func(Action) error) error {
+	if st.issued() == st.lastJunction {
+		return nil
 	}
 	var timer <-chan time.Time
 	if delay > 0 {
 		timer = time.After(delay)
 	}
-	for !s.ended {
-		if s.poll(); len(st.deferred) > 0 {
-			next := st.deferred[0]
-			st.deferred = st.deferred[1:]
-			s.carryOut(next)
-			continue
+	for {
+		if err := st.serveDeferred(carryOut); err != nil {
+			return err
 		}
-		if !st.holds() && (timer == nil || st.steps > 0) {
-			break
+		keepsPace := timer != nil && st.steps == 0
+		if !st.holds() && !keepsPace {
+			st.lastJunction = st.issued()
+			return nil
 		}
-		if alive, elapsed := s.await(timer); !alive {
-			s.conclude(s.interruption())
-		} else if elapsed {
+		switch st.await(timer) {
+		case byStop:
+			return st.ctx.Err()
+		case byTimer:
 			timer = nil
 		}
 	}
-	st.lastJunction = s.gate.issued
 }
 
-func (s *solver) carryOut(r request) {
-	s.acknowledge(r)
-	switch r.Action {
-	case EstimateNoise:
-		s.steering.measuring = true
-		s.noise.given = false
-		s.method.measureNoise(nil, "you asked for it")
-		s.interval = s.method.bestInterval()
-		s.steering.measuring = false
-	case SwitchDifferences:
-		s.automatic = false
-		if s.differences == Forward {
-			s.switchDifferences(Central, "you asked for it")
-		} else {
-			s.switchDifferences(Forward, "you asked for it")
+func (st *steering) serveDeferred(carryOut func(Action) error) error {
+	st.poll()
+	for len(st.deferred) > 0 {
+		next := st.deferred[0]
+		st.deferred = st.deferred[1:]
+		st.acknowledge(next)
+		st.serving = true
+		err := carryOut(next.Action)
+		st.serving = false
+		if err != nil {
+			return err
 		}
-	case AutoDifferences:
-		if s.automatic = s.settings.Method != Paper; s.automatic {
-			s.switchDifferences(s.differences, "the solver chooses again")
-		}
+		st.poll()
 	}
-}
-
-func (s *solver) switchDifferences(to Differences, reason string) {
-	s.emit(Switched{s.stamp(), s.differences, to, s.automatic, reason})
-	s.differences = to
-	s.interval = s.method.bestInterval()
+	return nil
 }

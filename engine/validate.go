@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/numeric"
 )
 
 // Limits far above real use, so that a slip of the finger cannot exhaust memory.
@@ -66,7 +67,7 @@ func (s Settings) checkParameter(i int, start float64) *SettingError {
 	lower, upper := s.bounds(i)
 	scale, logScale := entry(s.Scale, i, 0), entry(s.LogScale, i, false)
 	switch {
-	case !isFinite(start):
+	case !numeric.IsFinite(start):
 		return wrong("x0", start, "a finite number")
 	case math.IsNaN(lower):
 		return wrong("lower", lower, "a number or -inf")
@@ -91,7 +92,7 @@ func (s Settings) checkRun() *SettingError {
 		require(s.Method != Paper || s.Differences != Auto, "differences", s.Differences, "forward or central with the paper method"),
 		require(s.Budget >= 0, "budget", s.Budget, "at least 1"),
 		require(s.MaxTime >= 0, "max_time", s.MaxTime, "a positive duration"),
-		require(isFinite(valueOr(s.Target, 0)), "target", valueOr(s.Target, 0), "a finite number"),
+		require(numeric.IsFinite(valueOr(s.Target, 0)), "target", valueOr(s.Target, 0), "a finite number"),
 		notNegative("noise_level", valueOr(s.NoiseLevel, 0)),
 		within("jobs", cmp.Or(s.Jobs, 1), 1, maxJobs),
 		require(s.Retries >= 0, "retries", s.Retries, "0 or more"),
@@ -163,9 +164,9 @@ func fraction(setting string, got float64) *SettingError {
 }
 
 func above(setting string, got, limit float64) *SettingError {
-	return require(got > limit && isFinite(got), setting, got, fmt.Sprintf("a finite number above %v", limit))
+	return require(got > limit && numeric.IsFinite(got), setting, got, fmt.Sprintf("a finite number above %v", limit))
 }
 
 func notNegative(setting string, got float64) *SettingError {
-	return require(got >= 0 && isFinite(got), setting, got, "a finite number, 0 or more")
+	return require(got >= 0 && numeric.IsFinite(got), setting, got, "a finite number, 0 or more")
 }

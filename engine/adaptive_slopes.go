@@ -1,0 +1,111 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"fdlm/internal/parts/progress"
+)
+
+// These are squared slopes, in units of the noise.
+const (
+	forwardSignal = 14.0 // forward differences serve above this
+	wideSignal    = 0.8  // fourth-order differences serve below this
+)
+
+// signal is the squared slope that the next stencil can expect in each direction, over the noise.
+func (a *adaptive) signal() float64 {
+	return a.promise * a.trust / (float64(a.space.Dim()) * a.now.noise.Value())
+}
+
+// chooseDifferences takes the cheapest formula whose error is small beside the slopes.
+func (a *adaptive) chooseDifferences(modelFailed bool) {
+	if !a.now.automatic {
+		return
+	}
+	signal, current := a.signal(), a.now.differences
+	switch {
+	case modelFailed:
+		if current != Central {
+			a.switchDifferences(Central, "the model failed: measuring curvature too")
+		}
+	case current == FourthOrder:
+		if signal > wideSignal {
+			a.switchDifferences(Central, fmt.Sprintf("the wide stencil found %.2g more to gain", a.promise/2))
+		}
+	case a.watch.WantsPolish():
+		a.switchDifferences(FourthOrder, "slopes are lost in the noise: widening the stencil, and averaging")
+		a.basis.StartPolishing(a.now.noise.Value())
+	case signal > forwardSignal:
+		if current != Forward {
+			a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
+		}
+	case current == Forward:
+		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
+	}
+}
+
+// measureSlopes takes the stencil after a step, and corrects the model by it.
+func (a *adaptive) measureSlopes(taken step, modelIsVoid bool) error {
+	a.basis.Stencil.ForgetLowest()
+	a.now.interval = a.bestInterval()
+	var err error
+	switch {
+	case modelIsVoid:
+		err = a.buildModel()
+	case a.isPolishing():
+		err = a.basis.Polish(a.site())
+	default:
+		err = a.measureAndLearn(taken)
+	}
+	if err != nil || !a.basis.Awoken() {
+		return err
+	}
+	a.report.note(AboutModel, "a parameter without effect so far has begun to matter: measuring the scales anew")
+	return a.buildModel()
+}
+
+func (a *adaptive) measureAndLearn(taken step) error {
+	site, formula := a.site(), a.now.formula()
+	if err := a.basis.Measure(site, formula); err != nil {
+		return err
+	}
+	if taken.recovery == 0 {
+		a.basis.Learn(taken.Length, formula, site.Noise)
+		return nil
+	}
+	a.basis.Distrust(site.Noise)
+	a.watch.LeaveFloor()
+	a.trust = 1
+	return nil
+}
+
+// buildModel makes a new model, and its first slopes, from a survey along the axes.
+func (a *adaptive) buildModel() error {
+	const corrections = 5
+	survey := a.basis.NewSurvey()
+	if err := survey.Measure(a.site(), a.now.formula(), nil); err != nil {
+		return err
+	}
+	isFirst := a.basis.Inert() == nil
+	for round := 0; isFirst && round < corrections; round++ {
+		changed := survey.CorrectSizes(a.site())
+		if !slices.Contains(changed, true) {
+			break
+		}
+		if !a.basis.Stencil.Complete() || a.now.noise.Unseen() {
+			if err := a.meter.Start(); err != nil {
+				return err
+			}
+		}
+		if err := survey.Measure(a.site(), a.now.formula(), changed); err != nil {
+			return err
+		}
+	}
+	survey.Finish(a.site())
+	a.trust = 1
+	a.now.interval = a.bestInterval()
+	a.watch = progress.New(a.now.F)
+	return nil
+}

@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"fdlm/internal/parts/gate"
+)
+
+// ending is a reason to stop.
+type ending struct {
+	status  Status
+	message string
+	// optional endings are passed over with KeepGoing.
+	optional bool
+}
+
+func (end ending) extendable() bool {
+	return end.status == BudgetSpent || end.optional && end.status.Extendable()
+}
+
+func noStartEnding(cause error) ending {
+	return ending{status: Failed, message: fmt.Sprintf("The objective cannot be evaluated at the start: %v", cause)}
+}
+
+func brokenEnding(cause error) ending {
+	return ending{status: Failed, message: fmt.Sprintf(
+		"The objective can no longer be evaluated, not even at a point that worked before: %v", cause)}
+}
+
+func flatEnding(now *standing) ending {
+	message := fmt.Sprintf("The objective responds to no parameter: f stays at %.6g", now.sign*now.F)
+	if now.noise.IsRandom() {
+		message += fmt.Sprintf(", within its noise of %.2g", now.noise.Value())
+	}
+	if gate.LooksTyped(now.F) {
+		return ending{status: Flat, message: message + ". That looks like a penalty value: start from a point that the program accepts."}
+	}
+	return ending{status: Flat, message: message + ". Check that the parameters reach it, and that it prints enough digits."}
+}
+
+func unboundedEnding(now *standing) ending {
+	verb := "falls"
+	if now.sign < 0 {
+		verb = "rises"
+	}
+	return ending{status: Failed, message: fmt.Sprintf(
+		"The objective %s without limit: f has gone from %.6g to %.3g. Add bounds, or check its sign.",
+		verb, now.sign*now.f0, now.sign*now.F)}
+}
+
+// floorEnding is for a run that has nothing left to gain but the noise.
+func floorEnding(now *standing, gain float64) ending {
+	if now.isNoiseless() {
+		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: about %.1g remains to gain.", gain), true}
+	}
+	return ending{NoiseFloor, fmt.Sprintf("About %.1g is left to gain, against a noise of about %.1g.", gain, now.noise.Value()), true}
+}
+
+func stalledEnding(now *standing, iterations int, gain float64) ending {
+	return ending{Stalled, fmt.Sprintf(
+		"f has not improved for %d iterations, though the slopes promise %.2g more, against a noise of %.2g. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
+		iterations, gain, now.noise.Value()), true}
+}
+
+// budgetEnding takes the latest assessment, or nil.
+func budgetEnding(now *standing, budget int, latest *assessment) ending {
+	message := fmt.Sprintf("The budget of %s is spent", evaluationsInWords(budget))
+	if latest != nil {
+		message += fmt.Sprintf("; the model expects about %.1g more to gain, against a noise of %.2g", latest.gain, now.noise.Value())
+	}
+	return ending{status: BudgetSpent, message: message + "."}
+}
+
+func interruptedEnding(cause error, evaluations int, limit time.Duration) ending {
+	spent := evaluationsInWords(evaluations)
+	switch {
+	case errors.Is(cause, errTimeUp):
+		return ending{status: TimeUp, message: fmt.Sprintf("The time limit of %v was reached after %s.", limit, spent)}
+	case errors.Is(cause, context.DeadlineExceeded):
+		return ending{status: TimeUp, message: fmt.Sprintf("The deadline passed after %s.", spent)}
+	case errors.Is(cause, errStopRequested), errors.Is(cause, context.Canceled):
+		return ending{status: Stopped, message: fmt.Sprintf("Stopped on request after %s.", spent)}
+	}
+	return ending{status: Stopped, message: fmt.Sprintf("Stopped after %s: %v.", spent, cause)}
+}
+
+func evaluationsInWords(count int) string {
+	if count == 1 {
+		return "1 evaluation"
+	}
+	return fmt.Sprintf("%d evaluations", count)
+}

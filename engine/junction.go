@@ -1,0 +1,43 @@
+package engine
+
+import (
+	"errors"
+	"time"
+)
+
+const onRequest = "you asked for it"
+
+// junction lets the controls that change decisions take effect.
+func (s *solver) junction(delay time.Duration) error {
+	err := s.steering.junction(delay, s.carryOut)
+	if err == nil || errors.Is(err, errEnded) {
+		return err
+	}
+	return s.conclude(s.interruption())
+}
+
+func (s *solver) carryOut(action Action) error {
+	now := s.now
+	switch action {
+	case EstimateNoise:
+		now.noise.Doubt()
+		if err := s.method.measureNoise(nil, onRequest); err != nil {
+			return err
+		}
+	case SwitchDifferences:
+		other := Forward
+		if now.differences == Forward {
+			other = Central
+		}
+		now.automatic = false
+		s.switchDifferences(other, onRequest)
+	case AutoDifferences:
+		if s.settings.Method == Paper {
+			return nil
+		}
+		now.automatic = true
+		s.switchDifferences(now.differences, "the solver chooses again")
+	}
+	now.interval = s.method.bestInterval()
+	return nil
+}

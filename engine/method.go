@@ -1,0 +1,119 @@
+package engine
+
+import (
+	"math/rand/v2"
+
+	"fdlm/engine/noise"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/quasi"
+	"fdlm/internal/parts/search"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
+)
+
+// method is what differs between the solvers: the curvature model with its difference
+// directions, the intervals, and the trial steps. Its only error is errEnded.
+type method interface {
+	// start measures the noise and the first gradient.
+	start() error
+	// direction proposes where to go from the current gradient.
+	direction() search.Line
+	// search looks along the line; its step means nothing if it failed.
+	search(l search.Line) (search.Step, search.Outcome, error)
+	// update measures the gradient after a step, and learns from its change.
+	update(taken step) error
+	// measureNoise estimates the noise anew, along the line or else a random direction.
+	measureNoise(along *search.Line, reason string) error
+	// bestInterval is the difference interval that suits the noise as now known.
+	bestInterval() float64
+	// assess says what the latest gradient shows.
+	assess() assessment
+
+	// slopes describes that gradient by variable. It may be costly, and changes nothing.
+	slopes() quasi.Slopes
+	// stencilBest is the paper's (x_s, f_s).
+	stencilBest() gate.Point
+	// inert marks the variables that have had no effect; it is nil before the first gradient.
+	inert() []bool
+	// resolution is how far each variable can move unnoticed, or nil if that is not known.
+	resolution() []float64
+}
+
+// step is the move of one iteration. Its length is 0 if it stays or leaves the line.
+type step struct {
+	search.Step
+	// recovery is the case that chose it, or 0 after a successful search.
+	recovery RecoveryCase
+}
+
+type assessment struct {
+	// gain is how much the model expects f to fall yet.
+	gain    float64
+	atFloor bool
+	// ending has no status while there is no reason to stop.
+	ending ending
+}
+
+// kit is all that a method gets from the run.
+type kit struct {
+	tuning Tuning
+	space  *space.Space
+	now    *standing
+	calls  *caller
+	report *reporter
+	random *rand.Rand
+}
+
+func (k kit) newStencil() *stencil.Stencil {
+	st := stencil.New(k.calls.sourceFor(ForGradient), k.space.Dim())
+	st.OnFailures = k.report.stencilFailures
+	return st
+}
+
+func (k kit) searchRules() search.Rules {
+	return search.Rules{
+		Source: k.calls.sourceFor(ForLineSearch), Space: k.space, OnTrial: k.report.trial,
+		Armijo: k.tuning.Armijo, Relaxation: *k.tuning.Relaxation, MaxTrials: k.tuning.MaxTrials,
+	}
+}
+
+// standing is where a run stands. The loop, Recovery, steering and the method all move it.
+type standing struct {
+	// Point is the iterate, and f0 the value at the start. Both values have the solver's sign: lower is better.
+	gate.Point
+	f0   float64
+	sign float64
+
+	noise       *level.Level
+	interval    float64
+	differences Differences
+	// automatic is true while the method may choose the differences.
+	automatic bool
+}
+
+func (now *standing) norm() gate.Norm { return gate.Norm{Start: now.f0, Current: now.F} }
+
+// formula is Central for fourth-order differences too, which are made of central ones.
+func (now *standing) formula() stencil.Formula {
+	if now.differences == Forward {
+		return stencil.Forward
+	}
+	return stencil.Central
+}
+
+func (now *standing) isNoiseless() bool { return now.noise.Kind(now.F, now.f0) == level.Machine }
+
+var noiseKinds = map[level.Kind]NoiseKind{level.Random: RandomNoise, level.Deterministic: DeterministicNoise, level.Machine: NoNoise}
+
+func (now *standing) describeNoise() Noise {
+	known := now.noise
+	described := Noise{Level: numeric.Finite(known.Value()), Kind: noiseKinds[known.Kind(now.F, now.f0)]}
+	if known.RoundingExplains(now.F) {
+		described.Rounding = known.Rounding()
+	} else if known.Unseen() && !known.IsRandom() && known.Rounding() == (noise.Rounding{}) {
+		described.Kind = NoNoise
+	}
+	return described
+}

@@ -1,0 +1,91 @@
+package conjugate
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/partstest"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
+)
+
+// trough has its minimum of 0 at (1, 1), and ignores a third variable.
+func trough(x []float64) float64 {
+	return numeric.Square(x[0]+x[1]-2) + 100*numeric.Square(x[0]-x[1])
+}
+
+type walk struct {
+	*testing.T
+	basis  *Basis
+	source *partstest.Source
+	site   Site
+}
+
+func startWalk(t *testing.T, noise float64, x0 ...float64) *walk {
+	sp := space.Unbounded(x0...)
+	source := partstest.New(sp, partstest.Noisy(trough, noise, 1))
+	config := Config{Space: sp, Stencil: stencil.New(source, sp.Dim()), Random: rand.New(rand.NewPCG(1, 1)), DenseLimit: 9}
+	w := &walk{t, New(config), source, Site{Point: source.At(x0...), Noise: noise, Random: true}}
+	survey := w.basis.NewSurvey()
+	w.must(survey.Measure(w.site, stencil.Central, nil))
+	survey.Finish(w.site)
+	return w
+}
+
+func (w *walk) must(err error) {
+	if err != nil {
+		w.Fatal(err)
+	}
+}
+
+func (w *walk) advance(length float64) {
+	descent, _ := w.basis.Plan(w.site.X)
+	w.site.Point = w.source.At(floats.AddScaledTo(make([]float64, len(descent)), w.site.X, length, descent)...)
+	w.basis.Advance(w.site.X, length)
+}
+
+func (w *walk) descend(iterations int) {
+	for range iterations {
+		w.advance(1)
+		w.must(w.basis.Measure(w.site, stencil.Central))
+		w.basis.Learn(1, stencil.Central, w.site.Noise)
+	}
+}
+
+func TestTheSurveyFindsTheGradientAndWhatHasNoEffect(t *testing.T) {
+	w := startWalk(t, 1e-9, 3, 2, 5)
+	gradient := w.basis.ByVariable().Gradient
+	if !floats.EqualApprox(gradient, []float64{206, -194, 0}, 1e-4) || !slices.Equal(w.basis.Inert(), []bool{false, false, true}) {
+		t.Errorf("gradient %v, inert %v", gradient, w.basis.Inert())
+	}
+}
+
+func TestFullStepsLearnAQuadratic(t *testing.T) {
+	w := startWalk(t, 1e-9, 3, 2)
+	w.descend(12)
+	// With the other following, either variable raises f by 400/101 of its squared move.
+	want := math.Sqrt(1e-9 * 101 / 400)
+	resolution := w.basis.Resolution(1e-9)
+	if trough(w.site.X) > 1e-8 || math.Abs(resolution[0]/want-1) > 0.3 {
+		t.Errorf("f = %g, resolution %v, want %g", trough(w.site.X), resolution, want)
+	}
+}
+
+func TestPolishingAveragesToBelowTheNoise(t *testing.T) {
+	w := startWalk(t, 1e-4, 3, 2)
+	w.descend(12)
+	w.basis.StartPolishing(1e-4)
+	w.advance(0)
+	for range 20 {
+		w.must(w.basis.Polish(w.site))
+		w.advance(w.basis.Share())
+	}
+	if gap := trough(w.site.X); gap > 1e-6 {
+		t.Errorf("f = %g", gap)
+	}
+}

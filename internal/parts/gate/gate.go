@@ -1,0 +1,217 @@
+// Package gate is the one way to the objective. It counts the budget, spreads a batch over
+// the jobs, retries failures, and recognizes the large values with which programs refuse a point.
+//
+// A call gives a vector of outputs, of which the first is the value to minimize. Calls begin
+// in the order of their points, so their indices do not depend on the number of jobs.
+package gate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"fdlm/internal/parts/space"
+)
+
+const (
+	// suspectStreak failures in a row raise the question whether the objective still works at all.
+	suspectStreak = 12
+	healthChecks  = 3
+	cutOffRetries = 3
+)
+
+// Call is one request to the objective. P is the owner's kind of purpose, which the gate only passes on.
+type Call[P comparable] struct {
+	Purpose P
+	// Index counts from 1.
+	Index int
+	// X is in the caller's units, and Rest takes the outputs beside f.
+	X, Rest []float64
+}
+
+// Config describes an objective, and how it may be called.
+type Config[P comparable] struct {
+	Objective func(ctx context.Context, call Call[P]) (f float64, err error)
+	// Extra counts its outputs beside f.
+	Extra int
+	Space *space.Space
+	Jobs  int
+	// Retries is how often any failure is tried again. One that wraps CutOff is tried up to three times anyway.
+	Retries int
+	CutOff  error
+	// Prior holds the counts of an earlier run, which this one continues.
+	Prior Tally
+	// Keeper may be nil. Then there is no budget, and only the context ends the run.
+	Keeper Keeper[P]
+}
+
+// Keeper lets the gate's owner follow and limit the evaluations.
+type Keeper[P comparable] interface {
+	// Announce comes before a batch, and Count after some or all of it.
+	Announce(purpose P, size int)
+	Count(purpose P, finished int)
+	// Allowance comes before each evaluation, and may wait. It is how many may be begun in all.
+	Allowance() int
+	// Halt comes when the allowance is used up or the context is done. Unless it returns an error, the batch goes on.
+	Halt() error
+}
+
+// Tally counts evaluations.
+type Tally struct {
+	// Issued counts those begun, Finished those of them that were not cancelled, and Failed those of them without a value.
+	Issued, Finished, Failed int
+}
+
+// Gate is used by one goroutine, and calls the objective from up to Jobs.
+type Gate[P comparable] struct {
+	ctx    context.Context
+	config Config[P]
+	lanes  []*lane
+	values Values
+
+	tally         Tally
+	lowest        Point
+	failureStreak int
+
+	mutex       sync.Mutex
+	lastFailure error
+	// cutOff holds the positions in the latest batch whose failure said nothing about the point.
+	cutOff []int
+}
+
+// New returns a gate that evaluates until ctx is done.
+func New[P comparable](ctx context.Context, config Config[P]) *Gate[P] {
+	if config.Keeper == nil {
+		config.Keeper = unlimited[P]{ctx}
+	}
+	return &Gate[P]{
+		ctx: ctx, config: config, tally: config.Prior, values: NewValues(0, 1+config.Extra),
+		lowest: Point{X: slices.Clone(config.Space.Start), F: math.Inf(1)},
+	}
+}
+
+type unlimited[P comparable] struct{ ctx context.Context }
+
+func (unlimited[P]) Announce(P, int) {}
+func (unlimited[P]) Count(P, int)    {}
+func (unlimited[P]) Allowance() int  { return math.MaxInt }
+func (u unlimited[P]) Halt() error   { return context.Cause(u.ctx) }
+
+// Tally is the count so far.
+func (g *Gate[P]) Tally() Tally { return g.tally }
+
+// Lowest is the point with the least f so far, which is infinite before the first. Its memory is the gate's.
+func (g *Gate[P]) Lowest() Point { return g.lowest }
+
+// LastFailure says why the latest failed evaluation did.
+func (g *Gate[P]) LastFailure() error { return g.lastFailure }
+
+// Evaluate gives the outputs at the batch's points, which are valid until its next call. An error is the keeper's.
+func (g *Gate[P]) Evaluate(purpose P, b Batch) (Values, error) {
+	g.values.reset(b.Size)
+	if err := g.attempt(purpose, b, g.values); err != nil {
+		return Values{}, err
+	}
+	if err := g.retry(purpose, b, g.values); err != nil {
+		return Values{}, err
+	}
+	for k := range b.Size {
+		if g.values.Failed(k) {
+			g.failureStreak++
+		} else {
+			g.failureStreak = 0
+		}
+	}
+	return g.values, nil
+}
+
+// attempt evaluates each point once.
+func (g *Gate[P]) attempt(purpose P, b Batch, values Values) error {
+	g.cutOff = g.cutOff[:0]
+	g.config.Keeper.Announce(purpose, b.Size)
+	for next := 0; next < b.Size; {
+		next = g.pass(work[P]{purpose: purpose, batch: b, values: values, budgeted: true}, next)
+		values.KeepLowest(b, &g.lowest)
+		if g.ctx.Err() == nil && next == b.Size {
+			break
+		}
+		if err := g.config.Keeper.Halt(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g *Gate[P]) retry(purpose P, b Batch, values Values) error {
+	var tried []int // the positions of the latest attempt, or nil for all
+	for attempt := 1; ; attempt++ {
+		positions := g.worthRetrying(values, tried, attempt)
+		if len(positions) == 0 {
+			return nil
+		}
+		again := NewValues(len(positions), values.Outputs())
+		if err := g.attempt(purpose, b.Subset(positions), again); err != nil {
+			return err
+		}
+		for k, position := range positions {
+			values.Put(position, again.F[k], again.Rest(k))
+		}
+		tried = positions
+	}
+}
+
+func (g *Gate[P]) worthRetrying(values Values, tried []int, attempt int) []int {
+	var positions []int
+	for k := range values.F {
+		if !values.Failed(k) {
+			continue
+		}
+		latest := k
+		if tried != nil {
+			latest = slices.Index(tried, k)
+		}
+		wasCutOff := attempt <= cutOffRetries && slices.Contains(g.cutOff, latest)
+		if wasCutOff || attempt <= g.config.Retries {
+			positions = append(positions, k)
+		}
+	}
+	return positions
+}
+
+// IsBroken is true if many evaluations in a row have failed, and x, which once worked, now fails too.
+func (g *Gate[P]) IsBroken(purpose P, x []float64) (bool, error) {
+	if g.failureStreak < suspectStreak {
+		return false, nil
+	}
+	for range healthChecks {
+		value := NewValues(1, g.values.Outputs())
+		if err := g.attempt(purpose, Repeated(x, 1), value); err != nil {
+			return false, err
+		}
+		if !value.Failed(0) {
+			g.failureStreak = 0
+			return false, nil
+		}
+	}
+	return true, nil
+}
+
+// Aside evaluates points that are no part of the search. They pass the keeper's allowance,
+// are not retried, and never become the lowest. It may be called from the keeper's Halt.
+func (g *Gate[P]) Aside(purpose P, b Batch) Values {
+	values := NewValues(b.Size, g.values.Outputs())
+	g.config.Keeper.Announce(purpose, b.Size)
+	g.pass(work[P]{purpose: purpose, batch: b, values: values}, 0)
+	return values
+}
+
+func (g *Gate[P]) noteFailure(position int, cause error) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	g.lastFailure = cause
+	if errors.Is(cause, g.config.CutOff) {
+		g.cutOff = append(g.cutOff, position)
+	}
+}

@@ -1,0 +1,131 @@
+package gate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"fdlm/internal/parts/space"
+	"fdlm/internal/property"
+)
+
+var errCutOff, errSpent = errors.New("cut off"), errors.New("spent")
+
+// budget is a keeper that grants its raises one by one, and then ends the run.
+type budget struct {
+	total   int
+	raises  []int
+	counted int
+}
+
+func (b *budget) Announce(int, int)         {}
+func (b *budget) Count(_ int, finished int) { b.counted += finished }
+func (b *budget) Allowance() int            { return b.total }
+
+func (b *budget) Halt() error {
+	if len(b.raises) == 0 {
+		return errSpent
+	}
+	b.total += b.raises[0]
+	b.raises = b.raises[1:]
+	return nil
+}
+
+// ramp has the points (k, 0).
+func ramp(size int) Batch {
+	return Variations(size, []float64{0, 0}, func(k int) (int, float64) { return 0, float64(k) })
+}
+
+func open(config Config[int], objective func(call Call[int]) (float64, error)) *Gate[int] {
+	config.Space = space.Unbounded(0, 0)
+	config.CutOff = errCutOff
+	config.Objective = func(_ context.Context, call Call[int]) (float64, error) { return objective(call) }
+	return New(context.Background(), config)
+}
+
+func TestOutputsAndIndicesDependNeitherOnJobsNorOnHalts(t *testing.T) {
+	property.Check(t, func(t *rapid.T) {
+		size := rapid.IntRange(1, 30).Draw(t, "size")
+		keeper := &budget{total: rapid.IntRange(0, size).Draw(t, "budget"), raises: []int{1, size}}
+		g := open(Config[int]{Jobs: rapid.IntRange(1, 9).Draw(t, "jobs"), Extra: 2, Keeper: keeper}, func(call Call[int]) (float64, error) {
+			copy(call.Rest, []float64{float64(call.Index), call.X[0]})
+			return -call.X[0], nil
+		})
+		values, err := g.Evaluate(0, ramp(size))
+		if err != nil || keeper.counted != size {
+			t.Fatalf("%v after %d", err, keeper.counted)
+		}
+		for k := range size {
+			if values.F[k] != -float64(k) || !slices.Equal(values.Rest(k), []float64{float64(k + 1), float64(k)}) {
+				t.Fatalf("point %d gave %v and %v", k, values.F[k], values.Rest(k))
+			}
+		}
+		if lowest := g.Lowest(); lowest.X[0] != float64(size-1) || lowest.Output(1) != float64(size) {
+			t.Fatalf("the lowest point is %v", lowest)
+		}
+	})
+}
+
+func TestTheBudgetIsAWallThatOnlyAsidePasses(t *testing.T) {
+	g := open(Config[int]{Jobs: 4, Keeper: &budget{total: 5}}, func(call Call[int]) (float64, error) { return -call.X[0], nil })
+	if _, err := g.Evaluate(0, ramp(9)); err != errSpent || g.Tally().Issued != 5 {
+		t.Fatalf("%v after %+v", err, g.Tally())
+	}
+	aside := g.Aside(0, ramp(9))
+	if aside.F[8] != -8 || g.Lowest().F != -4 {
+		t.Errorf("aside %v, lowest %v", aside.F, g.Lowest())
+	}
+}
+
+func TestFailuresAreRetriedByTheirKind(t *testing.T) {
+	for retries, want := range []Tally{{7, 7, 7}, {10, 10, 10}} {
+		g := open(Config[int]{Extra: 1, Retries: retries}, func(call Call[int]) (float64, error) {
+			switch call.X[0] {
+			case 0:
+				return 0, errCutOff
+			case 1:
+				call.Rest[0] = math.NaN()
+				return 1, nil
+			case 2:
+				return math.Inf(-1), nil
+			}
+			panic("no such case")
+		})
+		values, err := g.Evaluate(0, ramp(4))
+		if err != nil || g.Tally() != want || !math.IsNaN(values.Output(1, 1)) {
+			t.Errorf("%d retries: %v, %+v, %v", retries, values.F, g.Tally(), err)
+		}
+	}
+}
+
+func TestManyFailuresAreNoBreakdownWhileAnOldPointWorks(t *testing.T) {
+	g := open(Config[int]{}, func(call Call[int]) (float64, error) { return math.Sqrt(-call.X[0]), nil })
+	for _, x := range []float64{0, 1} {
+		_, _ = g.Evaluate(0, ramp(suspectStreak+1))
+		if broken, err := g.IsBroken(0, []float64{x, 0}); broken != (x > 0) || err != nil {
+			t.Errorf("at %v: broken %v, %v", x, broken, err)
+		}
+	}
+}
+
+func TestPenaltiesAreKnownBySizeAndDigits(t *testing.T) {
+	norm := Norm{Start: 12, Current: 3}
+	for _, c := range []struct {
+		f               float64
+		nearby, penalty bool
+	}{
+		{1e25, false, true}, {99999, false, true}, {math.MaxFloat64, false, true},
+		{1.2345e12, true, true}, {1.2345e12, false, false}, {500, true, false}, {-1e25, true, false},
+	} {
+		if norm.IsPenalty(c.f, c.nearby) != c.penalty {
+			t.Errorf("%+v", c)
+		}
+	}
+	if !norm.IsJump(103, 1e-3) || norm.IsJump(103, 1) || norm.IsJump(4, 1e-9) {
+		t.Error("a jump must be large beside both the expected change and f")
+	}
+}

@@ -1,0 +1,168 @@
+package level
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fdlm/engine/noise"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/space"
+)
+
+// Row describes equally spaced points on a line.
+type Row struct {
+	Through   gate.Point
+	Direction []float64
+	Spacing   float64
+	Count     int
+	// Centre is the position of Through, unless the bounds shift the row. It may lie outside the row.
+	Centre int
+}
+
+// Beside is the Centre of a row that begins one spacing after its point.
+const Beside = -1
+
+// Evaluate gives all outputs along the row, in memory of their own.
+func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) {
+	origin, stride := r.fitInto(sp)
+	points := gate.Points(r.Count, func(k int, z []float64) {
+		floats.AddScaledTo(z, origin, float64(k-r.Centre), stride)
+	})
+	row := gate.NewValues(r.Count, 1+len(r.Through.Rest))
+	isUnshifted := slices.Equal(origin, r.Through.X)
+	positions := make([]int, 0, r.Count)
+	for k := range r.Count {
+		if k == r.Centre && isUnshifted {
+			row.Put(k, r.Through.F, r.Through.Rest)
+		} else {
+			positions = append(positions, k)
+		}
+	}
+	values, err := source.Evaluate(points.Subset(positions))
+	if err != nil {
+		return gate.Values{}, err
+	}
+	for k, position := range positions {
+		row.Put(position, values.F[k], values.Rest(k))
+	}
+	return row, nil
+}
+
+// fitInto shortens and shifts the row, variable by variable, until it lies in the box.
+func (r Row) fitInto(sp *space.Space) (origin, stride []float64) {
+	origin = slices.Clone(r.Through.X)
+	stride = numeric.Scaled(r.Spacing, r.Direction)
+	for i := range stride {
+		longest := sp.Width(i) / float64(r.Count-1)
+		stride[i] = numeric.Clamp(stride[i], -longest, longest)
+		first := -float64(r.Centre) * stride[i]
+		last := float64(r.Count-1-r.Centre) * stride[i]
+		origin[i] = numeric.Clamp(origin[i], sp.Lower[i]-min(first, last), sp.Upper[i]-max(first, last))
+	}
+	return origin, stride
+}
+
+// Sample is the stretch of a row in which no point failed. It has at least [noise.MinValues] points.
+type Sample struct {
+	Spacing float64
+	Values  gate.Values
+}
+
+// Sample evaluates the row. Where some points fail it goes by the rest, or tries again on the
+// side that works. It is false if too few are left.
+func (r Row) Sample(source gate.Source, sp *space.Space) (Sample, bool, error) {
+	const attempts = 3
+	for attempt := 1; attempt <= attempts; attempt++ {
+		values, err := r.Evaluate(source, sp)
+		if err != nil {
+			return Sample{}, false, err
+		}
+		dropJumps(source, values)
+		from, to := longestUsableRun(values)
+		needed := min(r.Count, noise.MinValues+1)
+		if attempt == attempts {
+			needed = noise.MinValues
+		}
+		if to-from >= needed {
+			return Sample{r.Spacing, values.Slice(from, to)}, true, nil
+		}
+		r = r.towards(from, to)
+	}
+	return Sample{}, false, nil
+}
+
+// towards moves the row to the side of its usable positions, or else narrows it.
+func (r Row) towards(from, to int) Row {
+	const narrowing = 3
+	isCentred := r.Centre > 0 && r.Centre < r.Count-1
+	switch {
+	case isCentred && from == 0 && to > r.Centre:
+		r.Centre = r.Count - 1
+	case isCentred && to == r.Count && from <= r.Centre:
+		r.Centre = 0
+	case r.Centre == Beside:
+		r.Centre = r.Count
+	default:
+		r.Spacing /= narrowing
+	}
+	return r
+}
+
+// dropJumps goes by the median change between neighbours.
+func dropJumps(source gate.Source, row gate.Values) {
+	const fewestChanges = 3
+	var changes []float64
+	for k := 1; k < len(row.F); k++ {
+		change := math.Abs(row.F[k] - row.F[k-1])
+		if change > 0 { // two equal penalties say nothing about the function
+			changes = append(changes, change)
+		}
+	}
+	if len(changes) < fewestChanges {
+		return
+	}
+	slices.Sort(changes)
+	usual := changes[(len(changes)-1)/2]
+	for k, f := range row.F {
+		if source.Rejects(f, usual) {
+			row.Drop(k)
+		}
+	}
+}
+
+func longestUsableRun(row gate.Values) (from, to int) {
+	start := 0
+	for k := range row.F {
+		if row.Failed(k) {
+			start = k + 1
+		} else if k+1-start > to-from {
+			from, to = start, k+1
+		}
+	}
+	return from, to
+}
+
+// Table is one output's values in a sample, and ECnoise's reading of them.
+type Table struct {
+	Spacing float64
+	Values  []float64
+	noise.Estimate
+}
+
+// Table reads one output.
+func (s Sample) Table(output int) Table {
+	values := s.Values.Column(output)
+	estimate, _ := noise.ECnoiseAnyRange(values) // a sample's values are finite, and enough
+	return Table{s.Spacing, values, estimate}
+}
+
+// Level is the table's estimate, or else its smallest level: no noise can be above that.
+func (t Table) Level() float64 {
+	if t.Verdict == noise.OK {
+		return t.Noise
+	}
+	return numeric.Finite(slices.Min(t.Levels))
+}

@@ -1,0 +1,152 @@
+package quasi
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
+)
+
+// Dense is the [Model] that keeps the inverse Hessian as S·Sᵀ. Its directions are thus
+// conjugate, and the accuracy that noise allows does not depend on the problem's conditioning.
+type Dense struct {
+	stencil.Directions
+	at *Coordinates
+	// pinned marks the directions that alone move some variable near a bound.
+	pinned []bool
+}
+
+// NewDense starts from the axes, with those lengths.
+func NewDense(sp *space.Space, at *Coordinates, lengths []float64) *Dense {
+	columns := make([][]float64, len(lengths))
+	for j, length := range lengths {
+		columns[j] = make([]float64, len(lengths))
+		columns[j][j] = length
+	}
+	return &Dense{Directions: stencil.Directions{Space: sp, Vectors: columns}, at: at, pinned: make([]bool, len(lengths))}
+}
+
+// Combine implements [Model].
+func (m *Dense) Combine(move, weights []float64) {
+	clear(move)
+	for j, column := range m.Vectors {
+		floats.AddScaled(move, weights[j], column)
+	}
+}
+
+// Extent implements [Model].
+func (m *Dense) Extent(j int, reach []float64) float64 { return Extent(m.Vectors[j], reach) }
+
+// Extent is the largest move of a variable, relative to its reach.
+func Extent(move, reach []float64) float64 {
+	extent := 0.0
+	for i, distance := range move {
+		extent = max(extent, math.Abs(distance)/reach[i])
+	}
+	return extent
+}
+
+// Stretch implements [Model].
+func (m *Dense) Stretch(factors []float64) {
+	for j, factor := range factors {
+		m.stretchOne(j, factor)
+	}
+}
+
+func (m *Dense) stretchOne(j int, factor float64) {
+	floats.Scale(factor, m.Vectors[j])
+	m.at.stretch(j, factor)
+}
+
+// Learn is the BFGS update in product form: S += (Sσ)vᵀ.
+func (m *Dense) Learn() {
+	at := m.at
+	curvature := at.Curvature()
+	move := make([]float64, len(at.Step))
+	m.Combine(move, at.Step)
+	along := numeric.Dot(at.Step, at.Slope)
+	scale := 1 / (numeric.Norm(at.Step) * math.Sqrt(curvature))
+	for j, column := range m.Vectors {
+		v := at.Step[j]*scale - (at.Slope[j]-at.Previous[j])/curvature
+		floats.AddScaled(column, v, move)
+		at.Slope[j] += v * along
+	}
+}
+
+// Reset has nothing to forget.
+func (m *Dense) Reset() {}
+
+// Conjugate implements [Model].
+func (m *Dense) Conjugate() bool { return true }
+
+// AlignWithSlope implements [Model]. It leaves the directions of variables near a bound as they are.
+func (m *Dense) AlignWithSlope(inert []bool) {
+	slope := m.at.Slope
+	isFree := func(j int) bool { return !inert[j] && !m.pinned[j] }
+	steepest := -1
+	for j := range slope {
+		if isFree(j) && (steepest < 0 || math.Abs(slope[j]) > math.Abs(slope[steepest])) {
+			steepest = j
+		}
+	}
+	for j := range slope {
+		if isFree(j) && j != steepest {
+			m.turn(steepest, j, math.Atan2(slope[j], slope[steepest]))
+		}
+	}
+}
+
+// turn is a Givens rotation of two directions, which leaves the model as it is.
+func (m *Dense) turn(a, b int, angle float64) {
+	sin, cos := math.Sincos(angle)
+	rotate := func(p, q float64) (float64, float64) { return cos*p + sin*q, cos*q - sin*p }
+	first, second := m.Vectors[a], m.Vectors[b]
+	for i := range first {
+		first[i], second[i] = rotate(first[i], second[i])
+	}
+	for _, v := range [][]float64{m.at.Slope, m.at.Previous, m.at.Step} {
+		v[a], v[b] = rotate(v[a], v[b])
+	}
+}
+
+// ByVariable implements [Model].
+func (m *Dense) ByVariable(errors, intervals []float64) Slopes {
+	n := len(m.Vectors)
+	found := Slopes{make([]float64, n), make([]float64, n), make([]float64, n)}
+	// With each variable in units of its spread, the matrix is as well scaled as it can be.
+	transposed := mat.NewDense(n, n, nil)
+	spreads := make([]float64, n)
+	for i := range spreads {
+		spreads[i] = m.Spread(i)
+		for j, column := range m.Vectors {
+			transposed.Set(j, i, column[i]/spreads[i])
+			found.Intervals[i] = max(found.Intervals[i], math.Abs(column[i]*intervals[j]))
+		}
+	}
+	var inverse mat.Dense
+	_ = inverse.Inverse(transposed) // a poor condition is to be expected, and only blurs the display
+	for i := range spreads {
+		for j, weight := range inverse.RawRowView(i) {
+			found.Gradient[i] += weight * m.at.Slope[j] / spreads[i]
+			if weight != 0 {
+				found.Errors[i] = math.Hypot(found.Errors[i], weight*errors[j]/spreads[i])
+			}
+		}
+	}
+	return found
+}
+
+func (m *Dense) row(i int) []float64 {
+	row := make([]float64, len(m.Vectors))
+	for j, column := range m.Vectors {
+		row[j] = column[i]
+	}
+	return row
+}
+
+// Spread implements [Model].
+func (m *Dense) Spread(i int) float64 { return numeric.Norm(m.row(i)) }

@@ -1,0 +1,116 @@
+// Package search looks for a step along a line. Its trials face the Armijo test, relaxed to forgive
+// the noise as in section 3.3 of Berahas, Byrd and Nocedal (2019), "the paper". [Wolfe] is that paper's
+// search; [Parabolic] goes by values alone.
+package search
+
+import (
+	"math"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/space"
+)
+
+// Line is a search direction from a point.
+type Line struct {
+	From      gate.Point
+	Direction []float64
+	// Slope is the derivative along the direction.
+	Slope float64
+	// Gradient is given by variable if the bounds may bend the line, and is nil otherwise.
+	Gradient []float64
+	// IntervalStep is the step that moves by one difference interval.
+	IntervalStep float64
+}
+
+// Descends is false also for a slope that is no number.
+func (l Line) Descends() bool { return l.Slope < 0 }
+
+// Step is a point at a multiple of a line's direction.
+type Step struct {
+	gate.Point
+	Length float64
+}
+
+// Outcome is how a search ended.
+type Outcome int
+
+// The paper's three outcomes.
+const (
+	Failed     Outcome = iota // no step was found
+	ArmijoOnly                // a step met only the relaxed Armijo test
+	Satisfied                 // a step met all the search's conditions
+)
+
+// Verdict is the judgement on one trial.
+type Verdict int
+
+// The verdicts.
+const (
+	Accepted    Verdict = iota // it met the Armijo test outright
+	WithinNoise                // it met the relaxed test only
+	TooLong                    // it missed the bound
+	TooShort                   // it met the bound, but the slope is still steep
+	NoBetter                   // it met the bound, but an earlier trial is lower
+	NoValue                    // the evaluation failed
+)
+
+// Trial is one point of a search, with the bound that it faces.
+type Trial struct {
+	Step
+	// Change is that of f, and Allowed the most that it may be. Slack is the part of that which forgives noise.
+	Change, Allowed, Slack float64
+}
+
+func (t Trial) failed() bool { return math.IsNaN(t.F) }
+
+// passes is false for a failed evaluation.
+func (t Trial) passes() bool { return t.Change <= t.Allowed }
+
+// verdict judges the trial by its bound alone.
+func (t Trial) verdict() Verdict {
+	switch {
+	case t.failed():
+		return NoValue
+	case !t.passes():
+		return TooLong
+	case t.Change > t.Allowed-t.Slack:
+		return WithinNoise
+	}
+	return Accepted
+}
+
+// Rules is what all searches share.
+type Rules struct {
+	Source gate.Source
+	Space  *space.Space
+	// Armijo (c₁) is the share of the predicted decrease that a trial must achieve.
+	Armijo float64
+	// Relaxation is how many times the noise a relaxed test forgives.
+	Relaxation float64
+	MaxTrials  int
+	// OnTrial hears of each trial. Its number counts from 1 in each search.
+	OnTrial func(l Line, number int, t Trial, verdict Verdict)
+}
+
+// Try evaluates the point at that multiple of the direction. Its bound is the Armijo line plus the slack.
+func (r *Rules) Try(l Line, length, slack float64) (Trial, error) {
+	x := make([]float64, len(l.From.X))
+	r.Space.Advance(x, l.From.X, length, l.Direction)
+	point, err := gate.At(r.Source, x)
+	if err != nil {
+		return Trial{}, err
+	}
+	predicted := length * l.Slope
+	if l.Gradient != nil && r.Space.Bounded { // a step that the box has bent promises less
+		predicted = 0
+		for i, slope := range l.Gradient {
+			predicted += slope * (x[i] - l.From.X[i])
+		}
+	}
+	return Trial{
+		Step:    Step{point, length},
+		Change:  point.F - l.From.F,
+		Allowed: r.Armijo*min(predicted, 0) + slack,
+		Slack:   slack,
+	}, nil
+}

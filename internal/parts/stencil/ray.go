@@ -1,0 +1,60 @@
+package stencil
+
+import (
+	"math"
+
+	"fdlm/internal/parts/numeric"
+)
+
+// sameOffset is the share by which two offsets may differ and count as equal.
+const sameOffset = 1e-3
+
+// Ray holds one output's usable values along one direction: up to two, as changes from its value at x.
+type Ray struct {
+	Count            int
+	Offsets, Changes [2]float64
+}
+
+// Slope gives the derivative at x, and its error for a noise of 1. With one value it
+// relies on the assumed curvature; without any, the slope is 0 and its error infinite.
+func (r Ray) Slope(assumedCurvature float64) (slope, sensitivity float64) {
+	a, b := r.Offsets[0], r.Offsets[1]
+	switch {
+	case r.Count == 0:
+		return 0, math.Inf(1)
+	case r.Count == 1 && r.Changes[0] == 0:
+		return 0, math.Sqrt2 / math.Abs(a)
+	case r.Count == 1:
+		return r.Changes[0]/a - assumedCurvature*a/2, math.Sqrt2 / math.Abs(a)
+	}
+	weightA := b / (b - a)
+	weightB := a / (a - b) * (a / b)
+	slope = (weightA*r.Changes[0] + weightB*r.Changes[1]) / a
+	variance := numeric.Square(weightA) + numeric.Square(weightB) + numeric.Square(weightA+weightB)
+	return slope, math.Sqrt(variance) / math.Abs(a)
+}
+
+// Bend is the second difference that a central pair at Offsets[0] would show. It needs two values.
+func (r Ray) Bend() float64 {
+	a, b := r.Offsets[0], r.Offsets[1]
+	return 2 * (r.Changes[0] - r.Changes[1]*(a/b)) * (a / (a - b))
+}
+
+// IsCentral reports whether the ray has a value on each side of x, at the same distance.
+func (r Ray) IsCentral() bool {
+	return r.Count == 2 && math.Abs(r.Offsets[1]/r.Offsets[0]+1) < sameOffset
+}
+
+// Width is the larger offset.
+func (r Ray) Width() float64 { return max(math.Abs(r.Offsets[0]), math.Abs(r.Offsets[1])) }
+
+// Response is the larger change.
+func (r Ray) Response() float64 { return max(math.Abs(r.Changes[0]), math.Abs(r.Changes[1])) }
+
+// ForwardInterval balances the noise against the truncation of a forward difference: the paper's (3.3).
+func ForwardInterval(noise, curvature float64) float64 {
+	return math.Pow(8, 0.25) * math.Sqrt(noise/curvature)
+}
+
+// CentralInterval does so for a central difference, given the third derivative: the paper's (3.4).
+func CentralInterval(noise, third float64) float64 { return math.Cbrt(3 * noise / third) }
