@@ -1,0 +1,130 @@
+package untidy
+
+import (
+	"math"
+	"math/rand/v2"
+	"strconv"
+)
+
+// Noise is the way in which an objective's values are disturbed.
+type Noise string
+
+// The noises.
+const (
+	None         Noise = "none"
+	Gaussian     Noise = "Gaussian"
+	Relative     Noise = "relative"
+	Repeatable   Noise = "repeatable"
+	FiveDigits   Noise = "5 digits"
+	RoundedInput Noise = "rounded input"
+	Counts       Noise = "counts"
+	Outliers     Noise = "outliers"
+)
+
+// Noises lists them all.
+func Noises() []Noise {
+	return []Noise{None, Gaussian, Relative, Repeatable, FiveDigits, RoundedInput, Counts, Outliers}
+}
+
+const (
+	outlierShare = 0.02
+	// countScatter is the standard deviation of a count before it is rounded. Repeats then tie about half the time.
+	countScatter = 0.5
+)
+
+func (o *Objective) drawNoise(random *rand.Rand) {
+	switch o.Noise {
+	case Gaussian, Repeatable:
+		o.level = logUniform(random, 1e-6, 0.02)
+	case Relative:
+		o.level = logUniform(random, 1e-4, 0.2)
+	case RoundedInput:
+		o.level = logUniform(random, 1e-5, 1e-2)
+	case Counts:
+		o.level = logUniform(random, 1e-4, 0.02)
+	case Outliers:
+		o.level = logUniform(random, 1e-6, 1e-2)
+	}
+}
+
+// Observe is what call number index gives at x.
+func (o *Objective) Observe(x []float64, index int) float64 {
+	if o.Noise == RoundedInput {
+		x = o.roundInput(x)
+	}
+	f := o.offset + o.Gap(x)
+	random := o.stream(uint64(index))
+	switch o.Noise {
+	case Gaussian:
+		f += o.level * random.NormFloat64()
+	case Relative:
+		f *= 1 + o.level*random.NormFloat64()
+	case Repeatable:
+		f += o.level * o.stream(hash(x)).NormFloat64()
+	case FiveDigits:
+		printed, _ := strconv.ParseFloat(strconv.FormatFloat(o.fUnit*f, 'e', 4, 64), 64)
+		return printed
+	case Counts:
+		f = o.level * math.Round(f/o.level+countScatter*random.NormFloat64())
+	case Outliers:
+		f += o.level * random.NormFloat64()
+		if random.Float64() < outlierShare {
+			f += pick(random, -1.0, 1.0) * logUniform(random, 0.3, 30)
+		}
+	}
+	return o.fUnit * f
+}
+
+// stream seeds one generator from another, which keeps neighbouring keys unrelated.
+func (o *Objective) stream(key uint64) *rand.Rand {
+	source := rand.NewPCG(o.seed, key)
+	source.Seed(source.Uint64(), source.Uint64())
+	return rand.New(source)
+}
+
+func hash(x []float64) uint64 {
+	var sum uint64
+	for _, v := range x {
+		sum = rand.NewPCG(sum, math.Float64bits(v)).Uint64()
+	}
+	return sum
+}
+
+func (o *Objective) roundInput(x []float64) []float64 {
+	rounded := make([]float64, len(x))
+	for i, v := range x {
+		step := o.level * o.units[i]
+		rounded[i] = step * math.Round(v/step)
+	}
+	return rounded
+}
+
+// NoiseAtMinimum is the noise there, as a share of the first gap.
+func (o *Objective) NoiseAtMinimum() float64 {
+	switch o.Noise {
+	case Relative:
+		return o.level * math.Abs(o.offset)
+	case FiveDigits:
+		lastDigit := math.Pow(10, math.Floor(math.Log10(math.Abs(o.fUnit*o.offset)))-4)
+		return lastDigit / math.Sqrt(12) / o.fUnit
+	case Counts:
+		return o.level * math.Hypot(countScatter, 1/math.Sqrt(12))
+	case RoundedInput:
+		return o.gapWithinOneStep()
+	}
+	return o.level
+}
+
+// gapWithinOneStep is the mean gap where each parameter is off by up to a step of its rounding.
+func (o *Objective) gapWithinOneStep() float64 {
+	const draws = 50
+	random, total := o.stream(0), 0.0
+	x := make([]float64, len(o.X0))
+	for range draws {
+		for i := range x {
+			x[i] = o.minimum[i] + o.level*o.units[i]*(2*random.Float64()-1)
+		}
+		total += o.Gap(x)
+	}
+	return total / draws
+}
