@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"math"
+	"slices"
+
 	"fdlm/internal/parts/conjugate"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
@@ -11,8 +14,8 @@ import (
 )
 
 const (
-	longestStep     = 1.1  // the longest first trial, in the variables' reach
-	misleadingNoise = 30.0 // the model is built anew if the noise proves this many times larger
+	longestStep     = 1.1 // the longest first trial, in the variables' reach
+	misleadingNoise = 4.0 // the model is built anew if the noise proves this many times larger
 )
 
 // adaptive differences along the directions of its model, follows the noise, and chooses its own formula.
@@ -22,6 +25,15 @@ type adaptive struct {
 	meter    *level.Meter
 	searcher search.Parabolic
 	watch    progress.Watch
+	auditor  auditor
+	// ending is that of this iteration's audit, if it had one.
+	ending ending
+	// origin is the start, which is evaluated again from time to time.
+	origin         level.Anchor
+	nextDriftCheck int
+	// relapses counts how often forward differences have had to be given up, and
+	// clearSlopes the latest gradients in a row for which they would have done.
+	relapses, clearSlopes int
 
 	// descent is the planned move, and promise twice the gain that it predicts.
 	descent []float64
@@ -45,12 +57,17 @@ func (a *adaptive) search(l search.Line) (search.Step, search.Outcome, error) {
 	}
 	first := min(a.damping(), longestStep/quasi.Extent(l.Direction, a.basis.Reach()))
 	atFloor := a.watch.AtFloor() || a.isPolishing()
-	return a.searcher.Search(l, search.Plan{First: first, Noise: a.now.noise.Value(), AtFloor: atFloor})
+	found, outcome, err := a.searcher.Search(l, search.Plan{First: first, Noise: a.now.noise.Value(), AtFloor: atFloor})
+	if outcome == search.Failed && a.isAveraging() { // an unlucky draw, for which Recovery would throw the average away
+		return a.stay(l, err)
+	}
+	return found, outcome, err
 }
 
 func (a *adaptive) update(taken step) error {
 	a.basis.Advance(a.now.X, taken.Length)
 	a.trust = min(taken.Length, 1)
+	a.watchForEdge()
 	modelIsVoid, err := a.checkNoise()
 	if err != nil {
 		return err
@@ -61,22 +78,11 @@ func (a *adaptive) update(taken step) error {
 	}
 	a.plan()
 	a.watch.Note(a.gradient())
-	return nil
+	return a.review()
 }
 
 func (a *adaptive) assess() assessment {
-	found := assessment{gain: a.promise / 2, atFloor: a.watch.AtFloor()}
-	mayHideMore := a.isPolishing() && a.basis.Unsettled() && a.now.F != 0
-	if mayHideMore {
-		return found
-	}
-	switch a.watch.Judge(a.gradient(), a.now.isNoiseless()) {
-	case progress.Floor:
-		found.ending = floorEnding(a.now, found.gain)
-	case progress.Stalled:
-		found.ending = stalledEnding(a.now, a.watch.Idle(), found.gain)
-	}
-	return found
+	return assessment{gain: a.promise / 2, atFloor: a.auditor.hasShownMinimum(), ending: a.ending}
 }
 
 func newAdaptive(k kit) *adaptive {
@@ -86,21 +92,26 @@ func newAdaptive(k kit) *adaptive {
 	})
 	meter := &level.Meter{
 		Level: k.now.noise, At: &k.now.Point, Source: k.calls.sourceFor(ForNoise), Space: k.space,
-		Terrain: basis, Observer: k.report, Random: k.random,
+		Terrain: basis, Observer: k.report, Random: k.random, Guard: k.calls.guard,
 		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
 	}
-	return &adaptive{kit: k, basis: basis, meter: meter, searcher: search.Parabolic{Rules: k.searchRules()}}
+	searcher := search.Parabolic{Rules: k.searchRules(), Guard: k.calls.guard}
+	return &adaptive{kit: k, basis: basis, meter: meter, searcher: searcher, auditor: auditor{kit: k}}
 }
 
 func (a *adaptive) start() error {
-	if err := a.meter.Start(); err != nil {
+	survey, err := a.basis.FirstSurvey(a.meter, a.now.norm().Usual(), a.now.formula())
+	if err != nil {
 		return err
 	}
-	if err := a.buildModel(); err != nil {
-		return err
-	}
+	a.adopt(survey)
+	a.now.f0 = a.now.F
+	a.now.noise0 = a.now.noise.Value()
+	a.now.confirm(a.now.Point, a.now.noise.Value())
+	a.auditor.hasResponded = 2*len(a.space.Positions(a.basis.Inert())) < a.space.Dim()
+	a.anchor()
 	a.plan()
-	return nil
+	return a.review()
 }
 
 func (a *adaptive) plan() {
@@ -117,12 +128,22 @@ func (a *adaptive) damping() float64 {
 
 func (a *adaptive) isPolishing() bool { return a.now.differences == FourthOrder }
 
-func (a *adaptive) site() conjugate.Site {
-	return conjugate.Site{
-		Point: a.now.Point, Noise: a.now.noise.Value(), Random: a.now.noise.IsRandom(),
-		Usual: a.now.norm().Usual(), Spread: a.meter.Spread(),
+// isAveraging reports whether the run only refines a minimum that has been shown, under random noise.
+func (a *adaptive) isAveraging() bool { return a.now.noise.IsRandom() && a.auditor.hasShownMinimum() }
+
+// stay is the step to the line's own point, with a new value.
+func (a *adaptive) stay(l search.Line, err error) (search.Step, search.Outcome, error) {
+	if err != nil {
+		return search.Step{}, search.Failed, err
 	}
+	again, err := gate.At(a.calls.sourceFor(ForLineSearch), slices.Clone(l.From.X))
+	if math.IsNaN(again.F) {
+		again = l.From
+	}
+	return search.Step{Point: again}, search.ArmijoOnly, err
 }
+
+func (a *adaptive) site() conjugate.Site { return conjugate.SiteOf(a.meter, a.now.norm().Usual()) }
 
 func (a *adaptive) gradient() progress.Gradient {
 	return progress.Gradient{
@@ -150,3 +171,7 @@ func (a *adaptive) stencilBest() gate.Point { return a.basis.Stencil.Lowest() }
 func (a *adaptive) inert() []bool { return a.basis.Inert() }
 
 func (a *adaptive) resolution() []float64 { return a.basis.Resolution(a.now.noise.Value()) }
+
+func (a *adaptive) audit() (last *Audit, holds bool) {
+	return a.auditor.last, a.auditor.hasShownMinimum()
+}

@@ -3,9 +3,8 @@ package engine
 import (
 	"fmt"
 	"math"
-	"slices"
 
-	"fdlm/internal/parts/progress"
+	"fdlm/internal/parts/conjugate"
 )
 
 // These are squared slopes, in units of the noise.
@@ -25,25 +24,34 @@ func (a *adaptive) chooseDifferences(modelFailed bool) {
 		return
 	}
 	signal, current := a.signal(), a.now.differences
+	a.clearSlopes++
+	if signal <= forwardSignal || modelFailed {
+		a.clearSlopes = 0
+	}
 	switch {
 	case modelFailed:
 		if current != Central {
 			a.switchDifferences(Central, "the model failed: measuring curvature too")
 		}
+	case a.isAveraging() && current != FourthOrder:
+		a.startPolishing()
 	case current == FourthOrder:
-		if signal > wideSignal {
+		if signal > wideSignal && !a.isAveraging() {
 			a.switchDifferences(Central, fmt.Sprintf("the wide stencil found %.2g more to gain", a.promise/2))
 		}
 	case a.watch.WantsPolish():
-		a.switchDifferences(FourthOrder, "slopes are lost in the noise: widening the stencil, and averaging")
-		a.basis.StartPolishing(a.now.noise.Value())
-	case signal > forwardSignal:
-		if current != Forward {
-			a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
-		}
-	case current == Forward:
+		a.startPolishing()
+	case current == Forward && signal <= forwardSignal:
+		a.relapses++
 		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
+	case current == Central && a.clearSlopes > a.relapses: // each relapse asks for longer proof
+		a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
 	}
+}
+
+func (a *adaptive) startPolishing() {
+	a.switchDifferences(FourthOrder, "slopes are lost in the noise: widening the stencil, and averaging")
+	a.basis.StartPolishing(a.now.noise.Value())
 }
 
 // measureSlopes takes the stencil after a step, and corrects the model by it.
@@ -71,7 +79,7 @@ func (a *adaptive) measureAndLearn(taken step) error {
 	if err := a.basis.Measure(site, formula); err != nil {
 		return err
 	}
-	if taken.recovery == 0 {
+	if taken.recovery == 0 && !taken.isFresh {
 		a.basis.Learn(taken.Length, formula, site.Noise)
 		return nil
 	}
@@ -83,29 +91,16 @@ func (a *adaptive) measureAndLearn(taken step) error {
 
 // buildModel makes a new model, and its first slopes, from a survey along the axes.
 func (a *adaptive) buildModel() error {
-	const corrections = 5
-	survey := a.basis.NewSurvey()
-	if err := survey.Measure(a.site(), a.now.formula(), nil); err != nil {
-		return err
+	survey, err := a.basis.Survey(a.site(), a.now.formula())
+	if err == nil {
+		a.adopt(survey)
 	}
-	isFirst := a.basis.Inert() == nil
-	for round := 0; isFirst && round < corrections; round++ {
-		changed := survey.CorrectSizes(a.site())
-		if !slices.Contains(changed, true) {
-			break
-		}
-		if !a.basis.Stencil.Complete() || a.now.noise.Unseen() {
-			if err := a.meter.Start(); err != nil {
-				return err
-			}
-		}
-		if err := survey.Measure(a.site(), a.now.formula(), changed); err != nil {
-			return err
-		}
-	}
+	return err
+}
+
+func (a *adaptive) adopt(survey conjugate.Survey) {
 	survey.Finish(a.site())
 	a.trust = 1
 	a.now.interval = a.bestInterval()
-	a.watch = progress.New(a.now.F)
-	return nil
+	a.watch.StartOver(a.now.F)
 }

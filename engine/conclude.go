@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/outlier"
 )
 
 // luckyMargin is how many times the noise the lowest draw must lie below the iterate to be believed.
@@ -35,7 +36,10 @@ func (s *solver) conclude(end ending) error {
 	best := s.bestPoint()
 	var draws []float64
 	if end.status != Failed && s.ctx.Err() == nil {
-		draws = s.drawAfresh(best.X)
+		best, draws = s.measureBest(best, end)
+		if s.calls.guard != nil {
+			draws = outlier.Without(draws, s.now.noise.Value())
+		}
 		if s.ctx.Err() != nil {
 			end = s.interruption()
 		}
@@ -76,12 +80,14 @@ func (s *solver) bestPoint() gate.Point {
 	if now.isNoiseless() {
 		margin = 0
 	}
+	_, isAudited := s.method.audit()
+	mayBeLuck := s.calls.guard.HasMet() || isAudited && now.noise.IsRandom()
 	switch {
 	case math.IsNaN(now.F):
 		return gate.Point{X: s.space.Start, F: lowest.F}
-	case lowest.F < now.F-margin:
+	case lowest.F < now.F-margin && !mayBeLuck:
 		return lowest
-	case now.F > now.f0:
+	case now.F > now.f0 && !isAudited:
 		return gate.Point{X: s.space.Start, F: now.f0}
 	}
 	return now.Point
@@ -100,8 +106,29 @@ func (s *solver) closingDraws() int {
 
 func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws() }
 
-func (s *solver) drawAfresh(x []float64) []float64 {
+// measureBest takes the closing draws. If the first of them show the point to be clearly
+// worse than one that was confirmed earlier, the rest go to that one, and it is returned.
+func (s *solver) measureBest(best gate.Point, end ending) (gate.Point, []float64) {
+	const clearly = 2.5 // standard errors
 	count := min(s.closingDraws(), s.steering.budget-s.calls.issued())
+	sure := s.now.sure
+	if best.F < s.now.F && sure.X != nil { // a single low draw must do better than the iterate
+		sure = confirmed{s.now.Point, s.now.noise.Value()}
+	}
+	if sure.X == nil || slices.Equal(sure.X, best.X) || end.status == Converged {
+		return best, s.drawAfresh(best.X, count)
+	}
+	first := (count + 1) / 2
+	draws := s.drawAfresh(best.X, first)
+	noise := max(s.now.noise.Value(), sure.noise)
+	isWorse := len(draws) > 0 && slices.Min(draws)-sure.F > clearly*noise
+	if isWorse {
+		return sure.Point, s.drawAfresh(sure.X, count-first)
+	}
+	return best, append(draws, s.drawAfresh(best.X, count-first)...)
+}
+
+func (s *solver) drawAfresh(x []float64, count int) []float64 {
 	if count <= 0 {
 		return nil
 	}

@@ -70,6 +70,16 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 		r.Gain = new(numeric.Finite(s.assessment.gain))
 		r.Resolution = s.describeResolution(best.X)
 	}
+	audit, holds := s.method.audit()
+	r.Audit = audit
+	if hasModel && holds {
+		r.Gain = audit.Bound
+	}
+	for _, w := range s.report.warnings {
+		if w.Warning != "" {
+			r.Warnings = append(r.Warnings, w.Warning)
+		}
+	}
 	return r
 }
 

@@ -51,20 +51,6 @@ func unboundedEnding(now *standing) ending {
 		verb, now.sign*now.f0, now.sign*now.F)}
 }
 
-// floorEnding is for a run that has nothing left to gain but the noise.
-func floorEnding(now *standing, gain float64) ending {
-	if now.isNoiseless() {
-		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: about %.1g remains to gain.", gain), true}
-	}
-	return ending{NoiseFloor, fmt.Sprintf("About %.1g is left to gain, against a noise of about %.1g.", gain, now.noise.Value()), true}
-}
-
-func stalledEnding(now *standing, iterations int, gain float64) ending {
-	return ending{Stalled, fmt.Sprintf(
-		"f has not improved for %d iterations, though the slopes promise %.2g more, against a noise of %.2g. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
-		iterations, gain, now.noise.Value()), true}
-}
-
 // budgetEnding takes the latest assessment, or nil.
 func budgetEnding(now *standing, budget int, latest *assessment) ending {
 	message := fmt.Sprintf("The budget of %s is spent", evaluationsInWords(budget))

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/space"
 )
 
@@ -17,6 +18,8 @@ type caller struct {
 	now       *standing
 	report    *reporter
 	target    *float64
+	// guard is nil for a method that takes every value as it comes.
+	guard *outlier.Guard
 	// allowance and halt are those of [gate.Keeper]. end settles the result.
 	allowance func() int
 	halt      func() error
@@ -26,6 +29,8 @@ type caller struct {
 	// recovering books all evaluations to Recovery.
 	recovering bool
 	metPenalty bool
+	// isConfirming is true while a value that meets the target is repeated.
+	isConfirming bool
 }
 
 var _ gate.Keeper[Purpose] = (*caller)(nil)
@@ -92,20 +97,36 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 	if err := c.checkHealth(); err != nil {
 		return values, err
 	}
-	norm, isNearby := c.now.norm(), purpose != ForLineSearch
+	norm, isNearby := c.now.norm(), purpose != ForLineSearch && purpose != ForAudit
 	for k, f := range values.F {
 		if norm.IsPenalty(f, isNearby) {
 			c.notePenalty(f)
 			values.Drop(k)
 		}
 	}
-	return values, c.checkTarget()
+	if c.target == nil || c.isConfirming || c.gate.Lowest().F > c.now.sign**c.target {
+		return values, nil
+	}
+	values = values.Clone()
+	return values, c.reachTarget(purpose)
+}
+
+func (c *caller) noteOutlier(outlier, usual float64) {
+	if outlier == c.gate.Lowest().F {
+		c.gate.Retract(c.now.Point)
+	}
+	sign := c.now.sign
+	warning := fmt.Sprintf("1 evaluation was an outlier: it gave %.4g where repeats gave %.4g. It was left out.", sign*outlier, sign*usual)
+	if c.guard.Met() > 1 {
+		warning = fmt.Sprintf("%d evaluations were outliers: the latest gave %.4g where repeats gave %.4g. They were left out.", c.guard.Met(), sign*outlier, sign*usual)
+	}
+	c.report.warn(Outliers, warning+" If that is how the program fails, have it exit with an error.")
 }
 
 func (c *caller) notePenalty(f float64) {
 	if !c.metPenalty {
 		c.metPenalty = true
-		c.report.note(AboutFailure, fmt.Sprintf("f = %.3g looks like a penalty, so such values are treated like failures", c.now.sign*f))
+		c.report.note(AboutFailure, fmt.Sprintf("f = %.3g is far out of line, as a penalty would be, so such values are treated like failures", c.now.sign*f))
 	}
 }
 
@@ -117,13 +138,25 @@ func (c *caller) checkHealth() error {
 	return c.end(brokenEnding(c.gate.LastFailure()))
 }
 
-func (c *caller) checkTarget() error {
-	if c.target == nil {
-		return nil
-	}
-	target, lowest := *c.target, c.gate.Lowest()
-	if lowest.F > c.now.sign*target {
-		return nil
+// reachTarget ends the run at the lowest point, unless that proves to be an outlier.
+func (c *caller) reachTarget(purpose Purpose) error {
+	target, lowest := *c.target, c.gate.Lowest().Clone()
+	if c.guard != nil && c.issued() < c.allowance() {
+		usual := c.now.F
+		if math.IsNaN(usual) || usual <= lowest.F {
+			usual = 2 * lowest.F
+		}
+		c.isConfirming = true
+		settled, err := c.guard.Settle(c.sourceFor(purpose), lowest, usual, c.now.noise.Value())
+		c.isConfirming = false
+		if err != nil {
+			return err
+		}
+		if settled.F > c.now.sign*target {
+			c.gate.Retract(settled)
+			return nil
+		}
+		lowest = settled
 	}
 	c.now.Set(lowest)
 	return c.end(ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", c.now.sign*lowest.F, target)})

@@ -3,7 +3,7 @@ package engine
 import "fdlm/engine/noise"
 
 // Event is something that the solver did. Its numbers are finite (but see [Result]),
-// its sentences are ASCII, and its slices belong to the receiver. Later releases may add kinds.
+// its sentences are ASCII but for Settings.Names, and its slices belong to the receiver. Later releases may add kinds.
 //
 // [Progress], [Steered] and [Finished] depend on when a run was steered or stopped.
 // All other kinds are decisions: a [Replay] sends them again, the same and in the same order.

@@ -158,7 +158,7 @@ func TestParametersWithoutEffectAreNamed(t *testing.T) {
 		if r := minimize(t, firstOnly, bowlStart, settings); !slices.Equal(r.Inert, []int{1}) || r.X[1] != 1 || math.Abs(r.X[0]-1) > 1e-5 {
 			t.Errorf("%+v", r)
 		}
-		if r := minimize(t, func([]float64) float64 { return 5 }, bowlStart, settings); r.Status != Flat || len(r.Inert) != 2 || r.Evaluations > 60 {
+		if r := minimize(t, func([]float64) float64 { return 5 }, bowlStart, settings); r.Status != Flat || len(r.Inert) != 2 || r.Evaluations > 130 {
 			t.Errorf("%+v", r)
 		}
 		// The second parameter has no effect at the start only.

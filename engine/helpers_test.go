@@ -147,3 +147,8 @@ func eachModel(t *testing.T, test func(t *testing.T, settings Settings)) {
 		t.Run(name, func(t *testing.T) { test(t, settings) })
 	}
 }
+
+// indexed is an objective whose value may depend on the call's index.
+func indexed(f func(x []float64, index int) float64) Evaluator {
+	return evaluatorFunc(func(_ context.Context, call Call) (float64, error) { return f(call.X, call.Index), nil })
+}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math/rand/v2"
 
 	"fdlm/engine/noise"
@@ -39,6 +40,8 @@ type method interface {
 	inert() []bool
 	// resolution is how far each variable can move unnoticed, or nil if that is not known.
 	resolution() []float64
+	// audit is the last one, or nil. If it still holds, it bounds what is left to gain.
+	audit() (last *Audit, holds bool)
 }
 
 // step is the move of one iteration. Its length is 0 if it stays or leaves the line.
@@ -46,6 +49,8 @@ type step struct {
 	search.Step
 	// recovery is the case that chose it, or 0 after a successful search.
 	recovery RecoveryCase
+	// isFresh is true if the move was none of the method's, and so teaches it nothing.
+	isFresh bool
 }
 
 type assessment struct {
@@ -64,11 +69,21 @@ type kit struct {
 	calls  *caller
 	report *reporter
 	random *rand.Rand
+	names  []string
+}
+
+func (k kit) nameOf(variable int) string {
+	position := k.space.Position(variable)
+	if position < len(k.names) {
+		return k.names[position]
+	}
+	return fmt.Sprintf("x%d", position+1)
 }
 
 func (k kit) newStencil() *stencil.Stencil {
 	st := stencil.New(k.calls.sourceFor(ForGradient), k.space.Dim())
 	st.OnFailures = k.report.stencilFailures
+	st.Guard = k.calls.guard
 	return st
 }
 
@@ -85,6 +100,10 @@ type standing struct {
 	gate.Point
 	f0   float64
 	sign float64
+	// noise0 is the noise at the start.
+	noise0 float64
+	// sure is the best point whose value has been confirmed. It has no X before the first.
+	sure confirmed
 
 	noise       *level.Level
 	interval    float64

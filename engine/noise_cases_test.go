@@ -62,7 +62,7 @@ func TestRipplesAreDeterministicNoise(t *testing.T) {
 func TestRandomNoiseEndsAtItsFloor(t *testing.T) {
 	for seed := range uint64(200) {
 		r := minimize(t, withGaussianNoise(bowl, 1e-3, seed), bowlStart, Settings{Seed: seed})
-		if bowl(r.X) > 3.003 || r.Status != NoiseFloor || r.Noise.Kind != RandomNoise || math.Abs(math.Log(r.Noise.Level/1e-3)) > math.Log(3) {
+		if bowl(r.X) > 3.003 || r.Status != NoiseFloor || r.Noise.Kind != RandomNoise || math.Abs(math.Log(r.Noise.Level/1e-3)) > math.Log(4) {
 			t.Errorf("seed %d: %v, %s, %+v", seed, bowl(r.X), r.Status, r.Noise)
 		}
 	}

@@ -138,3 +138,5 @@ func (p *paper) inert() []bool { return p.silent }
 
 // resolution is unknown: one curvature along a random direction says nothing about each variable.
 func (p *paper) resolution() []float64 { return nil }
+
+func (p *paper) audit() (last *Audit, holds bool) { return nil, false }

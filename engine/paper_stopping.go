@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"fdlm/internal/parts/numeric"
 )
@@ -20,9 +21,12 @@ func (p *paper) assess() assessment {
 	p.model.Descend(p.space, now.X, p.descent, p.latest.Gradient, p.held)
 	found := assessment{gain: math.Abs(numeric.Dot(p.latest.Gradient, p.descent)) / 2, atFloor: p.slopesAreLost()}
 	isFarOut := numeric.Norm(now.X) > runawayDistance*max(1, numeric.Norm(p.space.Start))
-	if p.searcher.Runaways() >= runawaySearches && isFarOut {
+	switch {
+	case !slices.Contains(p.silent, false):
+		found.ending = unaudited(flatEnding(now))
+	case p.searcher.Runaways() >= runawaySearches && isFarOut:
 		found.ending = unboundedEnding(now)
-	} else if p.stagnates() {
+	case p.stagnates():
 		found.ending = p.stagnationEnding(found)
 	}
 	return found
@@ -42,10 +46,10 @@ func (p *paper) stagnationEnding(found assessment) ending {
 	limit := p.stagnationLimit()
 	switch {
 	case found.atFloor:
-		return floorEnding(p.now, found.gain)
+		return unaudited(floorEnding(p.now, found.gain))
 	case p.now.isNoiseless() && found.gain <= limit:
-		return ending{Converged, fmt.Sprintf("f has settled to within %.2g over %d iterations, with about %.1g left to gain.",
-			limit, len(p.recent), found.gain), true}
+		return unaudited(ending{Converged, fmt.Sprintf("f has settled to within %.2g over %d iterations, and the model expects about %.1g more.",
+			limit, len(p.recent), found.gain), true})
 	}
 	return stalledEnding(p.now, len(p.recent)-1, found.gain)
 }
@@ -74,4 +78,24 @@ func (p *paper) stagnationLimit() float64 {
 		return tolerance * math.Pow(noise, 2.0/3)
 	}
 	return tolerance * max(1, average)
+}
+
+// unaudited says that the ending rests on the paper's own tests.
+func unaudited(end ending) ending {
+	end.message += " This stop was not audited."
+	return end
+}
+
+// floorEnding is for a run whose slopes are lost in the noise.
+func floorEnding(now *standing, gain float64) ending {
+	if now.isNoiseless() {
+		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: the model expects about %.1g more.", gain), true}
+	}
+	return ending{NoiseFloor, fmt.Sprintf("The model expects about %.1g more, against a noise of about %.1g.", gain, now.noise.Value()), true}
+}
+
+func stalledEnding(now *standing, iterations int, gain float64) ending {
+	return ending{Stalled, fmt.Sprintf(
+		"f has not improved for %d iterations, though the slopes promise %.2g more, against a noise of %.2g. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
+		iterations, gain, now.noise.Value()), true}
 }

@@ -38,7 +38,7 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 	event.IntervalAfter = numeric.Finite(now.interval)
 	event.FAfter = now.sign * chosen.to.F
 	s.report.emit(event)
-	return step{chosen.to, chosen.which}, nil
+	return step{Step: chosen.to, recovery: chosen.which}, nil
 }
 
 // chooseRecovery is the paper's Algorithm 2.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
@@ -17,6 +18,8 @@ type reporter struct {
 	tally  func() gate.Tally
 	// iteration is the one under way.
 	iteration int
+	// warnings holds the latest of each concern.
+	warnings []Warned
 }
 
 var _ level.Observer = (*reporter)(nil)
@@ -33,6 +36,26 @@ func (r *reporter) emit(event Event) {
 func (r *reporter) stamp() Stamp { return Stamp{r.iteration, r.tally().Issued} }
 
 func (r *reporter) note(topic Topic, reason string) { r.emit(Noted{r.stamp(), topic, reason}) }
+
+func (r *reporter) warn(concern Concern, warning string) {
+	position := slices.IndexFunc(r.warnings, func(w Warned) bool { return w.Concern == concern })
+	if position < 0 && warning == "" {
+		return
+	}
+	if position < 0 {
+		position = len(r.warnings)
+		r.warnings = append(r.warnings, Warned{})
+	}
+	if r.warnings[position].Warning != warning {
+		r.warnings[position] = Warned{r.stamp(), concern, warning}
+		r.emit(r.warnings[position])
+	}
+}
+
+func (r *reporter) warnOfDrift(shift float64) {
+	r.warn(Drift, fmt.Sprintf("f drifts over time: the same point has come to give %+.2g more. "+
+		"Early and late values cannot be compared: look for state that the program keeps between calls.", r.now.sign*shift))
+}
 
 func (r *reporter) stencilFailures(failed, of int) {
 	r.note(AboutFailure, fmt.Sprintf("%d of %d stencil points failed: differencing on the other side", failed, of))

@@ -7,11 +7,11 @@ type Status string
 
 // The ways in which a run ends.
 const (
-	// Converged: the gradient tolerance or the target was met, or no progress is left at machine precision.
+	// Converged: the gradient tolerance or the target was met, or an audit found a minimum to machine precision.
 	Converged Status = "converged"
-	// NoiseFloor: what is left to gain is smaller than the noise.
+	// NoiseFloor: an audit found a minimum, as far as the noise lets one be seen.
 	NoiseFloor Status = "noise-floor"
-	// Stalled: there is no more progress, though the gradient says that this is no minimum.
+	// Stalled: there is no more progress, but no minimum was shown.
 	Stalled     Status = "stalled"
 	BudgetSpent Status = "budget"
 	TimeUp      Status = "time"
@@ -55,6 +55,7 @@ const (
 	ForGradient   Purpose = "gradient"
 	ForLineSearch Purpose = "line-search"
 	ForRecovery   Purpose = "recovery"
+	ForAudit      Purpose = "audit"
 	ForResult     Purpose = "result" // fresh draws of f at the returned point
 )
 
@@ -65,6 +66,7 @@ type Spent struct {
 	Gradient   int `json:"gradient"`
 	LineSearch int `json:"line_search"`
 	Recovery   int `json:"recovery"`
+	Audit      int `json:"audit,omitzero"`
 	Result     int `json:"result"`
 }
 
@@ -81,6 +83,8 @@ func (s *Spent) Add(purpose Purpose) {
 		s.LineSearch++
 	case ForRecovery:
 		s.Recovery++
+	case ForAudit:
+		s.Audit++
 	case ForResult:
 		s.Result++
 	}
@@ -103,13 +107,18 @@ type Result struct {
 	// FError is the standard error of F, or nil if the noise is not known.
 	FError *float64 `json:"f_error,omitzero"`
 	Noise  Noise    `json:"noise"`
-	// Gain is the model's estimate of how much f could still improve, or nil without a model.
+	// Gain is how much f could still improve: the audit's Bound if it has one, and otherwise
+	// only the model's estimate. It is nil without a model.
 	Gain *float64 `json:"gain,omitzero"`
 	// Resolution is nil, or holds how far each parameter can move before f changes by
 	// more than the noise. It is 0 for a parameter that is fixed, on a bound or inert.
 	Resolution []float64 `json:"resolution,omitzero"`
 	// Inert lists the parameters that had no effect, counting from 0.
 	Inert []int `json:"inert,omitzero"`
+	// Audit is the last one, or nil.
+	Audit *Audit `json:"audit,omitzero"`
+	// Warnings holds what the user should know about the objective, in sentences.
+	Warnings []string `json:"warnings,omitzero"`
 
 	// Evaluations counts the finished evaluations, and Failed those of them without a usable value.
 	Evaluations int   `json:"evaluations"`

@@ -55,6 +55,8 @@ type Settings struct {
 	Scale []float64
 	// LogScale is nil or marks the positive parameters whose logarithm is searched.
 	LogScale []bool
+	// Names is nil or holds what messages call the parameters. Default x1, x2 and so on.
+	Names []string
 
 	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter.
 	Budget int

@@ -9,6 +9,7 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/search"
 	"fdlm/internal/parts/space"
 )
@@ -42,6 +43,7 @@ func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings 
 	}
 	s := &solver{ctx: ctx, settings: settings, iterations: prior.Iterations, recoveries: prior.Recoveries}
 	s.tuning = settings.Tuning
+	s.names = settings.Names
 	s.space = settings.space(x0)
 	s.random = rand.New(rand.NewPCG(settings.Seed, stream))
 	s.now = newStanding(s.space, settings)
@@ -56,6 +58,7 @@ func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings 
 	if settings.Method == Paper {
 		s.method = newPaper(s.kit)
 	} else {
+		s.calls.guard = &outlier.Guard{OnOutlier: s.calls.noteOutlier, OnScatter: s.now.noise.NoteRepeat}
 		s.method = newAdaptive(s.kit)
 	}
 	return s

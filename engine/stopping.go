@@ -3,7 +3,6 @@ package engine
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"fdlm/internal/parts/numeric"
 )
@@ -17,8 +16,8 @@ const (
 
 // stoppingTest adds the tests that all methods share to the method's own.
 func (s *solver) stoppingTest() ending {
-	if !slices.Contains(s.method.inert(), false) {
-		return flatEnding(s.now)
+	if s.assessment.ending.status == Flat {
+		return s.assessment.ending
 	}
 	if s.hasRunAway() {
 		return unboundedEnding(s.now)
@@ -53,5 +52,9 @@ func (s *solver) gradientTest() (end ending, isMet bool) {
 	}
 	slope := s.steepestSlope(s.method.slopes().Gradient)
 	message := fmt.Sprintf("The steepest slope, %.2g, is within the tolerance of %.2g.", slope, *tolerance)
-	return ending{status: Converged, message: message}, slope <= *tolerance
+	end = ending{status: Converged, message: message}
+	if s.settings.Method == Paper {
+		end = unaudited(end)
+	}
+	return end, slope <= *tolerance
 }

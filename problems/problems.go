@@ -38,9 +38,9 @@ func All() []Problem {
 	return slices.Concat(schittkowski(), moreWild(), []Problem{extendedRosenbrock(2)})
 }
 
-// Find returns the problem of that name from [All].
+// Find returns the problem of that name from [All], or "demo".
 func Find(name string) (problem Problem, found bool) {
-	for _, p := range All() {
+	for _, p := range append(All(), demo()) {
 		if p.Name == name {
 			return p, true
 		}
@@ -62,5 +62,15 @@ func extendedRosenbrock(n int) Problem {
 			f += valley(x[i], x[i+1])
 		}
 		return f
+	}}
+}
+
+// demo is a curved valley, lowered so that f is near 0 at the start. A noise that
+// is proportional to f thus grows a thousandfold on the way down.
+func demo() Problem {
+	const steepness, lowering = 30, 28.28
+	return Problem{Name: "demo", Set: "demo", X0: []float64{-1.2, 1, 3}, FStar: -lowering, F: func(x []float64) float64 {
+		bend, rest := x[1]-x[0]*x[0], x[2]-x[0]
+		return steepness*bend*bend + (1-x[0])*(1-x[0]) + rest*rest - lowering
 	}}
 }

@@ -23,6 +23,8 @@ type Plan struct {
 	Seeds    []uint64
 	// RosenbrockSizes are the dimensions of the extended Rosenbrock table.
 	RosenbrockSizes []int
+	// Untidy is how many generated objectives to judge.
+	Untidy int
 	// Folder receives the CSV and SVG files, and Out the tables and the graphs that Draw makes.
 	Folder   string
 	Out      io.Writer
@@ -63,6 +65,9 @@ func Run(ctx context.Context, plan Plan) error {
 	}
 	p.histories(only(live, func(r run) bool { return r.seed == plan.Seeds[0] && isContender(r) }))
 	p.file("runs", everyRun(all))
+	if err := p.judgeClaims(ctx); err != nil {
+		return err
+	}
 	if len(plan.RosenbrockSizes) > 0 {
 		rows, err := rosenbrockTable(ctx, plan.RosenbrockSizes)
 		if err != nil {
@@ -72,6 +77,24 @@ func Run(ctx context.Context, plan Plan) error {
 	}
 	fmt.Fprintf(p.Out, "\nThe CSV and SVG files are in %s\n", plan.Folder)
 	return p.err
+}
+
+func (p *publisher) judgeClaims(ctx context.Context) error {
+	rows, err := claimsTable(ctx, p.Problems, p.Seeds)
+	if err != nil {
+		return err
+	}
+	if len(rows) > 1 {
+		p.table("claims", "Successes with the default stopping, in percent", "lr", rows)
+	}
+	if p.Untidy == 0 {
+		return nil
+	}
+	rows, err = untidyTable(ctx, p.Seeds[0], p.Untidy)
+	if err == nil {
+		p.table("untidy", "Untidy objectives with the default settings, in percent", "lr", rows)
+	}
+	return err
 }
 
 func isContender(r run) bool {

@@ -39,7 +39,7 @@ func problemsCommand() *cobra.Command {
 			if asJSON {
 				return report.WriteJSON(os.Stdout, listed)
 			}
-			_, err := fmt.Printf("%s\n\nrosenbrock takes any even --dim.\n", strings.Join(text.Table("llr", rows), "\n"))
+			_, err := fmt.Printf("%s\n\nrosenbrock takes any even --dim. demo is what config.toml runs.\n", strings.Join(text.Table("llr", rows), "\n"))
 			return err
 		},
 	}

@@ -133,6 +133,7 @@ func (r Run) Settings() engine.Settings {
 		Upper:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Upper, new(math.Inf(1))) }),
 		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
+		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
 		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, KeepGoing: s.KeepGoing,
 		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Jobs: s.Jobs, Retries: s.Retries, Tuning: r.Tuning,
 	}

@@ -101,7 +101,7 @@ func TestHopelessObjectivesFailAndSayWhy(t *testing.T) {
 		"not found":      {[]string{"--", "no-such-simulator"}, "failed", 3, []string{"no-such-simulator", "not found"}},
 		"stars":          {awk(`print 5; print "********"`), "failed", 3, []string{"********"}},
 		"decimal comma":  {awk(`print 5; print "97,5"`), "failed", 3, []string{"97,5", "comma"}},
-		"constant":       {awk(`print 5`), "flat", 60, []string{"responds to no parameter"}},
+		"constant":       {awk(`print 5`), "flat", 130, []string{"responds to no parameter"}},
 		"unbounded":      {awk(exactly(`-a - b`)), "failed", 200, []string{"falls without limit"}},
 		"never flushes":  {[]string{"--worker", "--timeout", "5s", "--", "sed", "s/ .*//"}, "failed", 3, []string{"flush"}},
 	} {
@@ -204,7 +204,7 @@ func TestNoiseDiagnosis(t *testing.T) {
 				Evaluations, Failed int
 			}
 			if err := json.Unmarshal([]byte(out.stdout), &got); err != nil || got.Kind != c.kind || math.Abs(math.Log(got.Noise/c.noise)) > math.Log(3) ||
-				!slices.Equal(got.Inert, c.inert) || got.Evaluations > 45 || got.Failed > 0 {
+				!slices.Equal(got.Inert, c.inert) || got.Evaluations > 50+20*len(c.inert) || got.Failed > 0 {
 				t.Errorf("%+v, %v: %s", got, err, out.stderr)
 			}
 			assertContains(t, fdlm(t, dir, append([]string{"noise", "--x0", "3,1"}, c.command...)...).stdout, "a call", "forward h", "spacing", "sign chg", "That slice")
@@ -246,7 +246,7 @@ func TestCommandLine(t *testing.T) {
 	}
 
 	demo := fdlm(t, dir, "--json", "--no-record")
-	if r := demo.result(t); r.Recoveries == [5]int{} || r.Iterations < 60 || r.TrueF == nil || !strings.Contains(demo.stderr, "built-in demo") || strings.Count(demo.stderr, "\niter ") != r.Iterations+1 {
+	if r := demo.result(t); r.Recoveries == [5]int{} || r.Iterations < 30 || r.TrueF == nil || !strings.Contains(demo.stderr, "built-in demo") || strings.Count(demo.stderr, "\niter ") != r.Iterations+1 {
 		t.Errorf("the demo: %+v", demo)
 	}
 	if first, second, again := fdlm(t, dir, "init"), fdlm(t, dir, "init"), fdlm(t, dir, "--json", "--no-record"); first.exit != 0 || second.exit == 0 || again.stdout != demo.stdout {

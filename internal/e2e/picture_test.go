@@ -17,11 +17,9 @@ var picture = flag.Bool("picture", false, "rewrite docs/monitor.svg")
 // TestPictureOfTheDemo checks that the demo fills every panel, and can save that screen for the README.
 func TestPictureOfTheDemo(t *testing.T) {
 	t.Parallel()
-	const width, height, iterations = 108, 30, 101
-	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "1h"), width, height)
-	term.await("ECnoise iter 0", "Healthy")
-	term.press(strings.Repeat("n", iterations), fmt.Sprintf("Line search iter %d, accepted", iterations), fmt.Sprintf(" iter %d  f ", iterations), "Case ", "sign chg", "x4", "R1")
-	waitFor(t, "the diagnosis", func() bool { return !strings.Contains(term.screen(), "Running one iteration") })
+	const width, height = 108, 30
+	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "0s"), width, height)
+	term.await("FINISHED: noise-floor", "At the noise floor", "Case 1", "x3", "R1")
 	if *picture {
 		if err := os.WriteFile(filepath.Join(repoRoot, "docs", "monitor.svg"), []byte(term.svg(width, height)), 0o644); err != nil {
 			t.Fatal(err)

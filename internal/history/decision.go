@@ -38,6 +38,10 @@ func Describe(event engine.Event) (d Decision, ok bool) {
 		}
 	case engine.Noted:
 		d = Decision{Label: string(e.Topic), Text: e.Reason}
+	case engine.Audited:
+		d = Decision{Weight: Notable, Label: "audit", Text: e.Reason, Mark: "A"}
+	case engine.Warned:
+		d = Decision{Weight: Warning, Label: "warning", Text: e.Warning}
 	case engine.Steered:
 		d = describeControl(e.Control)
 	case feed.Notice:

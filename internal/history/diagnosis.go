@@ -16,6 +16,7 @@ const (
 	Broken       Condition = "broken"
 	Interrupted  Condition = "interrupted"
 	ManyFailures Condition = "many-failures"
+	Warned       Condition = "warned"
 	Stuck        Condition = "stuck"
 	NeedsBudget  Condition = "needs-budget"
 	InertInputs  Condition = "inert"
@@ -24,6 +25,7 @@ const (
 	AtFloor      Condition = "at-floor"
 	Settled      Condition = "settled"
 	Improving    Condition = "improving"
+	Checking     Condition = "checking"
 	Starting     Condition = "starting"
 )
 
@@ -35,7 +37,7 @@ type Finding struct {
 
 // Healthy reports whether the condition needs nothing from the user.
 func (f Finding) Healthy() bool {
-	return slices.Contains([]Condition{AtFloor, Settled, Improving, Starting}, f.Condition)
+	return slices.Contains([]Condition{AtFloor, Settled, Improving, Checking, Starting}, f.Condition)
 }
 
 // evidence is one moment, with the run's end if that is the moment.
@@ -68,13 +70,38 @@ func (e evidence) findings() (found []Finding) {
 	if e.status == engine.Failed || e.status == engine.Flat {
 		return []Finding{{Condition: Broken, Fact: text.OneLine(e.Result.Message)}}
 	}
-	for _, check := range []func() Finding{e.interruption, e.failures, e.stall, e.budget, e.inert, e.bounds, e.rounding, e.progress} {
-		if finding := check(); finding.Condition != "" {
-			found = append(found, finding)
+	add := func(checks ...func() Finding) {
+		for _, check := range checks {
+			if finding := check(); finding.Condition != "" {
+				found = append(found, finding)
+			}
 		}
 	}
+	add(e.interruption, e.failures, e.stall)
+	for _, w := range e.moment.Warnings {
+		if w.Concern == engine.Edge && e.status == engine.Stalled { // the stall says it
+			continue
+		}
+		found = append(found, Finding{Condition: Warned, Fact: w.Warning})
+	}
+	add(e.budget, e.inert, e.bounds, e.rounding, e.progress)
 	return found
 }
+
+func (m Moment) hasWarning(concern engine.Concern) bool {
+	return slices.ContainsFunc(m.Warnings, func(w engine.Warned) bool { return w.Concern == concern })
+}
+
+// shownMinimum is the audit's bound on what is left, if that still holds.
+func (m Moment) shownMinimum() (bound float64, holds bool) {
+	if !m.AtFloor || m.Audit == nil || m.Audit.Audit.Bound == nil {
+		return 0, false
+	}
+	return *m.Audit.Audit.Bound, true
+}
+
+// recent holds the last few moments. Findings rest on all of them, so that they do not flip from one to the next.
+func (e evidence) recent(window int) []Moment { return e.Moments[max(0, e.count-window):e.count] }
 
 func (e evidence) resumeCommand() string { return text.Command("fdlm", "resume", e.Folder) }
 
@@ -102,6 +129,9 @@ func (e evidence) failures() Finding {
 
 // recentGain is how much the best f has improved over the last few moments.
 func (e evidence) recentGain(window int) float64 {
+	if e.count == 0 {
+		return 0
+	}
 	from := max(1, e.count-window)
 	before, since := e.F.Span(0, from), e.F.Span(0, e.count)
 	if e.Maximize {
@@ -112,9 +142,16 @@ func (e evidence) recentGain(window int) float64 {
 
 func (e evidence) stall() Finding {
 	const window = 10
+	if e.status == engine.Stalled {
+		return Finding{Condition: Stuck, Fact: "Stalled. " + e.Result.Message}
+	}
 	m := e.moment
-	idle := e.count > window && e.recentGain(window) <= m.Noise.Level && !m.AtFloor && m.Gain > 10*m.Noise.Level
-	if e.status == engine.Stalled || idle && (e.status == "" || e.status == engine.BudgetSpent) {
+	if m.Audit != nil && m.Audit.Audit.Verdict == engine.AuditOpen {
+		return Finding{Condition: Stuck, Fact: "No minimum was shown: " + m.Audit.Reason + "."}
+	}
+	promisesLittle := func(m Moment) bool { return m.AtFloor || m.Gain <= 10*m.Noise.Level }
+	isIdle := e.count > window && e.recentGain(window) <= m.Noise.Level && !slices.ContainsFunc(e.recent(window), promisesLittle)
+	if isIdle && (e.status == "" || e.status == engine.BudgetSpent) && !m.hasWarning(engine.Edge) {
 		return Finding{Stuck, "Stuck: f does not improve, though the slopes say that it should.",
 			"Look for a kink, jump or failing region with fdlm noise, or start elsewhere."}
 	}
@@ -122,15 +159,24 @@ func (e evidence) stall() Finding {
 }
 
 func (e evidence) budget() Finding {
+	const window = 5
 	m := e.moment
-	promising := e.count == 0 || !m.AtFloor && m.Gain > m.Noise.Level && e.stall().Condition == ""
-	nearlySpent := e.status == "" && e.count > 0 && 10*m.Evaluations >= 9*e.Budget
-	if !promising || e.status != engine.BudgetSpent && !nearlySpent {
+	_, isShown := m.shownMinimum()
+	isNearlySpent := e.status == "" && e.count > 0 && 10*m.Evaluations >= 9*e.Budget && m.Auditing == nil
+	isInVain := isShown || m.hasWarning(engine.Edge) || e.stall().Condition != ""
+	if isInVain || e.status != engine.BudgetSpent && !isNearlySpent {
 		return Finding{}
 	}
-	found := Finding{NeedsBudget, fmt.Sprintf("More budget would help: about %s is left to gain.", text.Number(m.Gain, 1)), "Raise --budget."}
-	if e.count == 0 {
+	found := Finding{Condition: NeedsBudget, Advice: "Raise --budget."}
+	switch gain := e.recentGain(window); {
+	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
+	case gain > 3*m.Noise.Level:
+		found.Fact = fmt.Sprintf("More budget would help: the last %s gained %s.", text.Count(min(window, e.count), "iteration"), text.Number(gain, 2))
+	case e.status == "" || e.Method == engine.Paper:
+		return Finding{}
+	default:
+		found.Fact = "More budget would show whether this is a minimum."
 	}
 	if e.Folder != "" {
 		found.Advice = fmt.Sprintf("Go on with: %s --budget %d", e.resumeCommand(), 2*e.Budget)
@@ -150,9 +196,13 @@ func (e evidence) inert() Finding {
 }
 
 func (e evidence) bounds() Finding {
+	const window = 3
 	var pinned []int
 	for i := range e.Names {
-		position, uphill := e.PositionOf(e.moment.X, i), e.sign()*At(e.moment.Gradient, i)
+		position, uphill := e.PositionOf(e.moment.X, i), 0.0
+		for _, m := range e.recent(window) {
+			uphill += e.sign() * At(m.Gradient, i)
+		}
 		if position == AtLower && uphill > 0 || position == AtUpper && uphill < 0 {
 			pinned = append(pinned, i)
 		}
@@ -161,44 +211,56 @@ func (e evidence) bounds() Finding {
 	case 0:
 		return Finding{}
 	case 1:
-		return Finding{Pinned, fmt.Sprintf("%s is pinned at its %s bound.", names[0], e.PositionOf(e.moment.X, pinned[0])), "f would be better beyond it."}
+		return Finding{Pinned, fmt.Sprintf("%s is pinned at its %s bound.", names[0], e.PositionOf(e.moment.X, pinned[0])), "Move that bound, unless it is a real limit."}
 	default:
-		return Finding{Pinned, text.List(names) + " are pinned at their bounds.", "f would be better beyond them."}
+		return Finding{Pinned, text.List(names) + " are pinned at their bounds.", "Move those bounds, unless they are real limits."}
 	}
 }
 
 func (e evidence) rounding() Finding {
-	inTheWay := e.status != "" || e.moment.Gain < 1000*e.moment.Noise.Level
+	inTheWay := e.status != "" || e.count > 3 && e.recentGain(3) < 1000*e.moment.Noise.Level
 	if rounding := e.moment.Noise.Rounding; rounding.Kind != "" && inTheWay {
-		return Finding{Rounded, fmt.Sprintf("The output is rounded to %v.", rounding), "More digits would give a closer result."}
+		return Finding{Rounded, fmt.Sprintf("The output is rounded to %v.", rounding), "For a closer result, print more digits."}
 	}
 	return Finding{}
 }
 
 func (e evidence) progress() Finding {
+	const window = 5
 	m := e.moment
-	atFloor := e.status == engine.NoiseFloor || m.AtFloor
+	bound, isShown := m.shownMinimum()
 	switch {
 	case e.status == engine.Converged:
 		return Finding{Condition: Settled, Fact: "Converged. " + e.Result.Message}
-	case atFloor && m.Noise.Kind == engine.NoNoise:
-		return Finding{Condition: Settled, Fact: "Nothing is left to gain at machine precision."}
-	case atFloor:
-		found := Finding{Condition: AtFloor, Fact: fmt.Sprintf("At the noise floor: %s left to gain, noise %s.", text.Number(m.Gain, 1), text.Number(m.Noise.Level, 2))}
-		if m.Noise.Rounding.Kind == "" {
-			found.Advice = "Only less noise would help much."
-		}
-		return found
+	case isShown && m.Noise.Kind == engine.NoNoise:
+		return Finding{Condition: Settled, Fact: fmt.Sprintf("At a minimum: at most %s is left to gain.", text.Bound(bound))}
+	case isShown:
+		return Finding{AtFloor, fmt.Sprintf("At the noise floor: at most %s left to gain, noise %s.", text.Bound(bound), text.Number(m.Noise.Level, 2)), e.floorAdvice()}
+	case e.status == engine.NoiseFloor:
+		return Finding{Condition: Settled, Fact: "The slopes are lost in the noise. No audit has checked that this is a minimum."}
 	case e.status != "" || e.stall().Condition != "":
 		return Finding{}
+	case m.Auditing != nil:
+		return Finding{Condition: Checking, Fact: fmt.Sprintf("Checking the minimum: %d of %s closed.", m.Auditing.Closed, text.Count(m.Auditing.Of, "direction"))}
+	case e.count == 1:
+		return Finding{Condition: Improving, Fact: "Healthy: the noise and the first slopes are measured."}
 	case e.count == 0:
 		return Finding{Condition: Starting, Fact: "Starting: measuring the noise and the first slopes."}
 	}
-	fact := fmt.Sprintf("Healthy: the next step promises %s, against a noise of %s.", text.Number(m.Gain, 2), text.Number(m.Noise.Level, 2))
-	if m.Gain < 3*m.Noise.Level {
-		fact = fmt.Sprintf("Near the noise floor: the next step promises %s, noise %s.", text.Number(m.Gain, 2), text.Number(m.Noise.Level, 2))
+	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the last %s gained %s, against a noise of %s.",
+		text.Count(min(window, e.count-1), "iteration"), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
+}
+
+func (e evidence) floorAdvice() string {
+	switch noise := e.moment.Noise; {
+	case noise.Rounding.Kind != "" || e.moment.hasWarning(engine.RoundedInput):
+		return ""
+	case noise.Kind != engine.RandomNoise:
+		return "For a closer result, tighten the program's tolerances."
+	case e.status == engine.NoiseFloor && e.Folder != "":
+		return "To average the noise further: " + e.resumeCommand() + " --keep-going"
 	}
-	return Finding{Condition: Improving, Fact: fact}
+	return "For a closer result, have the program average more."
 }
 
 // DescribeNoise is the noise's kind in a few words.
@@ -226,6 +288,6 @@ type Share struct {
 func Shares(s engine.Spent) []Share {
 	return slices.DeleteFunc([]Share{
 		{engine.ForStart, s.Start}, {engine.ForNoise, s.Noise}, {engine.ForGradient, s.Gradient},
-		{engine.ForLineSearch, s.LineSearch}, {engine.ForRecovery, s.Recovery}, {engine.ForResult, s.Result},
+		{engine.ForLineSearch, s.LineSearch}, {engine.ForRecovery, s.Recovery}, {engine.ForAudit, s.Audit}, {engine.ForResult, s.Result},
 	}, func(share Share) bool { return share.Count == 0 })
 }

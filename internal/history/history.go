@@ -72,6 +72,11 @@ type Moment struct {
 	// Table and Search are the latest by then, or nil.
 	Table  *engine.NoiseSampled
 	Search *Search
+	// Audit is the latest by then, or nil. Auditing is the one under way, or nil.
+	Audit    *engine.Audited
+	Auditing *engine.Auditing
+	// Warnings holds those that stand.
+	Warnings []engine.Warned
 	// Decisions and Recoveries count those made by then. LatestRecovery is the position of the last among the decisions.
 	Decisions, Recoveries, LatestRecovery int
 }
@@ -117,8 +122,11 @@ func (h *History) Apply(entry feed.Entry) {
 		}
 	case feed.Evaluated:
 		h.addEvaluation(e)
-	case feed.Resumed, feed.Restarted:
+	case feed.Resumed:
 		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
+	case feed.Restarted:
+		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
+		h.Now.Audit, h.Now.Auditing, h.Now.Warnings = nil, nil, nil
 	case feed.Abandoned:
 		if h.Result == nil {
 			h.State, h.Activity = Dead, feed.Activity{}
@@ -137,6 +145,13 @@ func (h *History) Apply(entry feed.Entry) {
 		h.Recoveries[min(max(int(e.Case), 1), len(h.Recoveries))-1]++
 	case engine.Switched:
 		h.Differences, h.Automatic = e.To, e.Automatic
+	case engine.Auditing:
+		h.Now.Auditing = &e
+	case engine.Audited:
+		h.Now.Audit = &e
+		h.Now.Auditing = nil
+	case engine.Warned:
+		h.warn(e)
 	case engine.Steered:
 		h.steer(e)
 	case engine.Iterated:
@@ -196,6 +211,15 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	} else if h.Lowest == nil || h.sign()**e.F < h.sign()**h.Lowest.F {
 		h.Lowest = &e
 	}
+}
+
+// warn makes a new list, since earlier moments share the old one.
+func (h *History) warn(e engine.Warned) {
+	others := slices.DeleteFunc(slices.Clone(h.Now.Warnings), func(w engine.Warned) bool { return w.Concern == e.Concern })
+	if e.Warning != "" {
+		others = append(others, e)
+	}
+	h.Now.Warnings = others
 }
 
 // sign is 1 when minimizing and -1 when maximizing.

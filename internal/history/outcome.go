@@ -21,6 +21,12 @@ func (h *History) Outcome() engine.Result {
 		X: h.X0, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
 		Evaluations: h.Evaluations, Failed: h.Failed, Spent: h.Spent, Iterations: h.Now.Iteration, Recoveries: h.Recoveries,
 	}
+	for _, w := range h.Now.Warnings {
+		r.Warnings = append(r.Warnings, w.Warning)
+	}
+	if h.Now.Audit != nil {
+		r.Audit = &h.Now.Audit.Audit
+	}
 	if h.State == Dead {
 		r.Status, r.Message = engine.Stopped, fmt.Sprintf("The run's process died after %s.", text.Count(h.Evaluations, "evaluation"))
 	}
@@ -32,7 +38,8 @@ func (h *History) Outcome() engine.Result {
 	if r.Noise.Kind == engine.RandomNoise {
 		margin = 6 * r.Noise.Level
 	}
-	if h.Lowest != nil && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
+	mayBeWild := h.Now.hasWarning(engine.Outliers) && r.Draws > 0
+	if h.Lowest != nil && !mayBeWild && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
 		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
 	}
 	if r.Draws > 0 && r.Noise.Level > 0 {

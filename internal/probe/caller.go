@@ -2,61 +2,51 @@ package probe
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"sync"
+	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"fdlm/engine"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/space"
 )
 
-// caller evaluates points side by side, and keeps count.
+// caller is the [gate.Source] of an examination. It drops penalties, and keeps the time.
 type caller struct {
-	ctx       context.Context
-	objective engine.Evaluator
-	jobs      int
-	// penalty is the size from which a value counts as a refusal, or 0 before the first.
-	penalty float64
-
-	mutex         sync.Mutex
-	count, failed int
-	busy          time.Duration
-	lastFailure   error
+	gate *gate.Gate[engine.Purpose]
+	norm gate.Norm
+	// penalties counts the values that were dropped, and busy adds up the calls' own time.
+	penalties int
+	busy      atomic.Int64
 }
 
-// evaluate gives NaN for a failure.
-func (c *caller) evaluate(points [][]float64) []float64 {
-	values := make([]float64, len(points))
-	var group errgroup.Group
-	group.SetLimit(max(c.jobs, 1))
-	for k, x := range points {
-		c.count++
-		call := engine.Call{Index: c.count, Purpose: engine.ForNoise, X: x}
-		group.Go(func() error {
-			values[k] = c.call(call)
-			return nil
-		})
+func newCaller(ctx context.Context, objective engine.Evaluator, sp *space.Space, jobs int) *caller {
+	c := &caller{norm: gate.Norm{Start: math.NaN(), Current: math.NaN()}}
+	timed := func(ctx context.Context, call gate.Call[engine.Purpose]) (float64, error) {
+		began := time.Now()
+		defer func() { c.busy.Add(int64(time.Since(began))) }()
+		return objective.Evaluate(ctx, engine.Call{Index: call.Index, Purpose: call.Purpose, X: call.X})
 	}
-	_ = group.Wait() // failures are in the values
-	return values
+	c.gate = gate.New(ctx, gate.Config[engine.Purpose]{Objective: timed, Space: sp, Jobs: max(jobs, 1), CutOff: engine.ErrRetry})
+	return c
 }
 
-func (c *caller) call(call engine.Call) float64 {
-	if c.ctx.Err() != nil {
-		return math.NaN()
+func (c *caller) Evaluate(b gate.Batch) (gate.Values, error) {
+	values, err := c.gate.Evaluate(engine.ForNoise, b)
+	for k, f := range values.F {
+		if c.norm.IsPenalty(f, true) {
+			c.penalties++
+			values.Drop(k)
+		}
 	}
-	began := time.Now()
-	f, err := c.objective.Evaluate(c.ctx, call)
-	if err == nil && (math.IsNaN(f) || math.Abs(f) > 1e300 || c.penalty > 0 && math.Abs(f) >= c.penalty) {
-		err = fmt.Errorf("it returned %v", f)
-	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.busy += time.Since(began); err != nil {
-		c.failed, c.lastFailure = c.failed+1, err
-		return math.NaN()
-	}
-	return f
+	return values, err
 }
+
+func (c *caller) Rejects(f, expected float64) bool { return c.norm.IsJump(f, expected) }
+
+// unwatched is the [level.Observer] of tables that only serve to find the sizes.
+type unwatched struct{}
+
+func (unwatched) Sampled(level.Table, string, bool) {}
+func (unwatched) Proportional(float64)              {}

@@ -2,88 +2,64 @@ package probe
 
 import (
 	"math"
-	"slices"
 
-	"fdlm/engine"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/stencil"
 )
 
-// axisWidths are the shares of its size by which a parameter is moved, until its curvature shows.
-var axisWidths = []float64{0.013, 0.17, 0.93}
-
-func (e *examination) measureParameters(names []string) {
-	e.found.Inert = []string{}
-	var open []int
-	for i, name := range names {
-		e.found.Parameters = append(e.found.Parameters, Parameter{Name: name, Remark: "fixed"})
-		if e.sizes[i] > 0 {
-			open, e.found.Parameters[i].Remark = append(open, i), "evaluations fail"
+// measureParameters scans each axis for its curvature.
+func (e *examination) measureParameters(names []string) error {
+	const firstWidth = 0.013 // in sizes
+	const enough = 1e3       // times the noise, or else |f|
+	d, sp := &e.found, e.space
+	centre := e.start
+	centre.F = d.F
+	cuts, err := scan.Widths(stencil.New(e.caller, sp.Dim()), scan.Request{
+		At: centre, Along: stencil.Axes{Space: sp, Lengths: numeric.Filled(sp.Dim(), 1.0)}, Goal: scan.Bend,
+		Guesses: numeric.Scaled(firstWidth, e.sizes), Noise: d.Noise, Usual: math.Abs(d.F), Enough: max(math.Abs(d.F), enough*d.Noise),
+		Limits: func(i int) (float64, float64) { return scan.Limits(sp, i, centre.X[i]) },
+	})
+	if err != nil {
+		return err
+	}
+	d.Inert = []string{}
+	for _, name := range names {
+		d.Parameters = append(d.Parameters, Parameter{Name: name, Remark: "fixed"})
+	}
+	for i, cut := range cuts {
+		p := &d.Parameters[sp.Position(i)]
+		p.describe(cut, d.Noise, e.sizes[i], sp.Stretch(i, centre.X[i]))
+		if cut.Finding == scan.Silent {
+			d.Inert = append(d.Inert, p.Name)
 		}
 	}
-	const atOnce = 64 // bounds the memory of the points
-	for _, width := range axisWidths {
-		var stillOpen []int
-		for group := range slices.Chunk(open, atOnce) {
-			var points [][]float64
-			for _, i := range group {
-				points = append(points, e.pair(i, width*e.sizes[i])...)
-			}
-			values := e.evaluate(points)
-			for k, i := range group {
-				offsets := [2]float64{points[2*k][i] - e.x0[i], points[2*k+1][i] - e.x0[i]}
-				if !e.fit(&e.found.Parameters[i], offsets, [2]float64(values[2*k:]), e.sizes[i]) {
-					stillOpen = append(stillOpen, i)
-				}
-			}
-		}
-		open = stillOpen
-	}
-	for _, p := range e.found.Parameters {
-		if p.Remark == noEffect {
-			e.found.Inert = append(e.found.Inert, p.Name)
-		}
-	}
+	return nil
 }
 
-const noEffect = "no effect"
-
-// pair moves parameter i to both sides, or twice to one where a bound is near.
-func (e *examination) pair(i int, h float64) [][]float64 {
-	axis := make([]float64, len(e.x0))
-	axis[i] = 1
-	below, above := e.x0[i]-e.settings.Lower[i], e.settings.Upper[i]-e.x0[i]
-	if min(below, above) >= h {
-		return [][]float64{e.moved(h, axis), e.moved(-h, axis)}
-	}
-	h = math.Copysign(min(h, max(below, above)), above-below)
-	return [][]float64{e.moved(h, axis), e.moved(h/2, axis)}
+var remarks = map[scan.Finding]string{
+	scan.Straight: "no curvature seen", scan.Silent: "no effect", scan.Fails: "evaluations fail",
+	scan.Stairs: "moves f in steps", scan.Jumps: "makes f jump",
 }
 
-// fit lays a parabola through the two values and f(x0), and reports whether a wider pair is needless.
-func (e *examination) fit(p *Parameter, offsets, values [2]float64, size float64) (done bool) {
-	level := e.found.Noise
-	a, b := offsets[0], offsets[1]
-	changeA, changeB := values[0]-e.found.F, values[1]-e.found.F
-	curvature := 2 * (changeA/a - changeB/b) / (a - b)
-	slope := changeA/a - curvature*a/2
-	if math.IsNaN(slope) || math.IsInf(slope, 0) {
-		return true
+// describe converts the cut from the variable to the parameter, which moves stretch times as far.
+func (p *Parameter) describe(cut scan.Cut, noise, size, stretch float64) {
+	const hiddenBend = 20 // in units of the noise
+	p.Remark = remarks[cut.Finding]
+	if cut.Finding == scan.Silent || cut.Count < 2 {
+		return
 	}
-	chance := 4 * epsilon * math.Abs(e.found.F)
-	if e.found.Kind == engine.RandomNoise {
-		chance = 6 * level
+	slope, _ := cut.Slope(0)
+	p.Slope = new(numeric.Finite(slope / stretch))
+	squaredWidth := numeric.Square(cut.Offsets[0] * stretch)
+	bend := hiddenBend * noise / squaredWidth
+	if cut.Finding == scan.Fits {
+		curvature := numeric.Finite(cut.Bend() / squaredWidth)
+		bend = math.Abs(curvature)
+		p.Curvature = &curvature
+		p.Resolution = new(numeric.Finite(math.Sqrt(2 * noise / bend)))
 	}
-	if max(math.Abs(changeA), math.Abs(changeB)) <= chance {
-		*p = Parameter{Name: p.Name, Remark: noEffect}
-		return false
-	}
-	*p = Parameter{Name: p.Name, Slope: &slope}
-	bend := math.Abs(curvature)
-	if done = bend*math.Abs(a*b) > 20*level; done {
-		p.Curvature, p.Resolution = &curvature, new(math.Sqrt(2*level/bend))
-	} else {
-		bend, p.Remark = max(20*level/math.Abs(a*b), math.SmallestNonzeroFloat64), "no curvature seen"
-	}
-	// The paper's intervals, taking the curvature to change over one size.
-	p.ForwardInterval, p.CentralInterval = new(math.Pow(8, 0.25)*math.Sqrt(level/bend)), new(math.Cbrt(3*level/bend*size))
-	return done
+	p.ForwardInterval = new(numeric.Finite(stencil.ForwardInterval(noise, bend)))
+	// The curvature is taken to change over one size.
+	p.CentralInterval = new(numeric.Finite(stencil.CentralInterval(noise, bend/(size*stretch))))
 }

@@ -8,18 +8,23 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"fdlm/engine"
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/conjugate"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
 )
 
 const (
 	repeats     = 5
 	sliceValues = 8
-	epsilon     = 0x1p-52
 )
 
 // spacings are shares of each parameter's size. None is round, since that could keep step with rounded input.
@@ -65,107 +70,139 @@ type Parameter struct {
 
 // examination is the state of one call of [Examine].
 type examination struct {
-	*caller
-	x0, sizes []float64
-	settings  engine.Settings
-	found     Diagnosis
+	caller *caller
+	space  *space.Space
+	random *rand.Rand
+	start  gate.Point
+	// sizes has each variable's.
+	sizes []float64
+	found Diagnosis
 }
 
-// UsualEvaluations is what [Examine] takes for n parameters, if nothing fails or hides in the noise.
-func UsualEvaluations(n int) int { return repeats + len(spacings)*(sliceValues-1) + 2*n }
+// UsualEvaluations is about what [Examine] takes for n parameters, if nothing fails or hides in the noise.
+func UsualEvaluations(n int) int { return repeats + len(spacings)*(sliceValues-1) + 3*n }
 
-// Examine takes about three dozen evaluations, and two to six for each parameter.
-// It honours the settings' bounds, scales, seed and jobs.
+// Examine honours the settings' bounds, scales, seed and jobs.
 func Examine(ctx context.Context, objective engine.Evaluator, names []string, x0 []float64, settings engine.Settings) (Diagnosis, error) {
-	e := &examination{caller: &caller{ctx: ctx, objective: objective, jobs: settings.Jobs}, x0: x0, settings: settings}
+	parameters := make([]space.Parameter, len(x0))
 	for i, start := range x0 {
-		size := math.Abs(start)
-		if settings.Scale[i] > 0 {
-			size = settings.Scale[i]
-		} else if size == 0 {
-			size = 1
+		parameters[i] = space.Parameter{Start: start, Lower: settings.Lower[i], Upper: settings.Upper[i], Scale: settings.Scale[i]}
+	}
+	sp := space.New(parameters)
+	e := &examination{caller: newCaller(ctx, objective, sp, settings.Jobs), space: sp, random: rand.New(rand.NewPCG(settings.Seed, 0))}
+	for _, step := range []func() error{e.repeatStart, e.measureNoise, e.checkSizes} {
+		if err := step(); err != nil {
+			return Diagnosis{}, err
 		}
-		e.sizes = append(e.sizes, min(size, settings.Upper[i]-settings.Lower[i]))
 	}
-	first := e.evaluate([][]float64{x0})[0]
-	if math.IsNaN(first) && ctx.Err() == nil {
-		return Diagnosis{}, fmt.Errorf("the objective cannot be evaluated at the start: %w", e.lastFailure)
+	err := e.measureParameters(names)
+	tally := e.caller.gate.Tally()
+	e.found.Evaluations = tally.Finished
+	e.found.Failed = tally.Failed + e.caller.penalties
+	e.found.SecondsPerCall = time.Duration(e.caller.busy.Load()).Seconds() / float64(tally.Finished)
+	return e.found, err
+}
+
+func (e *examination) repeatStart() error {
+	var err error
+	e.start, err = gate.At(e.caller, e.space.Start)
+	if err != nil {
+		return err
 	}
-	e.penalty = 1e6 * max(1, math.Abs(first))
-	e.found.repeats = withoutFailures(append(e.evaluate(slices.Repeat([][]float64{x0}, repeats-1)), first))
-	e.found.F = stat.Mean(e.found.repeats, nil)
-	e.takeSlices(first)
+	if math.IsNaN(e.start.F) {
+		return fmt.Errorf("the objective cannot be evaluated at the start: %w", e.caller.gate.LastFailure())
+	}
+	e.caller.norm = gate.Norm{Start: e.start.F, Current: e.start.F}
+	again, err := e.caller.Evaluate(gate.Repeated(e.start.X, repeats-1))
+	e.found.repeats = slices.DeleteFunc(append([]float64{e.start.F}, again.F...), math.IsNaN)
+	e.found.F = numeric.Mean(e.found.repeats)
+	return err
+}
+
+func (e *examination) newBasis() *conjugate.Basis {
+	return conjugate.New(conjugate.Config{Space: e.space, Stencil: stencil.New(e.caller, e.space.Dim()), Random: e.random})
+}
+
+func (e *examination) measureNoise() error {
+	if e.sizes == nil {
+		e.sizes = e.newBasis().Reach()
+	}
+	err := e.takeSlices()
 	e.judgeNoise()
-	e.measureParameters(names)
-	e.found.Evaluations, e.found.Failed, e.found.SecondsPerCall = e.count, e.failed, e.busy.Seconds()/float64(e.count)
-	return e.found, context.Cause(ctx)
+	return err
 }
 
-func withoutFailures(values []float64) []float64 { return slices.DeleteFunc(values, math.IsNaN) }
-
-// moved is x0 + step·direction, held within the bounds.
-func (e *examination) moved(step float64, direction []float64) []float64 {
-	x := floats.AddScaledTo(make([]float64, len(e.x0)), e.x0, step, direction)
-	for i := range x {
-		x[i] = min(max(x[i], e.settings.Lower[i]), e.settings.Upper[i])
+// checkSizes measures the noise again if the start has misled about the sizes. It finds them as a run does.
+func (e *examination) checkSizes() error {
+	if e.space.Dim() == 0 {
+		return nil
 	}
-	return x
+	site := conjugate.Site{Point: e.start, Noise: e.found.Noise, Usual: math.Abs(e.start.F)}
+	survey, err := e.newBasis().Survey(site, stencil.Forward)
+	if err != nil || !survey.CastsDoubt(site) {
+		return err
+	}
+	basis := e.newBasis()
+	tuning := engine.Settings{}.WithDefaults(e.space.Dim()).Tuning
+	meter := &level.Meter{
+		Level: level.New(nil), At: new(e.start.Clone()), Source: e.caller, Space: e.space, Terrain: basis, Observer: unwatched{}, Random: e.random,
+		Count: tuning.NoiseValues, FirstSpacing: tuning.NoiseSpacing, SpacingFactor: tuning.SpacingFactor,
+	}
+	if _, err := basis.FirstSurvey(meter, site.Usual, stencil.Forward); err != nil {
+		return err
+	}
+	e.sizes = basis.Reach()
+	return e.measureNoise()
 }
 
-// direction moves every parameter by about its size, to the side of the signs where the bounds leave room.
-func (e *examination) direction(signs []float64) []float64 {
-	direction := floats.MulTo(make([]float64, len(signs)), signs, e.sizes)
-	for i, end := range e.moved(spacings[0]*sliceValues, direction) {
-		if end == e.settings.Lower[i] || end == e.settings.Upper[i] {
-			direction[i] = -direction[i]
-		}
+// takeSlices moves every variable by about the same share of its size.
+func (e *examination) takeSlices() error {
+	direction := make([]float64, len(e.sizes))
+	for i, size := range e.sizes {
+		direction[i] = size * math.Copysign(0.5+e.random.Float64()/2, e.random.NormFloat64())
 	}
-	return direction
-}
-
-func (e *examination) takeSlices(first float64) {
-	random, signs := rand.New(rand.NewPCG(e.settings.Seed, 0)), make([]float64, len(e.x0))
-	for i := range signs {
-		signs[i] = math.Copysign(0.5+random.Float64()/2, random.NormFloat64())
-	}
+	e.found.Slices = nil
 	for _, spacing := range spacings {
+		row := level.Row{Through: e.start, Direction: direction, Spacing: spacing, Count: sliceValues}
+		sample, ok, err := row.Sample(e.caller, e.space)
+		if err != nil {
+			return err
+		}
 		slice := Slice{Spacing: spacing, Values: []float64{}}
-		for range 2 { // after a failure, the other side
-			direction, points := e.direction(signs), make([][]float64, sliceValues-1)
-			for k := range points {
-				points[k] = e.moved(float64(k+1)*spacing, direction)
-			}
-			values := append([]float64{first}, e.evaluate(points)...)
-			if estimate, err := noise.ECnoiseAnyRange(values); err == nil {
-				slice.Values, slice.Estimate = values, estimate
-				break
-			}
-			floats.Scale(-1, signs)
+		if ok {
+			table := sample.Table(0)
+			slice = Slice{table.Spacing, table.Values, table.Estimate}
 		}
 		e.found.Slices = append(e.found.Slices, slice)
 	}
+	return nil
 }
 
 func (e *examination) judgeNoise() {
 	d := &e.found
-	all, levels := slices.Clone(d.repeats), []float64{0}
+	all := slices.Clone(d.repeats)
+	levels := []float64{0}
 	for _, slice := range d.Slices {
-		all, levels = append(all, slice.Values...), append(levels, slice.Noise)
+		all = append(all, slice.Values...)
+		levels = append(levels, slice.Noise)
 	}
-	roundoff := epsilon * floats.Norm(all, math.Inf(1))
+	roundoff := numeric.Epsilon * numeric.Largest(all)
 	rounding := noise.DetectRounding(all)
 	if rounding.Kind != "" {
 		d.Rounding = &rounding
 	}
+	d.Kind = engine.DeterministicNoise
 	scatter := slices.Max(d.repeats) - slices.Min(d.repeats)
-	if d.Kind = engine.DeterministicNoise; scatter > 100*roundoff {
-		d.Kind, levels = engine.RandomNoise, append(levels, stat.StdDev(d.repeats, nil))
+	if scatter > 100*roundoff {
+		d.Kind = engine.RandomNoise
+		levels = append(levels, stat.StdDev(d.repeats, nil))
 	}
 	// A deterministic noise fades at close spacings, so only the levels near the largest count.
 	largest := slices.Max(levels)
 	levels = slices.DeleteFunc(levels, func(level float64) bool { return level < largest/10 })
-	d.Noise = max(floats.Norm(levels, 2)/math.Sqrt(float64(len(levels))), rounding.Noise(d.F), epsilon*math.Abs(d.F))
-	if d.Kind != engine.RandomNoise && d.Rounding == nil && d.Noise <= 1e3*roundoff {
+	pooled := numeric.Norm(levels) / math.Sqrt(float64(len(levels)))
+	d.Noise = max(pooled, rounding.Noise(d.F), numeric.Epsilon*math.Abs(d.F), level.Tiny)
+	if d.Kind != engine.RandomNoise && d.Rounding == nil && d.Noise <= max(1e3*roundoff, level.Tiny) {
 		d.Kind = engine.NoNoise
 	}
 	d.Accuracy = d.Noise

@@ -24,6 +24,8 @@ type resultObject struct {
 	Noise       *float64          `json:"noise"`
 	NoiseKind   *engine.NoiseKind `json:"noise_kind"`
 	Inert       []string          `json:"inert"`
+	Warnings    []string          `json:"warnings"`
+	Audit       *engine.Audit     `json:"audit"`
 	Evaluations int               `json:"evaluations"`
 	Spent       engine.Spent      `json:"spent"`
 	Failed      int               `json:"failed"`
@@ -47,6 +49,7 @@ func JSON(w io.Writer, h *history.History) error {
 	object := resultObject{
 		Status: r.Status, Message: r.Message, X: r.X, Names: h.Names, FError: r.FError,
 		Noise: nullIfZero(r.Noise.Level), NoiseKind: nullIfZero(r.Noise.Kind), Inert: append([]string{}, h.NamesOf(r.Inert)...),
+		Warnings: append([]string{}, r.Warnings...), Audit: r.Audit,
 		Evaluations: r.Evaluations, Spent: r.Spent, Failed: r.Failed, Iterations: r.Iterations, Recoveries: r.Recoveries, Run: nullIfZero(h.Folder),
 	}
 	if r.Draws > 0 {

@@ -16,9 +16,14 @@ import (
 func Log(w io.Writer, batches <-chan []feed.Entry) {
 	out := bufio.NewWriter(w)
 	decisions, step := "", "-"
+	told := map[engine.Concern]bool{}
 	for batch := range batches {
 		for _, entry := range batch {
 			decision, isDecision := history.Describe(entry.Event)
+			if warned, ok := entry.Event.(engine.Warned); ok && isDecision {
+				isDecision = !told[warned.Concern] // the summary has its last word
+				told[warned.Concern] = true
+			}
 			if isDecision && decision.Weight == history.Warning {
 				fmt.Fprintf(out, "fdlm: %s\n", text.OneLine(decision.Text))
 			} else if isDecision && decision.Weight != history.Minor {

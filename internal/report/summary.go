@@ -31,7 +31,9 @@ func Summary(h *history.History) string {
 	block(text.Table("l", factRows(h, r)))
 	var advice []string
 	for _, finding := range h.Diagnose() {
-		if finding.Advice != "" {
+		if finding.Condition == history.Warned {
+			advice = append(advice, "Warning: "+finding.Fact)
+		} else if finding.Advice != "" {
 			advice = append(advice, finding.Fact, "  "+finding.Advice)
 		}
 	}
@@ -39,11 +41,30 @@ func Summary(h *history.History) string {
 	return text.Clean(out.String())
 }
 
+// widthsPerResolution is how many times the move that changes f by its noise an audit's width is, at most.
+const widthsPerResolution = 10
+
+// auditedWidths has the width of each parameter alone, where an audit has closed it. Only that says which
+// digits can go: in a valley, a parameter's resolution is far coarser, since the others follow it.
+func auditedWidths(r engine.Result) map[int]float64 {
+	widths := map[int]float64{}
+	if r.Audit == nil || r.Audit.Verdict != engine.AuditClosed {
+		return widths
+	}
+	for _, d := range r.Audit.Directions {
+		if d.Parameter != nil && d.Sides == [2]engine.Side{engine.SideRises, engine.SideRises} {
+			widths[*d.Parameter] = d.Width
+		}
+	}
+	return widths
+}
+
 func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 	inert := map[int]bool{}
 	for _, i := range r.Inert {
 		inert[i] = true
 	}
+	widths := auditedWidths(r)
 	for i, value := range r.X[:min(len(r.X), listedParameters)] {
 		resolution, remark := history.At(r.Resolution, i), ""
 		switch position := h.PositionOf(r.X, i); {
@@ -56,7 +77,13 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 		case resolution > 0 && r.Status == engine.NoiseFloor:
 			remark = "+- " + text.Number(resolution, 2)
 		}
-		rows = append(rows, []string{h.Names[i], "= " + text.Meaningful(value, resolution), remark})
+		printed := text.Exact(value)
+		if widths[i] > 0 && h.PositionOf(r.X, i) == "" {
+			printed = text.Meaningful(value, widths[i]/widthsPerResolution)
+		} else if r.Noise.Kind == engine.RandomNoise && len(printed) > len("-0.1234567890123") {
+			printed = text.Number(value, 12)
+		}
+		rows = append(rows, []string{h.Names[i], "= " + printed, remark})
 	}
 	if hidden := len(r.X) - len(rows); hidden > 0 {
 		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
@@ -76,6 +103,9 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	}
 	if r.Noise.Level > 0 {
 		add("noise", "%s %s", text.Number(r.Noise.Level, 2), history.DescribeNoise(r.Noise))
+	}
+	if r.Audit != nil && r.Audit.Bound != nil && r.Gain != nil && *r.Gain == *r.Audit.Bound {
+		add("audit", "%s closed: at most %s is left to gain", text.Count(len(r.Audit.Directions), "direction"), text.Bound(*r.Audit.Bound))
 	}
 	add("evaluations", "%d of %d in %s, %d failed", r.Evaluations, h.Budget, text.Count(r.Iterations, "iteration"), r.Failed)
 	var counts, times []string

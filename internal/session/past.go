@@ -49,7 +49,8 @@ func (p *past) fingerprint(x []float64) uint64 {
 // isDecision is true for the events that the engine sends again when it repeats a run.
 func isDecision(event engine.Event) bool {
 	switch event.(type) {
-	case engine.Started, engine.NoiseSampled, engine.Tried, engine.Searched, engine.Recovered, engine.Switched, engine.Noted, engine.Iterated:
+	case engine.Started, engine.NoiseSampled, engine.Tried, engine.Searched, engine.Recovered, engine.Switched, engine.Noted, engine.Iterated,
+		engine.Auditing, engine.Audited, engine.Warned:
 		return true
 	}
 	return false

@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode"
 
+	"fdlm/internal/parts/numeric"
+
 	"github.com/charmbracelet/x/ansi"
 )
 
@@ -105,14 +107,19 @@ func Meaningful(v, uncertainty float64) string {
 	switch digits := first - last + 1; {
 	case digits < 1:
 		return "0"
-	case digits > 12:
-		return Number(v, 12)
+	case digits > 15:
+		return Exact(v)
+	case digits > 9:
+		return Number(v, digits)
 	case max(first, last+1) >= -4 && first < 9 && last <= 0:
 		return strconv.FormatFloat(v, 'f', -last, 64)
 	default:
 		return Digits(v, digits)
 	}
 }
+
+// Bound has two digits, and is never below v.
+func Bound(v float64) string { return Number(numeric.RoundUp(v), 2) }
 
 // Duration has about two digits: 3.1ms, 42s, 3m05s, 2h10m.
 func Duration(d time.Duration) string {

@@ -37,7 +37,8 @@ func (o *Objective) drawNoise(random *rand.Rand) {
 	case Gaussian, Repeatable:
 		o.level = logUniform(random, 1e-6, 0.02)
 	case Relative:
-		o.level = logUniform(random, 1e-4, 0.2)
+		// With a large offset, the noise would otherwise dwarf all that there is to gain.
+		o.level = logUniform(random, 1e-4, 0.2) / max(1, math.Abs(o.offset))
 	case RoundedInput:
 		o.level = logUniform(random, 1e-5, 1e-2)
 	case Counts:

@@ -4,7 +4,7 @@
 // project's own extension of the paper's; docs/method.md describes it.
 //
 // Its constants were tuned on the Moré-Wild problems, from their own starts and from perturbed ones.
-// None has units. A variable's reach is the larger of its size and its value.
+// None has units. A variable's reach is the larger of its size and its distance from its origin, usually 0.
 package conjugate
 
 import (
@@ -26,7 +26,7 @@ const (
 	centralSignal   = 25.0 // the second difference that a central interval aims for, in e
 	forwardReach    = 0.07 // the widest forward interval, in reach
 	centralReach    = 0.3  // the widest central interval, in reach
-	responseMargin  = 8.0  // a change that random noise does not explain, in e
+	responseMargin  = 8.0  // a change that the noise does not explain, in e
 	// shortestMove is the least share of its reach by which a variable is moved.
 	shortestMove = 16 * numeric.Epsilon
 )
@@ -44,18 +44,20 @@ type Config struct {
 // Site is the iterate, and what is known of f there.
 type Site struct {
 	gate.Point
-	Noise  float64
-	Random bool
+	Noise float64
 	// Usual is the size of f that is known to be real, and Spread how much it changed along the latest noise table.
 	Usual, Spread float64
+	// Proportion is the share of |f| that the noise is, or 0 if it does not go with f.
+	Proportion float64
 }
 
 // responds reports whether f changed along the ray by more than chance explains.
-func (site Site) responds(r stencil.Ray) bool {
-	if site.Random {
-		return r.Response() > responseMargin*site.Noise
-	}
-	return r.Response() > 0
+func (site Site) responds(r stencil.Ray) bool { return r.Response() > responseMargin*site.Noise }
+
+// noiseOn is the noise of the ray's values, which may be far larger than f.
+func (site Site) noiseOn(r stencil.Ray) float64 {
+	size := math.Hypot(site.F+r.Changes[0], site.F+r.Changes[1]) / math.Sqrt2
+	return max(site.Noise, site.Proportion*size)
 }
 
 // Basis is a model together with the latest slopes along it.
@@ -64,8 +66,9 @@ type Basis struct {
 	model quasi.Model
 	at    *quasi.Coordinates
 
-	// sizes are the variables' natural units; reach grows with them as x does.
-	sizes, reach []float64
+	// sizes are the variables' natural units. Their reach grows as they leave their origins,
+	// and magnitudes is no less than |x|, which limits what doubles resolve.
+	sizes, origins, reach, magnitudes []float64
 	// intervals and errors belong to the latest slopes.
 	intervals, errors []float64
 	// inert marks the variables that have had no effect; it is nil before the first slopes.
@@ -85,7 +88,8 @@ func New(config Config) *Basis {
 	vector := func() []float64 { return make([]float64, n) }
 	b := &Basis{
 		Config: config, at: quasi.NewCoordinates(n),
-		sizes: vector(), reach: vector(), intervals: vector(), errors: vector(), descent: vector(), buffer: vector(),
+		sizes: vector(), origins: vector(), reach: vector(), magnitudes: vector(),
+		intervals: vector(), errors: vector(), descent: vector(), buffer: vector(),
 	}
 	for i, z := range config.Space.Start {
 		size := math.Abs(z)
@@ -108,8 +112,9 @@ func (b *Basis) MoveTo(x []float64) {
 	for i, z := range x {
 		b.reach[i] = b.sizes[i]
 		if !b.Space.IsLog(i) {
-			b.reach[i] = min(max(b.sizes[i], math.Abs(z)), b.Space.Width(i))
+			b.reach[i] = min(max(b.sizes[i], math.Abs(z-b.origins[i])), b.Space.Width(i))
 		}
+		b.magnitudes[i] = max(b.reach[i], math.Abs(z))
 	}
 }
 
@@ -170,7 +175,7 @@ func (b *Basis) Graininess() float64 {
 	shortest := math.Inf(1)
 	for j, inert := range b.inert {
 		if !inert {
-			shortest = min(shortest, b.model.Extent(j, b.reach))
+			shortest = min(shortest, b.model.Extent(j, b.magnitudes))
 		}
 	}
 	return numeric.Square(shortestMove / shortest)
@@ -191,16 +196,22 @@ func (b *Basis) Measure(site Site, formula stencil.Formula) error {
 		b.model.AvoidBounds(site.X, b.intervals)
 	}
 	b.chooseIntervals(site, formula)
-	if err := b.measure(site, b.intervals, formula); err != nil {
+	if err := b.measure(site, b.intervals, formula, b.expectedChange(Interval(formula, site.Noise))); err != nil {
 		return err
 	}
 	b.readSlopes(site, 1)
 	return nil
 }
 
-func (b *Basis) measure(site Site, intervals []float64, formula stencil.Formula) error {
+// expectedChange is how much f may change over that interval, if the slopes are like the latest.
+func (b *Basis) expectedChange(interval float64) float64 {
+	return interval * (numeric.Largest(b.at.Slope) + interval/2)
+}
+
+func (b *Basis) measure(site Site, intervals []float64, formula stencil.Formula, expected float64) error {
 	return b.Stencil.Measure(stencil.Request{
-		At: site.Point, Along: b.model, Intervals: intervals, Formula: formula, Noise: site.Noise, Usual: site.Usual,
+		At: site.Point, Along: b.model, Intervals: intervals, Formula: formula,
+		Noise: site.Noise, Usual: site.Usual, Expected: expected,
 	})
 }
 
@@ -214,9 +225,9 @@ func (b *Basis) chooseIntervals(site Site, formula stencil.Formula) {
 	randomSigns := formula == stencil.Forward && b.model.Conjugate()
 	for j := range b.intervals {
 		extent := b.model.Extent(j, b.reach)
-		b.intervals[j] = numeric.Clamp(interval, shortestMove/extent, widest/extent)
+		b.intervals[j] = numeric.Clamp(interval, shortestMove/b.model.Extent(j, b.magnitudes), widest/extent)
 		if b.inert[j] {
-			b.intervals[j] = surveyReach / extent
+			b.intervals[j] = inertReach / extent
 		}
 		if randomSigns && b.Random.IntN(2) == 0 {
 			b.intervals[j] = -b.intervals[j]
@@ -228,7 +239,7 @@ func (b *Basis) readSlopes(site Site, assumedCurvature float64) {
 	for j, r := range b.Stencil.Rays() {
 		slope, sensitivity := r.Slope(assumedCurvature)
 		b.at.Slope[j] = numeric.Finite(slope)
-		b.errors[j] = sensitivity * site.Noise
+		b.errors[j] = sensitivity * site.noiseOn(r)
 		b.intervals[j] = r.Width()
 		if b.inert[j] && site.responds(r) {
 			b.inert[j] = false

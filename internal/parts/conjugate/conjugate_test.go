@@ -30,9 +30,9 @@ func startWalk(t *testing.T, noise float64, x0 ...float64) *walk {
 	sp := space.Unbounded(x0...)
 	source := partstest.New(sp, partstest.Noisy(trough, noise, 1))
 	config := Config{Space: sp, Stencil: stencil.New(source, sp.Dim()), Random: rand.New(rand.NewPCG(1, 1)), DenseLimit: 9}
-	w := &walk{t, New(config), source, Site{Point: source.At(x0...), Noise: noise, Random: true}}
-	survey := w.basis.NewSurvey()
-	w.must(survey.Measure(w.site, stencil.Central, nil))
+	w := &walk{t, New(config), source, Site{Point: source.At(x0...), Noise: noise}}
+	survey, err := w.basis.Survey(w.site, stencil.Central)
+	w.must(err)
 	survey.Finish(w.site)
 	return w
 }
@@ -87,5 +87,14 @@ func TestPolishingAveragesToBelowTheNoise(t *testing.T) {
 	}
 	if gap := trough(w.site.X); gap > 1e-6 {
 		t.Errorf("f = %g", gap)
+	}
+}
+
+func TestTheSurveyCorrectsSizes(t *testing.T) {
+	for _, start := range []float64{1e-9, 1e-6} {
+		reach := startWalk(t, 1e-3, start, 2).basis.Reach()
+		if reach[0] < 0.3 || reach[0] > 30 {
+			t.Errorf("from %g, the sizes are %v", start, reach)
+		}
 	}
 }

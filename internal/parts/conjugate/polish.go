@@ -19,6 +19,7 @@ const (
 	distortionLimit = 1.1  // how far a direction may depart from a parabola that rises by e
 	wideBendLimit   = 5.5  // the most that one wide stencil rescales a direction
 	unsettledGrowth = 2.0  // a direction that grows by more keeps the run from ending
+	widestRise      = 4.0  // under a noise that goes with f, in |f|
 	surprise        = 7.0  // ‖d‖² beyond this many times its variance restarts the averaging
 	boldness        = 1.5  // averaging is far slower with steps too short than too long
 )
@@ -58,7 +59,7 @@ func (b *Basis) Polish(site Site) error {
 	}
 	factors := b.buffer
 	for j := range factors {
-		factors[j] = b.fitWide(j, outer[j], site.Noise)
+		factors[j] = b.fitWide(j, outer[j], site.noiseOn(b.Stencil.Rays()[j]))
 	}
 	significant := p.rounds > 1 && b.pairIsSignificant()
 	b.stretch(factors, site.Noise)
@@ -68,7 +69,7 @@ func (b *Basis) Polish(site Site) error {
 	if significant {
 		b.model.Learn()
 	}
-	p.chooseShare(numeric.Dot(b.at.Slope, b.at.Slope), b.Variance())
+	p.chooseShare(numeric.Dot(b.at.Slope, b.at.Slope), b.Variance(), len(b.sizes))
 	if p.rounds%2 == 0 {
 		b.model.AlignWithSlope(b.inert)
 	}
@@ -78,22 +79,25 @@ func (b *Basis) Polish(site Site) error {
 // measureWide leaves the inner pairs in the stencil, and returns the outer ones.
 func (b *Basis) measureWide(site Site) ([]stencil.Ray, error) {
 	widths := b.polish.widths
+	expected := b.expectedChange(Interval(stencil.Central, site.Noise))
+	// Where the noise goes with f, a rise of more than a few times f adds as much noise as signal.
+	widest := math.Sqrt(2 * widestRise * site.Noise / site.Proportion)
 	b.model.AvoidBounds(site.X, widths)
 	for j := range widths {
 		extent := b.model.Extent(j, b.reach)
-		widths[j] = min(widths[j], wideReach/extent)
+		widths[j] = min(widths[j], wideReach/extent, widest)
 		if b.inert[j] {
-			widths[j] = surveyReach / extent
+			widths[j] = inertReach / extent
 		}
 		// New points each time make deterministic noise average out too.
 		b.intervals[j] = widths[j] * numeric.Jitter(b.Random)
 	}
-	if err := b.measure(site, b.intervals, stencil.Central); err != nil {
+	if err := b.measure(site, b.intervals, stencil.Central, expected); err != nil {
 		return nil, err
 	}
 	outer := slices.Clone(b.Stencil.Rays())
 	floats.Scale(0.5, b.intervals)
-	if err := b.measure(site, b.intervals, stencil.Central); err != nil {
+	if err := b.measure(site, b.intervals, stencil.Central, expected); err != nil {
 		return nil, err
 	}
 	b.readSlopes(site, 1)
@@ -128,8 +132,10 @@ func (b *Basis) fitWide(j int, outer stencil.Ray, noise float64) float64 {
 }
 
 // chooseShare weighs new slopes, of that ‖d‖² and variance, against the earlier ones, as a Kalman filter would.
-func (p *polish) chooseShare(squaredSlopes, variance float64) {
-	p.variance = max(p.variance, squaredSlopes-surprise*variance)
+func (p *polish) chooseShare(squaredSlopes, variance float64, n int) {
+	// The more rounds there have been, the rarer a chance must be that throws them away.
+	limit := surprise + 3*math.Log(float64(p.rounds))/float64(n)
+	p.variance = max(p.variance, squaredSlopes-limit*variance)
 	weight := 1.0
 	if variance > 0 && p.variance > 0 {
 		weight = 1 / (1 + variance/p.variance)

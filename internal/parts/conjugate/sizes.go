@@ -2,71 +2,104 @@ package conjugate
 
 import (
 	"math"
-	"slices"
 
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/stencil"
 )
 
 const (
-	// feebleEffect is the share of f below which a variable's whole size seems too small to matter.
-	feebleEffect = 1e-5
-	// sizeLeap is the factor by which a wrong size is changed.
-	sizeLeap = 1e3
+	// leastRange is the least change of f that a variable's size must span, in e, so that the intervals fit within it.
+	leastRange = 150.0
+	// A size fits if it changes f by a share of |f| from leastEffect to mostEffect, and by leastShown in e.
+	leastEffect, mostEffect = 1e-4, 30.0
+	leastShown              = 10.0
+	// A scanned size stands if it changes f by leastGain of the usual gain, or more, and by no more than mostEffect times that or |f|.
+	leastGain = 0.1
+	// resizing is the factor from which a changed size makes what was measured with the old one doubtful.
+	resizing = 10.0
 )
 
-// effect is how much f would change if the ray's variable moved by its size.
-func (site Site) effect(r stencil.Ray) float64 {
+// parabola is the slope and the curvature along a ray, without their signs.
+type parabola struct{ slope, curvature float64 }
+
+func parabolaOf(r stencil.Ray, noise float64) parabola {
 	slope, _ := r.Slope(0)
-	if r.Count == 2 && math.Abs(r.Bend()) > responseMargin*site.Noise {
-		return max(math.Abs(slope), math.Abs(r.Bend())/numeric.Square(r.Offsets[0]))
+	p := parabola{slope: math.Abs(slope)}
+	if r.Count == 2 {
+		p.curvature = visibleBend(r, noise) / numeric.Square(r.Offsets[0])
 	}
-	return math.Abs(slope)
+	return p
 }
 
-func (site Site) isFeeble(r stencil.Ray) bool { return site.effect(r) < feebleEffect*math.Abs(site.F) }
+// gain is the depth of its minimum.
+func (p parabola) gain() float64 { return numeric.Finite(p.slope / p.curvature * p.slope / 2) }
 
-// CorrectSizes deals with starts that say nothing about a variable's size: 1e-12 where
-// 1 is natural, or 0 where 1e-9 or 1e6 is. It marks the variables whose size it changed.
-func (s Survey) CorrectSizes(site Site) (changed []bool) {
+// distance is how far it takes to rise by that much.
+func (p parabola) distance(rise float64) float64 {
+	return 2 * rise / (p.slope + math.Hypot(p.slope, math.Sqrt(2*p.curvature)*math.Sqrt(rise)))
+}
+
+// hasFittingSizes reports whether each variable that has an effect changes f, over its size, clearly but not absurdly.
+func (s *Survey) hasFittingSizes(site Site) bool {
+	for j, r := range s.basis.Stencil.Rays() {
+		if s.cuts[j].Finding == scan.Silent || r.Count == 0 {
+			continue
+		}
+		p := parabolaOf(r, site.Noise)
+		effect := p.slope + p.curvature/2
+		isFeeble := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2
+		if isFeeble || effect > mostEffect*site.size() {
+			return false
+		}
+	}
+	return true
+}
+
+// correctSizes deals with starts that say nothing about a variable's size: 1e-12 where 1 is natural, or 1000
+// for a peak that is 1 wide. A size must change f by about as much as there is to gain.
+func (s *Survey) correctSizes(site Site) {
 	b := s.basis
-	effects := make([]float64, len(b.sizes))
+	var gains []float64
 	for j, r := range b.Stencil.Rays() {
-		effects[j] = site.effect(r)
+		p := parabolaOf(r, site.Noise)
+		switch s.cuts[j].Finding {
+		case scan.Unscanned:
+			gains = append(gains, min(p.slope, site.size()))
+		case scan.Fits, scan.Stairs, scan.Steep, scan.Straight:
+			gains = append(gains, p.gain())
+		}
 	}
-	slices.Sort(effects)
-	usualEffect := max(math.Abs(site.F), effects[(len(effects)-1)/2])
-	changed = make([]bool, len(b.sizes))
-	for j := range changed {
-		size := b.betterSize(site, j, usualEffect)
-		changed[j] = size != b.sizes[j]
-		b.sizes[j] = size
-		s.axes.Lengths[j] = size
+	gain := numeric.Finite(numeric.Median(gains))
+	least := max(leastGain*gain, leastRange*site.Noise)
+	most := max(gain, site.size(), least)
+	for j, r := range b.Stencil.Rays() {
+		if !s.cuts[j].HasWidth() && s.cuts[j].Finding != scan.Straight {
+			continue
+		}
+		p := parabolaOf(r, site.Noise)
+		if p.distance(least) > 1 {
+			s.resize(j, site.X[j], p.distance(max(least, gain)))
+		} else if p.distance(mostEffect*most) < 1 {
+			s.resize(j, site.X[j], p.distance(most))
+		}
 	}
-	b.MoveTo(site.X)
-	return changed
 }
 
-func (b *Basis) betterSize(site Site, j int, usualEffect float64) float64 {
-	size, r := b.sizes[j], b.Stencil.Rays()[j]
-	if b.Space.HasUnit(j) {
-		return size
+func (s *Survey) resize(j int, z, factor float64) {
+	b := s.basis
+	size := min(factor*b.reach[j], b.Space.Width(j))
+	if size == b.reach[j] || !(size > 0) || !numeric.IsFinite(size) {
+		return
 	}
-	isOverwhelming := site.X[j] == 0 && usualEffect > 0 && site.effect(r) > usualEffect*numeric.Square(sizeLeap)
-	if r.Count == 0 || isOverwhelming {
-		return size / sizeLeap
+	if size < b.reach[j] {
+		b.origins[j] = z
 	}
-	largest := min(1, b.Space.Width(j))
-	if !site.responds(r) && size < largest/sizeLeap {
-		return min(size*sizeLeap, largest)
-	}
-	if !site.responds(r) || !site.isFeeble(r) {
-		return size
-	}
-	margin := responseMargin * site.Noise
-	isStraight := r.Count == 2 && r.Response() > margin && math.Abs(r.Bend()) < max(margin, r.Response()/100)
-	if isStraight && site.X[j] == 0 {
-		largest = b.Space.Width(j)
-	}
-	return max(size, min(size*sizeLeap, largest))
+	factor = size / b.reach[j]
+	s.resized = s.resized || factor > resizing || factor < 1/resizing
+	b.Stencil.Rescale(j, factor)
+	b.sizes[j] = size
+	b.reach[j] = size
+	b.magnitudes[j] = max(size, math.Abs(z))
+	s.axes.Lengths[j] = size
 }

@@ -2,118 +2,95 @@ package conjugate
 
 import (
 	"math"
-	"slices"
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
+	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/stencil"
 )
 
 const (
-	// surveyReach is the widest share of its size that a variable is moved to find a slope.
-	// Like the other first intervals it is no round number, which could make rounding invisible.
-	surveyReach    = 0.53
+	// inertReach is the share of its reach by which a variable without effect is moved, to see if it has gained one.
+	// Like the first intervals it is no round number, which could make rounding invisible.
+	inertReach     = 0.53
 	narrowestFirst = 1.1e-4
 	widestFirst    = 0.11
 
-	clearResponse = 20.0  // a forward difference that needs no second value, in e
-	clearRise     = 100.0 // a central difference that needs no wider one, in e
-	ownWeight     = 0.2   // how far an axis is scaled by its own curvature rather than the mean,
-	shortestAxis  = 1e4   // but never for a curvature more than this many times its own
+	clearResponse = 20.0 // a forward difference that needs no second value, in e
+	firstResponse = 15.0 // a central one that needs no wider one, in e
+	ownWeight     = 0.2  // how far an axis is scaled by its own curvature rather than the mean,
+	shortestAxis  = 1e4  // but never for a curvature more than this many times its own
 )
 
 // Survey is the first stencil of a new model, along the axes.
 type Survey struct {
 	basis *Basis
 	axes  *quasi.Limited
+	// cuts is unscanned where one forward difference was clear.
+	cuts []scan.Cut
+	// resized is true if a variable's size proved far off.
+	resized bool
 }
 
-// NewSurvey drops the model.
-func (b *Basis) NewSurvey() Survey {
-	axes := b.alongAxes(b.reach)
-	b.model = axes
+// Survey drops the model, and finds a slope along each axis. One value does where it stands well
+// clear of the noise, and suits the variable's size. The other axes are scanned, which corrects their sizes.
+func (b *Basis) Survey(site Site, formula stencil.Formula) (Survey, error) {
+	s := Survey{basis: b, axes: b.alongAxes(b.reach), cuts: make([]scan.Cut, len(site.X))}
+	b.model = s.axes
 	b.updates = 0
-	return Survey{b, axes}
-}
-
-// Measure finds a slope along the chosen axes, or all if that is nil. One value does where
-// it stands well clear of the noise; other axes get central pairs until their interval fits.
-func (s Survey) Measure(site Site, formula stencil.Formula, chosen []bool) error {
-	const rounds = 6
-	b := s.basis
 	first := math.Sqrt(centralSignal * site.Noise / site.size())
-	pending := numeric.Filled(len(site.X), numeric.Clamp(first, narrowestFirst, widestFirst))
-	for j := range chosen {
-		if !chosen[j] {
-			pending[j] = 0
-		}
-	}
-	rays := b.Stencil.Rays()
+	guesses := numeric.Filled(len(site.X), numeric.Clamp(first, narrowestFirst, widestFirst))
 	if formula == stencil.Forward {
-		if err := b.measure(site, pending, stencil.Forward); err != nil {
-			return err
+		if err := b.measure(site, guesses, stencil.Forward, 0); err != nil {
+			return s, err
 		}
-		for j, r := range rays {
-			isPlausible := !site.isFeeble(r) && r.Response() < site.size()
-			if r.Response() > clearResponse*site.Noise && isPlausible {
-				pending[j] = 0
+		for j, r := range b.Stencil.Rays() {
+			if r.Response() > clearResponse*site.Noise {
+				guesses[j] = 0
 			}
 		}
 	}
-	narrowings := make([]int, len(site.X))
-	for round := 1; round <= rounds && slices.Max(pending) > 0; round++ {
-		earlier := slices.Clone(rays)
-		if err := b.measure(site, pending, stencil.Central); err != nil {
-			return err
-		}
-		for j, r := range rays {
-			if narrowings[j] > 0 && !site.responds(r) { // too narrow for rounded input
-				rays[j] = earlier[j]
-			}
-			pending[j] = site.nextInterval(r, pending[j], &narrowings[j])
+	if err := s.scan(site, guesses, firstResponse*site.Noise); err != nil {
+		return s, err
+	}
+	if s.hasFittingSizes(site) {
+		return s, nil
+	}
+	// A start that misled about one size says little about the others.
+	for j, cut := range s.cuts {
+		guesses[j] = 0
+		if cut.Finding == scan.Unscanned || cut.Finding == scan.Straight {
+			guesses[j] = b.Stencil.Rays()[j].Width()
 		}
 	}
-	return nil
+	if err := s.scan(site, guesses, max(site.size(), leastRange*site.Noise)); err != nil {
+		return s, err
+	}
+	s.correctSizes(site)
+	return s, nil
 }
 
-// nextInterval is 0 once the ray, taken at h, will do.
-func (site Site) nextInterval(r stencil.Ray, h float64, narrowings *int) float64 {
-	if h == 0 || r.Count < 2 {
-		return 0
+// scan looks for the bend of each axis that has a guess, but no further than for a response of that size.
+func (s *Survey) scan(site Site, guesses []float64, enough float64) error {
+	b := s.basis
+	cuts, err := scan.Widths(b.Stencil, scan.Request{
+		At: site.Point, Along: s.axes, Goal: scan.Bend, Guesses: guesses,
+		Noise: site.Noise, Usual: site.Usual, Enough: enough,
+		Limits: func(j int) (narrowest, widest float64) {
+			narrowest, widest = scan.Limits(b.Space, j, site.X[j])
+			return narrowest / b.reach[j], widest / b.reach[j]
+		},
+	})
+	for j, cut := range cuts {
+		if cut.Finding != scan.Unscanned {
+			s.cuts[j] = cut
+		}
 	}
-	signal := centralSignal * site.Noise
-	bend, rise := math.Abs(r.Bend()), math.Abs(r.Changes[0]-r.Changes[1])
-	showsTooMuch := bend > 1000*signal && bend > 0.3*rise
-	if showsTooMuch && *narrowings < 2 {
-		*narrowings++
-		return h * max(math.Sqrt(signal/bend), 1e-3)
-	}
-	isUnclear := bend < 8*site.Noise && rise < clearRise*site.Noise
-	showsTooLittle := isUnclear || !site.responds(r) || site.isFeeble(r)
-	canWiden := *narrowings == 0 && r.Width() >= h/2
-	if showsTooLittle && canWiden {
-		return site.widen(h, r)
-	}
-	return 0
+	return err
 }
 
 // size is |f|, or where that happens to be near 0, how much f changes with the variables.
 func (site Site) size() float64 { return max(math.Abs(site.F), site.Noise, 10*site.Spread) }
-
-// widen returns the next interval for an axis that has shown too little, or 0.
-func (site Site) widen(h float64, r stencil.Ray) float64 {
-	silent := !site.responds(r)
-	hintsAtEffect := h == 4*surveyReach && r.Response() > 3*site.Noise
-	switch {
-	case silent && h < surveyReach:
-		return min(100*h, surveyReach)
-	case silent && (h == surveyReach || hintsAtEffect):
-		return 4 * h
-	case h < surveyReach/2:
-		return min(10*h, surveyReach)
-	}
-	return 0
-}
 
 // Finish makes a new model and its first slopes from the survey.
 func (s Survey) Finish(site Site) {
@@ -122,7 +99,10 @@ func (s Survey) Finish(site Site) {
 	if len(site.X) <= b.DenseLimit {
 		b.model = quasi.NewDense(b.Space, b.at, s.axes.Lengths)
 	}
-	b.inert = numeric.Filled(len(site.X), true)
+	b.inert = make([]bool, len(site.X))
+	for j, cut := range s.cuts {
+		b.inert[j] = cut.Finding == scan.Silent || cut.Finding == scan.Fails
+	}
 	b.readSlopes(site, 0)
 	b.awoken = false
 	// At the start each axis leans only a little on its own measurement: a long

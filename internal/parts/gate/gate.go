@@ -105,6 +105,9 @@ func (g *Gate[P]) Tally() Tally { return g.tally }
 // Lowest is the point with the least f so far, which is infinite before the first. Its memory is the gate's.
 func (g *Gate[P]) Lowest() Point { return g.lowest }
 
+// Retract replaces the lowest point, whose value has proved wrong.
+func (g *Gate[P]) Retract(instead Point) { g.lowest.Set(instead) }
+
 // LastFailure says why the latest failed evaluation did.
 func (g *Gate[P]) LastFailure() error { return g.lastFailure }
 
@@ -202,8 +205,10 @@ func (g *Gate[P]) IsBroken(purpose P, x []float64) (bool, error) {
 // are not retried, and never become the lowest. It may be called from the keeper's Halt.
 func (g *Gate[P]) Aside(purpose P, b Batch) Values {
 	values := NewValues(b.Size, g.values.Outputs())
+	interrupted := len(g.cutOff)
 	g.config.Keeper.Announce(purpose, b.Size)
 	g.pass(work[P]{purpose: purpose, batch: b, values: values}, 0)
+	g.cutOff = g.cutOff[:interrupted] // the list belongs to the batch under way
 	return values
 }
 

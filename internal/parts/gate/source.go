@@ -19,3 +19,40 @@ func At(source Source, x []float64) (Point, error) {
 	}
 	return Point{x, values.F[0], slices.Clone(values.Rest(0))}, nil
 }
+
+// Averaged is the source whose every value is the mean of that many draws.
+func Averaged(source Source, draws int) Source { return averaged{source, draws} }
+
+type averaged struct {
+	Source
+	draws int
+}
+
+func (a averaged) Evaluate(b Batch) (Values, error) {
+	positions := make([]int, b.Size*a.draws)
+	for k := range positions {
+		positions[k] = k % b.Size
+	}
+	draws, err := a.Source.Evaluate(b.Subset(positions))
+	if err != nil {
+		return Values{}, err
+	}
+	means := NewValues(b.Size, draws.Outputs())
+	counts := make([]float64, b.Size)
+	for k, position := range positions {
+		if draws.Failed(k) {
+			continue
+		}
+		counts[position]++
+		if counts[position] == 1 {
+			means.Put(position, draws.F[k], draws.Rest(k))
+			continue
+		}
+		means.F[position] += (draws.F[k] - means.F[position]) / counts[position]
+		rest := means.Rest(position)
+		for i, output := range draws.Rest(k) {
+			rest[i] += (output - rest[i]) / counts[position]
+		}
+	}
+	return means, nil
+}

@@ -56,6 +56,9 @@ func (v *Values) reset(points int) {
 	numeric.Fill(v.F, math.NaN())
 }
 
+// Clone shares no memory with the values.
+func (v Values) Clone() Values { return Values{slices.Clone(v.F), slices.Clone(v.rest), v.extra} }
+
 // Outputs counts those of one point, F included.
 func (v Values) Outputs() int { return v.extra + 1 }
 

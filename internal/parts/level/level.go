@@ -4,6 +4,7 @@
 package level
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,6 +36,10 @@ type Level struct {
 	// random is true once a point has given two different values; repeats counts those that did not.
 	random  bool
 	repeats int
+	// hasTies is true once a table has shown equal values.
+	hasTies bool
+	// grain is the least difference between two repeats, or 0.
+	grain float64
 	// unseen is true if no table has shown any noise, so that value is only a limit on it.
 	unseen   bool
 	rounding noise.Rounding
@@ -66,6 +71,25 @@ func (l *Level) Doubt() { l.given = false }
 // IsRandom reports whether some point has given two different values.
 func (l *Level) IsRandom() bool { return l.random }
 
+// NoteRepeat takes in that two values of one point, near f, differed by that much.
+func (l *Level) NoteRepeat(difference, f float64) {
+	const sameValue = 100 * numeric.Epsilon
+	if difference <= sameValue*math.Abs(f) {
+		l.repeats++
+		return
+	}
+	l.random = true
+	l.grain = min(cmp.Or(l.grain, difference), difference)
+}
+
+// ofGrid is the least noise of random values that lie on a grid.
+func (l *Level) ofGrid() float64 {
+	if !l.hasTies {
+		return 0
+	}
+	return l.grain / math.Sqrt(12)
+}
+
 // Unseen reports whether the tables have shown no noise at all, so that the value is only a limit.
 func (l *Level) Unseen() bool { return l.unseen }
 
@@ -77,7 +101,7 @@ func (l *Level) isRounded() bool { return l.rounding.Kind != "" }
 // RoundingExplains reports whether the rounding near f is a good part of the noise.
 func (l *Level) RoundingExplains(f float64) bool {
 	const leastShare = 10
-	return l.isRounded() && l.rounding.Noise(f) >= l.value/leastShare
+	return l.isRounded() && !l.random && l.rounding.Noise(f) >= l.value/leastShare
 }
 
 // Kind classifies the noise at a value of f, in a run that began at f0.

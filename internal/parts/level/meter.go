@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"fdlm/engine/noise"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/space"
 )
 
@@ -16,17 +18,17 @@ const RippleSpacing = 0.015
 
 // Below, e is the noise, and a variable's reach the larger of its size and its value.
 const (
-	sampleSpacing   = 0.1  // in √e, so that the function adds little to the table
-	trackingSpacing = 1e-3 // the least such spacing after f has fallen
-	widestSample    = 0.02 // in reach
-	widestRetry     = 0.11 // in reach, after a table of equal values
+	sampleSpacing   = 0.1   // in √e, so that the function adds little to the table
+	trackingSpacing = 1e-3  // the least such spacing after f has fallen
+	widestSample    = 0.02  // in reach
+	widestRetry     = 0.11  // in reach, after a table of equal values
+	closeSpacing    = 1e-12 // in reach, where f has no shape to speak of
 	narrowestSample = 100 * numeric.Epsilon
 	outOfStep       = 0.62 // changes a spacing so that it cannot keep step with the same ripple
 	rippleExtra     = 2    // more values let the table see past a quartic
 	rippleGrowth    = 4    // ripples count if they are this many times the known noise
-	suspectNoise    = 0.02 // a first table is doubted if it shows a noise above this share of f,
-	suspectScatter  = 20.0 // or this many times the difference between two repeats
-	enoughRepeats   = 3    // equal repeats after which no more are taken
+	enoughRepeats   = 3    // equal repeats after which no more are taken, unless values lie on a grid
+	heavyShare      = 0.05 // under a noise above this share of f, one draw says little of how far f has fallen
 	noisySignal     = 600  // above this squared slope, in e, the noise is not worth checking
 )
 
@@ -56,6 +58,7 @@ type Meter struct {
 	Terrain  Terrain
 	Observer Observer
 	Random   *rand.Rand
+	Guard    *outlier.Guard
 	// Count is the size of a table, FirstSpacing the first one's spacing, and SpacingFactor changes a spacing that does not suit.
 	Count                       int
 	FirstSpacing, SpacingFactor float64
@@ -77,75 +80,105 @@ type probe struct {
 // Spread is the range of the latest table's values.
 func (m *Meter) Spread() float64 { return m.tracker.spread }
 
+// Proportion is the share of |f| that random noise is, or 0 if it has not been seen to go with f.
+func (m *Meter) Proportion() float64 {
+	if !m.tracker.proportional || !m.Level.random {
+		return 0
+	}
+	return numeric.Finite(m.tracker.level / m.tracker.size)
+}
+
 // Start forgets all tables, and measures the noise without knowing the curvature.
 func (m *Meter) Start() error {
-	const narrowings = 2
 	m.tracker = tracker{}
-	scatter, err := m.repeat()
-	if err != nil {
+	first := m.At.F
+	if _, err := m.repeat(); err != nil {
 		return err
 	}
 	if m.Level.given {
 		m.adopt(m.Level.value)
 		return nil
 	}
-	first := probe{spacing: m.FirstSpacing, count: m.Count, reason: "at the start"}
-	if err := m.sample(first); err != nil {
-		return err
+	p := probe{spacing: m.FirstSpacing, count: m.Count, reason: "at the start"}
+	if !m.Level.random {
+		return m.sample(p)
 	}
-	// A feature far narrower than its parameter's value, such as a peak at 1000 ± 1, looks like a huge noise.
-	for range narrowings {
-		if m.Level.random && m.Level.value > suspectScatter*scatter {
-			change, err := m.repeat()
-			if err != nil {
-				return err
-			}
-			scatter = max(scatter, change)
-		}
-		if m.isPlausible(scatter) {
-			return nil
-		}
+	// Random noise shows at any spacing, and f's shape does not. The table then amounts to
+	// repeats. Until their median is known, the higher draw keeps them from passing for penalties.
+	p.spacing = closeSpacing
+	m.At.F = max(m.At.F, first)
+	err := m.sample(p)
+	if err == nil && m.tracker.size > 0 {
+		m.At.F = m.tracker.middle
+		m.adopt(m.tracker.level)
+	}
+	return err
+}
+
+// Narrow takes the first table again at much smaller spacings. If the noise falls
+// with them, it was f's own shape, such as a peak at 1000 ± 1. Noise stays.
+func (m *Meter) Narrow() error {
+	const fall = 10
+	if m.Level.given || m.Level.random || m.Level.RoundingExplains(m.At.F) {
+		return nil
+	}
+	tracked, known := m.tracker, *m.Level
+	for _, spacing := range []float64{m.FirstSpacing * 1e-4, m.FirstSpacing * 1e-8} {
 		m.tracker = tracker{}
-		first.spacing /= m.SpacingFactor
-		first.reason = "the first table may show f's own shape"
-		if err := m.sample(first); err != nil {
+		err := m.sample(probe{spacing: spacing, count: m.Count, reason: "the first table may show f's own shape"})
+		if err != nil || m.Level.random || m.Level.value < known.value/fall {
 			return err
 		}
 	}
+	m.tracker = tracked
+	*m.Level = known
 	return nil
-}
-
-func (m *Meter) isPlausible(scatter float64) bool {
-	f := m.At.F
-	if m.Level.random {
-		return m.Level.value <= suspectScatter*scatter
-	}
-	return f == 0 || m.Level.value <= suspectNoise*math.Abs(f) || m.Level.RoundingExplains(f)
 }
 
 // repeat evaluates the point again, unless that is known to be pointless, and returns the size of
 // the change. It tells random noise from deterministic, and replaces a value that was chosen for being low.
 func (m *Meter) repeat() (float64, error) {
-	const sameValue = 100 * numeric.Epsilon
-	if !m.Level.random && m.Level.repeats >= enoughRepeats {
+	l := m.Level
+	if !l.random && !l.hasTies && l.repeats >= enoughRepeats {
 		return 0, nil
 	}
 	again, err := gate.At(m.Source, m.At.X)
+	if err == nil && m.Guard.Surprises(again.F-m.At.F, l.value) {
+		again, err = m.Guard.Settle(m.Source, again, m.At.F, l.value)
+	}
 	if err != nil {
 		return 0, err
 	}
 	change := again.F - m.At.F
-	switch {
-	case math.IsNaN(change):
+	if math.IsNaN(change) {
 		return 0, nil
-	case math.Abs(change) <= sameValue*math.Abs(m.At.F):
-		m.Level.repeats++
-	default:
-		m.Level.random = true
-		m.At.F += change
+	}
+	l.NoteRepeat(math.Abs(change), m.At.F)
+	if l.random {
+		m.At.F = again.F
 		m.At.Rest = again.Rest
 	}
 	return math.Abs(change), nil
+}
+
+// doubtTies repeats the point where a table has equal values: random ones on a grid tie too, and more so
+// in some places than in others. Values that go up and down between ties call for more repeats.
+func (m *Meter) doubtTies(values []float64) error {
+	const zigzagRepeats = 6
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
+	m.Level.hasTies = m.Level.hasTies || distinct < len(values)
+	repeats := 0
+	if distinct < len(slices.Compact(slices.Clone(values))) {
+		repeats = zigzagRepeats
+	} else if m.Level.hasTies && distinct > 1 {
+		repeats = 1
+	}
+	for ; repeats > 0 && !m.Level.random; repeats-- {
+		if _, err := m.repeat(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Measure takes a new table along those weights of the terrain's directions, or at random if they are nil.
@@ -189,12 +222,17 @@ func (m *Meter) LookForRipples() (bool, error) {
 	return found, nil
 }
 
-// AssumeRipples takes a deterministic noise to be that large, and visible only from afar.
-func (m *Meter) AssumeRipples(level float64) {
-	m.tracker.visibleAt = RippleSpacing
-	m.tracker.missed = false
-	m.Level.unseen = false
-	m.Level.weight = 0
+// Correct replaces the level by one that was measured more carefully.
+func (m *Meter) Correct(level float64, isRandom bool) {
+	const weight = 6
+	m.Level.random = m.Level.random || isRandom
+	if m.Level.given {
+		return
+	}
+	if level < m.Level.value && !m.Level.random {
+		m.tracker.visibleAt = 0
+	}
+	m.Level.weight = weight
 	m.adopt(level)
 }
 
@@ -209,7 +247,8 @@ func (m *Meter) Follow(signal float64) error {
 		return nil
 	}
 	// One repeat usually shows that random noise has stayed, and spares the table.
-	if m.Level.random && fall < decisiveFall {
+	isFallSure := t.level < heavyShare*t.size
+	if m.Level.random && fall < decisiveFall && isFallSure {
 		change, err := m.repeat()
 		if err != nil {
 			return err
@@ -242,9 +281,18 @@ func (m *Meter) sample(p probe) error {
 			return nil
 		}
 		table := sample.Table(0)
+		if err := m.doubtTies(table.Values); err != nil {
+			return err
+		}
+		if m.Level.random {
+			table = table.asRandom()
+		}
 		isBlind := table.Verdict == noise.SpacingTooSmall && !m.Level.RoundingExplains(m.At.F)
 		missesRipple := table.Verdict == noise.SpacingTooLarge && !m.Level.random && m.tracker.visibleAt > 0
+		mayShowShape := m.Level.random && attempt == 1 && m.Level.value > 0 && table.Level() > rippleGrowth*m.Level.value
 		switch {
+		case mayShowShape:
+			row.Spacing /= numeric.Square(m.SpacingFactor)
 		case isBlind && attempt < attempts && row.Spacing < widestRetry/extent:
 			row.Spacing = min(row.Spacing*m.SpacingFactor, widestRetry/extent)
 			wasBlind = true
@@ -271,7 +319,7 @@ func (m *Meter) rowFor(p probe) (Row, float64) {
 	narrowest := max(narrowestSample, p.leastExtent) / extent
 	widest := max(widestSample, m.FirstSpacing, p.leastExtent) / extent
 	spacing := numeric.Clamp(p.spacing, narrowest, widest) * numeric.Jitter(m.Random)
-	row := Row{Through: *m.At, Direction: direction, Spacing: spacing, Count: p.count, Centre: p.count / 2}
+	row := Row{Through: *m.At, Direction: direction, Spacing: spacing, Count: p.count, Centre: p.count / 2, Guard: m.Guard}
 	if p.leastExtent > 0 {
 		row.Centre = Beside
 	}
@@ -301,5 +349,5 @@ func (m *Meter) Refresh() {
 	l, f := m.Level, m.At.F
 	l.fromVariables = m.Terrain.Graininess()
 	ofDoubles := 4 * numeric.Epsilon * math.Abs(f)
-	l.value = numeric.Finite(max(m.tracker.at(f), ofDoubles, l.rounding.Noise(f), l.fromVariables, Tiny))
+	l.value = numeric.Finite(max(m.tracker.at(f), ofDoubles, l.rounding.Noise(f), l.ofGrid(), l.fromVariables, Tiny))
 }

@@ -5,10 +5,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"fdlm/engine/noise"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/space"
 )
 
@@ -20,6 +22,8 @@ type Row struct {
 	Count     int
 	// Centre is the position of Through, unless the bounds shift the row. It may lie outside the row.
 	Centre int
+	// Guard, if set, repeats a value that lies off the others' curve.
+	Guard *outlier.Guard
 }
 
 // Beside is the Centre of a row that begins one spacing after its point.
@@ -48,7 +52,10 @@ func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) 
 	for k, position := range positions {
 		row.Put(position, values.F[k], values.Rest(k))
 	}
-	return row, nil
+	if r.Guard == nil {
+		return row, nil
+	}
+	return r.Guard.Vet(source, points, row, len(origin), 0, outlier.OnLine(row.F))
 }
 
 // fitInto shortens and shifts the row, variable by variable, until it lies in the box.
@@ -165,4 +172,14 @@ func (t Table) Level() float64 {
 		return t.Noise
 	}
 	return numeric.Finite(slices.Min(t.Levels))
+}
+
+// asRandom reads a table of random values. That many of them tie does not call for a wider spacing.
+func (t Table) asRandom() Table {
+	scatter := stat.StdDev(t.Values, nil)
+	if t.Verdict == noise.SpacingTooSmall && slices.Min(t.Values) < slices.Max(t.Values) {
+		t.Verdict = noise.OK
+		t.Noise = scatter
+	}
+	return t
 }

@@ -29,9 +29,9 @@ type tracker struct {
 	// visibleAt is the relative spacing at which deterministic noise last showed, or 0.
 	// Closer up such noise may look smooth, and its ripples would trap the run.
 	visibleAt float64
-	// missed is true if the latest table showed no noise, and spread is the range of its values.
-	missed bool
-	spread float64
+	// missed is true if the latest table showed no noise. Its values have that range and median.
+	missed         bool
+	spread, middle float64
 }
 
 // at is the tracked level for that value of f.
@@ -52,6 +52,7 @@ func (t *tracker) adopt(level, f float64) {
 func (t *tracker) read(known *Level, table Table, extent, f float64) (newShare float64) {
 	known.ReadRounding(table.Values)
 	t.spread = slices.Max(table.Values) - slices.Min(table.Values)
+	t.middle = numeric.Median(table.Values)
 	if table.Verdict == noise.SpacingTooSmall { // the table shows nothing, so the rounding or the last estimate must do
 		t.size = math.Abs(f)
 		if known.isRounded() {
@@ -63,8 +64,10 @@ func (t *tracker) read(known *Level, table Table, extent, f float64) (newShare f
 	fall := size / t.size
 	measured := t.noteVisibility(known, table, extent, fall)
 
-	if fall < notableFall {
-		follows := measured < math.Sqrt(fall)*t.level
+	// Under a heavy noise the draw that called for this table may have overstated the fall.
+	isHeavy := known.random && t.level > heavyShare*t.size
+	follows := measured < math.Sqrt(min(fall, notableFall))*t.level
+	if fall < notableFall || isHeavy && follows && fall < math.Sqrt(notableFall) {
 		if follows && !t.proportional && !known.unseen {
 			newShare = measured / math.Abs(f)
 		}

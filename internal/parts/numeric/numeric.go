@@ -105,3 +105,18 @@ func Jitter(random *rand.Rand) float64 {
 	const depth = 0.2
 	return 1 - depth*random.Float64()
 }
+
+// Median is the middle value, or the mean of the middle two. It is NaN for none.
+func Median(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	sorted := slices.Sorted(slices.Values(values))
+	return sorted[(len(sorted)-1)/2]/2 + sorted[len(sorted)/2]/2
+}
+
+// RoundUp keeps two digits of a bound, so that it still is one.
+func RoundUp(bound float64) float64 {
+	lastDigit := math.Pow(10, math.Floor(math.Log10(bound))-1)
+	return max(bound, Finite(math.Ceil(bound/lastDigit)*lastDigit))
+}

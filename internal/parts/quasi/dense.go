@@ -117,6 +117,22 @@ func (m *Dense) turn(a, b int, angle float64) {
 func (m *Dense) ByVariable(errors, intervals []float64) Slopes {
 	n := len(m.Vectors)
 	found := Slopes{make([]float64, n), make([]float64, n), make([]float64, n)}
+	inverse := m.inverse()
+	for i := range n {
+		for j, weight := range inverse.RawRowView(i) {
+			found.Gradient[i] += weight * m.at.Slope[j]
+			found.Intervals[i] = max(found.Intervals[i], math.Abs(m.Vectors[j][i]*intervals[j]))
+			if weight != 0 {
+				found.Errors[i] = math.Hypot(found.Errors[i], weight*errors[j])
+			}
+		}
+	}
+	return found
+}
+
+// inverse is S⁻ᵀ, whose row i holds the axis of variable i in the model's directions.
+func (m *Dense) inverse() *mat.Dense {
+	n := len(m.Vectors)
 	// With each variable in units of its spread, the matrix is as well scaled as it can be.
 	transposed := mat.NewDense(n, n, nil)
 	spreads := make([]float64, n)
@@ -124,21 +140,28 @@ func (m *Dense) ByVariable(errors, intervals []float64) Slopes {
 		spreads[i] = m.Spread(i)
 		for j, column := range m.Vectors {
 			transposed.Set(j, i, column[i]/spreads[i])
-			found.Intervals[i] = max(found.Intervals[i], math.Abs(column[i]*intervals[j]))
 		}
 	}
-	var inverse mat.Dense
-	_ = inverse.Inverse(transposed) // a poor condition is to be expected, and only blurs the display
-	for i := range spreads {
-		for j, weight := range inverse.RawRowView(i) {
-			found.Gradient[i] += weight * m.at.Slope[j] / spreads[i]
-			if weight != 0 {
-				found.Errors[i] = math.Hypot(found.Errors[i], weight*errors[j]/spreads[i])
-			}
-		}
+	inverse := mat.NewDense(n, n, nil)
+	_ = inverse.Inverse(transposed) // a poor condition is to be expected, and only blurs a display or a guess
+	for i, spread := range spreads {
+		floats.Scale(1/spread, inverse.RawRowView(i))
 	}
-	return found
+	return inverse
 }
+
+// AxisLengths implements [Model].
+func (m *Dense) AxisLengths() []float64 {
+	inverse := m.inverse()
+	lengths := make([]float64, len(m.Vectors))
+	for i := range lengths {
+		lengths[i] = 1 / numeric.Norm(inverse.RawRowView(i))
+	}
+	return lengths
+}
+
+// Hints are all its directions.
+func (m *Dense) Hints() [][]float64 { return m.Vectors }
 
 func (m *Dense) row(i int) []float64 {
 	row := make([]float64, len(m.Vectors))

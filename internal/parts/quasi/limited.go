@@ -2,6 +2,7 @@ package quasi
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -101,3 +102,23 @@ func (m *Limited) ByVariable(errors, intervals []float64) Slopes {
 
 // Spread implements [Model].
 func (m *Limited) Spread(i int) float64 { return math.Abs(m.Lengths[i]) }
+
+// AxisLengths implements [Model].
+func (m *Limited) AxisLengths() []float64 {
+	lengths := make([]float64, len(m.Lengths))
+	for i := range lengths {
+		lengths[i] = m.Spread(i)
+	}
+	return lengths
+}
+
+// Hints are the recent steps, newest first, and fewer than the variables.
+func (m *Limited) Hints() [][]float64 {
+	var hints [][]float64
+	for _, pair := range slices.Backward(m.lbfgs.pairs) {
+		hint := numeric.Scaled(1/math.Sqrt(numeric.Dot(pair.s, pair.y)), pair.s)
+		floats.Mul(hint, m.Lengths)
+		hints = append(hints, hint)
+	}
+	return hints[:min(len(hints), len(m.Lengths)-1)]
+}

@@ -31,6 +31,10 @@ type Model interface {
 	ByVariable(errors, intervals []float64) Slopes
 	// Spread is how far variable i can move, the others following, until the model rises by 1/2.
 	Spread(i int) float64
+	// AxisLengths is how far each variable can move alone until it does.
+	AxisLengths() []float64
+	// Hints are the moves along which the model knows most, each for a rise of 1/2. They may share its memory.
+	Hints() [][]float64
 }
 
 var (

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 )
 
 // LongestLeap is the most that one trial extends the last.
@@ -31,7 +32,11 @@ const (
 // Parabolas through its trials shorten or extend the step.
 type Parabolic struct {
 	Rules
-	trials []Trial // those of the search under way, after the line's own point
+	// Guard, if set, repeats a trial that falls further than the slope allows.
+	Guard *outlier.Guard
+	// Refusals counts the searches in a row whose first trial failed.
+	Refusals int
+	trials   []Trial // those of the search under way, after the line's own point
 }
 
 // Plan is how to begin one search.
@@ -55,9 +60,14 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 	}
 	p.trials = append(p.trials[:0], Trial{})
 	for len(p.trials) <= p.MaxTrials {
-		t, err := p.Try(l, length, slack)
+		t, err := p.try(l, length, slack, e)
 		if err != nil {
 			return Step{}, Failed, err
+		}
+		if len(p.trials) == 1 && t.failed() {
+			p.Refusals++
+		} else if len(p.trials) == 1 {
+			p.Refusals = 0
 		}
 		p.keep(l, t, t.verdict())
 		if t.passes() {
@@ -71,6 +81,21 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 		}
 	}
 	return Step{}, Failed, nil
+}
+
+// try repeats every clear fall once there have been outliers, since one of them would become the iterate.
+func (p *Parabolic) try(l Line, length, slack, noise float64) (Trial, error) {
+	t, err := p.Try(l, length, slack)
+	expected := 2 * noise
+	if !p.Guard.HasMet() {
+		expected += length * -l.Slope / 3
+	}
+	if err != nil || t.Change > 0 || !p.Guard.Surprises(t.Change, expected) {
+		return t, err
+	}
+	t.Point, err = p.Guard.Settle(p.Source, t.Point, l.From.F, noise)
+	t.Change = t.F - l.From.F
+	return t, err
 }
 
 func backtrack(l Line, t Trial, noise float64) float64 {
@@ -121,7 +146,7 @@ func (p *Parabolic) refine(l Line, best Trial, noise float64) (Trial, error) {
 		if !isWorthTrying {
 			break
 		}
-		t, err := p.Try(l, length, 0)
+		t, err := p.try(l, length, 0, noise)
 		if err != nil {
 			return Trial{}, err
 		}

@@ -9,6 +9,7 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 )
 
 // Formula says how many values are taken along a direction.
@@ -38,12 +39,18 @@ type Request struct {
 	Formula   Formula
 	// Noise is that of f, and Usual the size of f that is known to be real. They tell a penalty from a slope.
 	Noise, Usual float64
+	// Expected is a change that would surprise nobody. With 0, no value is repeated.
+	Expected float64
+	// KeepJumps is for a caller that tells jumps from slopes itself.
+	KeepJumps bool
 }
 
 // Stencil holds the latest values along each direction.
 type Stencil struct {
 	// OnFailures, if set, hears of points that failed before they are replaced.
 	OnFailures func(failed, of int)
+	// Guard, if set, repeats the values that surprise.
+	Guard *outlier.Guard
 
 	source gate.Source
 	rays   []Ray
@@ -107,11 +114,13 @@ func (st *Stencil) Measure(request Request) error {
 	}
 	for round := 1; round <= rounds && len(st.probes) > 0; round++ {
 		points := request.Along.Batch(request.At.X, st.probes)
-		values, err := st.source.Evaluate(points)
+		values, err := st.evaluate(&request, points)
 		if err != nil {
 			return err
 		}
-		st.dropJumps(&request, values)
+		if !request.KeepJumps {
+			st.dropJumps(&request, values)
+		}
 		failures := st.record(request.At, values)
 		values.KeepLowest(points, &st.lowest)
 		if failures > 0 && round == 1 && st.OnFailures != nil {
@@ -120,6 +129,26 @@ func (st *Stencil) Measure(request Request) error {
 		st.replaceFailures(&request, values, round)
 	}
 	return nil
+}
+
+func (st *Stencil) evaluate(request *Request, points gate.Batch) (gate.Values, error) {
+	values, err := st.source.Evaluate(points)
+	if err != nil || request.Expected == 0 {
+		return values, err
+	}
+	at := request.At
+	return st.Guard.Vet(st.source, points, values, len(at.X), request.Noise, func(values gate.Values, k int) (usual, change float64) {
+		partner, hasPartner := st.partnerOf(k)
+		if !hasPartner || values.Failed(partner) {
+			return at.F, max(request.Expected, st.rays[st.probes[k].Direction].Response())
+		}
+		opposite := values.F[partner] - at.F
+		// A convex f falls on one side by no more than it rises on the other.
+		if opposite > 0 && values.F[k] < at.F-opposite {
+			return at.F - opposite, request.Expected + opposite/100
+		}
+		return at.F, max(request.Expected, math.Abs(opposite))
+	})
 }
 
 func (st *Stencil) makeRoom(extra int) {

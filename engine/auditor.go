@@ -1,0 +1,96 @@
+package engine
+
+import (
+	"math"
+
+	"fdlm/internal/parts/audit"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
+)
+
+// negligible is how many times the rounding of doubles a change of f must be, to count in an audit.
+const negligible = 1e3
+
+// auditor runs a method's audits, and remembers the last.
+type auditor struct {
+	kit
+	// hasResponded is true if most variables had an effect at the start.
+	hasResponded bool
+	// last is nil before the first. Its point had the value f, after that many evaluations.
+	last   *Audit
+	f      float64
+	unit   float64
+	issued int
+}
+
+// guesses is what a method offers an audit to start from. See [audit.Request].
+type guesses struct {
+	reach, widths []float64
+	hints         [][]float64
+	// graininess is the noise that the rounding of x causes.
+	graininess float64
+	// correct takes a noise that the audit has measured.
+	correct func(noise float64, isRandom bool)
+}
+
+// stands reports whether the last audit's verdict still holds, so that a run that keeps going need not pay for another.
+func (a *auditor) stands() bool {
+	const realProgress = 10 // in the audit's units
+	if a.last == nil || a.last.Verdict == AuditLower || a.last.Verdict == AuditNoise {
+		return false
+	}
+	if a.now.F < a.f-realProgress*a.unit {
+		return false
+	}
+	return a.last.Verdict == AuditClosed || a.calls.issued() < 2*a.issued
+}
+
+// hasShownMinimum reports whether the run stands at a point that an audit has closed.
+func (a *auditor) hasShownMinimum() bool { return a.stands() && a.last.Verdict == AuditClosed }
+
+// run examines the iterate, and moves it to the best point found. The ending has no status if the run is to go on.
+func (a *auditor) run(from guesses) (audit.Report, ending, error) {
+	now, before := a.now, a.calls.issued()
+	believed := now.noise.Value()
+	ofDoubles := max(4*numeric.Epsilon*math.Abs(now.F), from.graininess)
+	found, err := audit.Run(audit.Request{
+		Space: a.space, Source: a.calls.sourceFor(ForAudit), Random: a.random, Guard: a.calls.guard,
+		At: now.Point, Rival: a.calls.gate.Lowest().Clone(),
+		Noise: believed, IsRandom: now.noise.IsRandom(),
+		Least:        max(negligible*ofDoubles, now.noise.Rounding().Noise(now.F)),
+		HasResponded: a.hasResponded, FirstNoise: now.noise0, Gained: now.f0 - now.F, Usual: now.norm().Usual(),
+		Reach: from.reach, Widths: from.widths, Hints: from.hints,
+		OnProgress: func(closed, of int) { a.report.emit(Auditing{a.report.stamp(), closed, of}) },
+	})
+	if err != nil {
+		return found, ending{}, err
+	}
+	now.Set(found.Best)
+	if found.IsRandom {
+		a.calls.gate.Retract(found.Best)
+		now.confirm(found.Best, found.Noise)
+	}
+	a.f, a.unit, a.issued = now.F, found.Unit, a.calls.issued()
+	a.last = new(a.describe(found, a.issued-before))
+	if found.Noise != believed {
+		from.correct(found.Noise, found.IsRandom)
+	}
+	reason, end := a.interpret(found, believed)
+	a.report.emit(Audited{a.report.stamp(), reason, *a.last})
+	a.warn(found)
+	return found, end, nil
+}
+
+// confirmed is a point whose value rests on repeats.
+type confirmed struct {
+	gate.Point
+	// noise is that of one draw there.
+	noise float64
+}
+
+// confirm keeps the point if it is the best so far whose value is sure.
+func (now *standing) confirm(p gate.Point, noise float64) {
+	if now.sure.X == nil || p.F+noise <= now.sure.F+now.sure.noise {
+		now.sure = confirmed{p.Clone(), noise}
+	}
+}

@@ -1,0 +1,157 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"golang.org/x/sync/errgroup"
+
+	"fdlm/engine"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/untidy"
+	"fdlm/problems"
+)
+
+// verdict is how a run with the default settings ended, and whether that was true.
+type verdict struct {
+	engine.Result
+	// groups are the rows that count it.
+	groups  []string
+	isRight bool
+}
+
+func (v verdict) claims() bool { return v.Status == engine.Converged || v.Status == engine.NoiseFloor }
+
+type indexed func(x []float64, index int) float64
+
+func (f indexed) Evaluate(_ context.Context, call engine.Call) (float64, error) {
+	return f(call.X, call.Index), nil
+}
+
+func byDefault(ctx context.Context, f indexed, x0 []float64, seed uint64) engine.Result {
+	result, _ := engine.Run(ctx, f, x0, engine.Settings{Seed: seed}, engine.Link{}) // the settings are valid
+	return result
+}
+
+func judgeAll(ctx context.Context, count int, judge func(k int) verdict) ([]verdict, error) {
+	verdicts := make([]verdict, count)
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for k := range count {
+		group.Go(func() error {
+			verdicts[k] = judge(k)
+			return context.Cause(ctx)
+		})
+	}
+	return verdicts, group.Wait()
+}
+
+// untidyTable judges that many generated objectives. Each first seed has a million of its own.
+func untidyTable(ctx context.Context, firstSeed uint64, count int) ([][]string, error) {
+	const seedsApart = 1_000_000
+	verdicts, err := judgeAll(ctx, count, func(k int) verdict {
+		seed := firstSeed*seedsApart + uint64(k)
+		o := untidy.New(seed)
+		result := byDefault(ctx, o.Observe, o.X0, seed)
+		return verdict{result, []string{"all", string(o.Shape), string(o.Noise)}, o.IsRight(result.X)}
+	})
+	groups := []string{"all"}
+	for _, shape := range untidy.Shapes() {
+		groups = append(groups, string(shape))
+	}
+	for _, noise := range untidy.Noises() {
+		groups = append(groups, string(noise))
+	}
+	rows := [][]string{{"", "cases", "right", "and claimed", "false", "flat", "calls", "audit"}}
+	for _, group := range groups {
+		t := tallyOf(verdicts, group)
+		if t.runs > 0 {
+			rows = append(rows, []string{
+				group, strconv.Itoa(t.runs), percent(t.right, t.runs), percent(t.claimed-t.wrong, t.runs), percent(t.wrong, t.runs),
+				strconv.Itoa(t.flat), perParameter(t.calls), perParameter(t.audits),
+			})
+		}
+	}
+	return rows, err
+}
+
+// claimsTable judges the successes on the test problems.
+func claimsTable(ctx context.Context, chosen []problems.Problem, seeds []uint64) ([][]string, error) {
+	settings := noiseSettings()
+	verdicts, err := judgeAll(ctx, len(chosen)*len(settings)*len(seeds), func(k int) verdict {
+		seed, noise, p := seeds[k%len(seeds)], settings[k/len(seeds)%len(settings)], chosen[k/len(seeds)/len(settings)]
+		observe := func(x []float64, index int) float64 { return noise.Apply(p.F(x), x, seed, index) }
+		v := verdict{Result: byDefault(ctx, observe, p.X0, seed), groups: []string{string(p.Set), "both"}}
+		v.isRight = v.claims() && isLocalMinimum(ctx, p, noise, v.X)
+		return v
+	})
+	rows := [][]string{{"set", "runs", "claimed", "false, of those", "audit"}}
+	for _, group := range []string{string(problems.MoreWild), string(problems.Schittkowski), "both"} {
+		if t := tallyOf(verdicts, group); t.claimed > 0 {
+			rows = append(rows, []string{group, strconv.Itoa(t.runs), percent(t.claimed, t.runs), percent(t.wrong, t.claimed), perParameter(t.audits)})
+		}
+	}
+	return rows, err
+}
+
+// isLocalMinimum reports whether a solver that sees no noise, with ten times the budget, gains at most 30 times the noise from x.
+func isLocalMinimum(ctx context.Context, p problems.Problem, noise problems.Noise, x []float64) bool {
+	const allowed, ofFirstGap, ofF = 30, 1e-14, 1e-10 // the last two stand in for the noise of doubles
+	f := p.F(x)
+	level := noise.Xi / math.Sqrt(3)
+	if noise.Kind == problems.StochasticMultiplicative || noise.Kind == problems.DeterministicMultiplicative {
+		level *= math.Abs(f)
+	}
+	limit := allowed * max(level, ofFirstGap*(p.F(p.X0)-p.FStar), ofF*math.Abs(f))
+	if f-p.FStar <= limit {
+		return true
+	}
+	exact, _ := engine.Minimize(ctx, p.F, x, engine.Settings{Budget: 10 * budgetPerParameter * len(x)})
+	return f-p.F(exact.X) <= limit
+}
+
+type tally struct {
+	// wrong counts the claims that are not right.
+	runs, right, claimed, wrong, flat int
+	// calls and audits hold the evaluations of each run, and of each claim's audit, for each parameter.
+	calls, audits []float64
+}
+
+func tallyOf(verdicts []verdict, group string) tally {
+	var t tally
+	count := func(counter *int, isSo bool) {
+		if isSo {
+			*counter++
+		}
+	}
+	for _, v := range verdicts {
+		if !slices.Contains(v.groups, group) {
+			continue
+		}
+		t.runs++
+		count(&t.right, v.isRight)
+		count(&t.claimed, v.claims())
+		count(&t.wrong, v.claims() && !v.isRight)
+		count(&t.flat, v.Status == engine.Flat)
+		n := float64(len(v.X))
+		t.calls = append(t.calls, float64(v.Evaluations)/n)
+		if v.claims() && v.Audit != nil {
+			t.audits = append(t.audits, float64(v.Audit.Evaluations)/n)
+		}
+	}
+	return t
+}
+
+func percent(part, whole int) string { return fmt.Sprintf("%.1f", 100*float64(part)/float64(whole)) }
+
+// perParameter is the median.
+func perParameter(calls []float64) string {
+	if len(calls) == 0 {
+		return "-"
+	}
+	return fmt.Sprintf("%.0fn", numeric.Median(calls))
+}

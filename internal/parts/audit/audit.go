@@ -1,0 +1,215 @@
+// Package audit decides whether a point has been shown to be a minimum: f must rise, clear of the
+// noise, on both sides along every direction of a spanning set, and those rises must leave no room
+// for a gain beyond the noise. It takes a solver's noise, sizes and directions as first guesses only.
+// Minuit does the like when it measures the Hessian anew. Below, e is the least change that counts.
+package audit
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
+	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
+)
+
+// Request describes an audit.
+type Request struct {
+	Space  *space.Space
+	Source gate.Source
+	Random *rand.Rand
+	Guard  *outlier.Guard
+	// At is the point to examine. Rival is the lowest that was ever seen, which may have been luck.
+	At, Rival gate.Point
+
+	// Noise is what the solver believes, and IsRandom whether it has seen a repeat differ.
+	Noise    float64
+	IsRandom bool
+	// Least is the smallest change that counts anyway, for rounding or because it is negligible.
+	Least float64
+	// Gained is how far f has fallen in the whole run, and Usual the size of f that is known to be real.
+	Gained, Usual float64
+
+	// HasResponded is true if f clearly did so at the start, and so is not flat.
+	HasResponded bool
+	// FirstNoise is the noise at the start.
+	FirstNoise float64
+
+	// Reach has a typical distance for each variable, and Widths one at which f may rise by about 20 times the noise,
+	// or 0 if the variable has had no effect.
+	Reach, Widths []float64
+	// Hints are directions of about that rise. With one for each variable, all cross terms are measured.
+	Hints [][]float64
+
+	// OnProgress hears how many of the directions under examination are closed.
+	OnProgress func(closed, of int)
+}
+
+// Verdict is what an audit has shown.
+type Verdict int
+
+// The verdicts.
+const (
+	pending   Verdict = iota
+	Closed            // a minimum
+	Lower             // a lower point
+	Misjudged         // the noise is not what the solver thought
+	Open              // neither a minimum nor a lower point
+	Flat              // f responds to nothing
+)
+
+// Direction is one that was scanned.
+type Direction struct {
+	// Variable is that of an axis. Otherwise it is -1, and Tangent is the direction.
+	Variable int
+	Tangent  []float64
+	Finding  scan.Finding
+	// Sides are backwards and forwards.
+	Sides [2]scan.Side
+	// IsUnsettled marks a valley that grew flatter at every look.
+	IsUnsettled bool
+}
+
+// IsClosed reports whether nothing can be gained along the direction, as far as f can be followed.
+func (d Direction) IsClosed() bool {
+	ends := func(side scan.Side) bool { return side.Ending == scan.Rise || side.Ending == scan.Bound }
+	return d.Finding == scan.Silent || ends(d.Sides[0]) && ends(d.Sides[1]) && !d.IsUnsettled
+}
+
+// Report is an audit's outcome.
+type Report struct {
+	Verdict Verdict
+	// Best is the audited point with a value measured anew, or a lower one.
+	Best gate.Point
+	// Gain is by how much that is lower.
+	Gain float64
+	// Noise is that of one value. Unit is e: it is less where values were averaged, and more where f moves in stairs.
+	Noise, Unit float64
+	IsRandom    bool
+	// Drift is by how much the value at the point has changed during the audit, if that is clear.
+	Drift float64
+	// Bound is the most that is left to gain at a closed point.
+	Bound float64
+	// Directions holds the axes, and then the combined directions.
+	Directions []Direction
+	// IsPartial is true if the verdict is open only because there are too many directions to examine under such a noise.
+	IsPartial bool
+	// Edge is the direction in which f fell up to an edge, if that ended the audit.
+	Edge *Direction
+	// Model is nil, or has a direction of a curvature of 1 for each variable.
+	Model [][]float64
+	// Widths has each axis's natural width, or 0.
+	Widths []float64
+}
+
+// Silent marks the variables that have no effect.
+func (r Report) Silent() []bool {
+	silent := make([]bool, len(r.Widths))
+	for _, d := range r.Directions {
+		if d.Variable >= 0 {
+			silent[d.Variable] = d.Finding == scan.Silent
+		}
+	}
+	return silent
+}
+
+// examination is the state of one audit.
+type examination struct {
+	Request
+	Report
+	// source gives the mean of that many draws.
+	source   gate.Source
+	averaged float64
+	stencil  *stencil.Stencil
+	// centre is the point, and repeats are the values behind its F.
+	centre  gate.Point
+	repeats []float64
+	axes    []scan.Cut
+	valley  *valley
+}
+
+// Run examines the point. A heavy noise proves nothing yet: such a point is examined again, with averaged values.
+func Run(r Request) (Report, error) {
+	found, err := run(r, 1)
+	if err == nil && found.Verdict == Misjudged && found.Drift == 0 && slices.Max(found.Widths) > 0 {
+		r = r.withNoise(found.Noise)
+		found, err = run(r, 1)
+	}
+	if err != nil || found.Verdict != Closed {
+		return found, err
+	}
+	// A noise that has fallen with f may fall further, and so is no floor while it is a fair share of f.
+	share := 0.0
+	if found.Noise < r.FirstNoise/agreement && found.Noise > r.Least {
+		share = found.Noise / math.Abs(found.Best.F)
+	}
+	isHeavy := share > heavyShare || found.Noise > max(heavyShare*r.Gained, r.Least)
+	switch {
+	case share > partialShare && !r.isSpanned() && math.Abs(found.Best.F) > found.Bound:
+		found.Verdict = Open
+		found.IsPartial = true
+	case isHeavy && found.IsRandom:
+		r.At, r.Rival = found.Best, found.Best
+		return run(r, heavyDraws)
+	}
+	return found, nil
+}
+
+// withNoise follows a repeatable noise that proved smaller. The lowest value ever seen can then be believed.
+func (r Request) withNoise(noise float64) Request {
+	factor := math.Sqrt(noise / r.Noise)
+	r.Noise = noise
+	r.Widths = numeric.Scaled(factor, r.Widths)
+	r.Hints = slices.Clone(r.Hints)
+	for j, hint := range r.Hints {
+		r.Hints[j] = numeric.Scaled(factor, hint)
+	}
+	if r.Rival.F < r.At.F && !r.Guard.HasMet() {
+		r.At = r.Rival
+	}
+	return r
+}
+
+func (r Request) isSpanned() bool { return len(r.Hints) == r.Space.Dim() }
+
+func run(r Request, averaged int) (Report, error) {
+	e := &examination{Request: r, source: r.Source, averaged: float64(averaged)}
+	if averaged > 1 {
+		e.source = gate.Averaged(r.Source, averaged)
+	}
+	e.Report.Widths = make([]float64, r.Space.Dim())
+	e.stencil = stencil.New(e.source, r.Space.Dim())
+	e.stencil.Guard = r.Guard
+	steps := []func() error{e.measureCentre, e.tryRival, e.scanAxes, e.checkNoise, e.sweep, e.scanValleys, e.tryNewtonPoint, e.lookFurther, e.checkDrift}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return Report{}, err
+		}
+		if e.Verdict != pending {
+			return e.Report, nil
+		}
+	}
+	e.Verdict = Closed
+	if slices.ContainsFunc(e.Directions, func(d Direction) bool { return !d.IsClosed() }) {
+		e.Verdict = Open
+	}
+	return e.Report, nil
+}
+
+func (e *examination) reportProgress() {
+	closed := 0
+	for _, d := range e.Directions {
+		if d.IsClosed() {
+			closed++
+		}
+	}
+	e.OnProgress(closed, max(len(e.Directions), e.Space.Dim()))
+}
+
+func (e *examination) limits(i int) (narrowest, widest float64) {
+	return scan.Limits(e.Space, i, e.centre.X[i])
+}

@@ -1,0 +1,60 @@
+package audit
+
+import (
+	"math"
+
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/stencil"
+)
+
+// usualRise is the rise at a direction's natural width, in e.
+const usualRise = 20.0
+
+// scanAxes scans each variable alone. Where one moves f only in stairs, nothing finer counts for the others either.
+func (e *examination) scanAxes() error {
+	const attempts = 2
+	n := e.Space.Dim()
+	along := stencil.Axes{Space: e.Space, Lengths: numeric.Filled(n, 1.0)}
+	guesses := numeric.Scaled(math.Sqrt(e.Unit/e.Request.Noise), e.Request.Widths)
+	e.axes = make([]scan.Cut, n)
+	e.Directions = make([]Direction, n)
+	for i := range e.Directions {
+		e.Directions[i].Variable = i
+		if guesses[i] == 0 {
+			guesses[i] = e.Reach[i] * numeric.Jitter(e.Random)
+		}
+	}
+	for range attempts {
+		e.reportProgress()
+		seen, err := e.examine(along, guesses, e.limits)
+		if err != nil {
+			return err
+		}
+		stair := 0.0
+		for i, cut := range seen.cuts {
+			if guesses[i] > 0 {
+				e.axes[i] = cut
+				e.Directions[i].Finding = cut.Finding
+				e.Directions[i].Sides = seen.sides[i]
+			}
+			if cut.HasWidth() {
+				e.Report.Widths[i] = cut.Width()
+			}
+			if cut.HasWidth() && cut.Finding != scan.Fits && e.Directions[i].IsClosed() {
+				stair = max(stair, cut.Response()/usualRise)
+			}
+		}
+		if stair <= e.Unit || e.Verdict != pending {
+			return nil
+		}
+		e.Unit = stair
+		for i, cut := range e.axes {
+			guesses[i] = 0
+			if cut.Finding != scan.Silent && cut.Count > 0 && cut.Response() < 2*scan.Clear*stair {
+				guesses[i] = cut.Width() * math.Sqrt(usualRise*stair/cut.Response())
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package audit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"fdlm/internal/parts/numeric"
+)
+
+// softShare is the least share of its curvature that a curve must keep when the others follow it. Below
+// that, what is left is not clear of its error, and must be scanned itself.
+const softShare = 0.4
+
+// valley is a set of curves with the cross terms between them, each as a share of the two curves' rises.
+type valley struct {
+	curves []curve
+	// tilt[i][j] is how the slope along j changes with t on i, and pull[i][j] how it does with t².
+	tilt, pull [][]float64
+}
+
+func newValley(all []curve) *valley {
+	v := &valley{curves: all}
+	for range all {
+		v.tilt = append(v.tilt, make([]float64, len(all)))
+		v.pull = append(v.pull, make([]float64, len(all)))
+	}
+	return v
+}
+
+// split sorts the usable curves into firm ones, whose curvatures are clear together, and soft ones.
+func (v *valley) split() (firm, soft []int) {
+	var order []int
+	for k := range v.curves {
+		if v.curves[k].isUsable() {
+			order = append(order, k)
+		}
+	}
+	// A valley's walls come first, and the curves that they pull on after them.
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numeric.Norm(v.pull[a]), numeric.Norm(v.pull[b])) })
+	var rest []int
+	for _, k := range order {
+		if v.curves[k].cut.IsCentral() && v.share(k, firm) >= softShare {
+			firm = append(firm, k)
+		} else {
+			rest = append(rest, k)
+		}
+	}
+	for _, k := range rest {
+		if !v.curves[k].isFinal && v.share(k, firm) < softShare {
+			soft = append(soft, k)
+		}
+	}
+	return firm, soft
+}
+
+func pick(values []float64, positions []int) []float64 {
+	picked := make([]float64, len(positions))
+	for k, position := range positions {
+		picked[k] = values[position]
+	}
+	return picked
+}
+
+// solve divides by the firm curves' matrix of tilts.
+func (v *valley) solve(firm []int, right []float64) []float64 {
+	if len(firm) == 0 {
+		return nil
+	}
+	tilts := mat.NewSymDense(len(firm), nil)
+	for a, i := range firm {
+		for b, j := range firm[:a] {
+			tilts.SetSym(a, b, v.tilt[i][j])
+		}
+		tilts.SetSym(a, a, 1)
+	}
+	solution := mat.NewVecDense(len(firm), nil)
+	var factors mat.Cholesky
+	if factors.Factorize(tilts) { // which split has seen to
+		_ = factors.SolveVecTo(solution, mat.NewVecDense(len(firm), right))
+	}
+	return solution.RawVector().Data
+}
+
+// share is the Rayleigh quotient of curve k when the firm ones follow it.
+func (v *valley) share(k int, firm []int) float64 {
+	kept, length := 1.0, 1.0
+	for _, terms := range [][]float64{pick(v.tilt[k], firm), pick(v.pull[k], firm)} {
+		following := v.solve(firm, terms)
+		kept -= numeric.Dot(terms, following)
+		length += numeric.Dot(following, following)
+	}
+	return kept / length
+}
+
+// scale converts a curve's t to the units in which tilts are measured.
+func (v *valley) scale(k int, unit float64) float64 {
+	rise := v.curves[k].rise() / (usualRise * unit)
+	if v.curves[k].isKinked {
+		return rise
+	}
+	return math.Sqrt(rise)
+}
+
+// relaxed is curve k with the firm ones following it along the valley's floor.
+func (v *valley) relaxed(k int, firm []int, unit float64) curve {
+	c := curve{tangent: slices.Clone(v.curves[k].tangent), bend: slices.Clone(v.curves[k].bend), axis: -1}
+	tilted := v.solve(firm, pick(v.tilt[k], firm))
+	pulled := v.solve(firm, pick(v.pull[k], firm))
+	for a, j := range firm {
+		ratio := v.scale(k, unit) / v.scale(j, unit)
+		floats.AddScaled(c.tangent, -ratio*tilted[a], v.curves[j].tangent)
+		floats.AddScaled(c.bend, -ratio*pulled[a], v.curves[j].tangent)
+	}
+	return c
+}
+
+// newton gives the move to the minimum of the firm curves' model, and what that promises. The
+// imbalance is what the same differences between the sides would leave to gain on a cone.
+func (v *valley) newton(firm []int, unit float64) (move []float64, promise, imbalance float64) {
+	slopes := make([]float64, len(firm))
+	for a, j := range firm {
+		c := &v.curves[j]
+		slopes[a] = (c.change(1) - c.change(-1)) / 2 / v.scale(j, unit)
+	}
+	steps := v.solve(firm, slopes)
+	curvature := 2 * usualRise * unit
+	move = make([]float64, len(v.curves[0].tangent))
+	for a, j := range firm {
+		v.curves[j].addTo(move, -steps[a]/curvature/v.scale(j, unit))
+	}
+	squared := max(0, numeric.Dot(slopes, steps))
+	return move, squared / curvature / 2, math.Sqrt(squared)
+}

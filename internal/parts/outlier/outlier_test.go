@@ -1,0 +1,52 @@
+package outlier
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/partstest"
+	"fdlm/internal/parts/space"
+)
+
+func TestOnlyAValueThatDoesNotComeAgainIsReplaced(t *testing.T) {
+	step := func(x []float64) float64 { return 1 + 50*math.Floor(x[0]) }
+	source := partstest.New(space.Unbounded(0), partstest.Noisy(step, 0.01, 1))
+	points := gate.Points(3, func(k int, z []float64) { z[0] = float64(k) / 2 })
+	values := gate.NewValues(3, 1)
+	copy(values.F, []float64{1.01, -40, 51})
+	var guard Guard
+	vetted, err := guard.Vet(source, points, values, 1, 0.01, func(gate.Values, int) (float64, float64) { return 1, 0.1 })
+	if err != nil || vetted.F[0] != 1.01 || math.Abs(vetted.F[1]-1) > 0.05 || vetted.F[2] != 51 || guard.Met() != 1 || source.Calls() != 4 {
+		t.Errorf("%v, with %d outliers after %d calls (%v)", vetted.F, guard.Met(), source.Calls(), err)
+	}
+}
+
+func TestFalseAlarmsGrowRare(t *testing.T) {
+	source := partstest.New(space.Unbounded(0), func([]float64) float64 { return 1000 })
+	var guard Guard
+	for range 100 {
+		if guard.Surprises(1000, 1) {
+			if _, err := guard.Settle(source, gate.Point{X: []float64{0}, F: 1000}, 0, 0.01); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if source.Calls() == 0 || source.Calls() > 5 || guard.HasMet() {
+		t.Errorf("%d repeats, and %d outliers", source.Calls(), guard.Met())
+	}
+}
+
+func TestSpikesDoNotTiltTheLine(t *testing.T) {
+	usual, change := OnLine([]float64{90, 1.01, 1.99, 3, -70, 5.02, 5.99})(gate.Values{}, 4)
+	if math.Abs(usual-4) > 0.05 || change > 0.2 {
+		t.Errorf("it expects %g, give or take %g", usual, change)
+	}
+}
+
+func TestDrawsAreSifted(t *testing.T) {
+	if kept := Without([]float64{10.01, 0, 9.98, math.NaN(), 10, 300}, 0.01); !slices.Equal(kept, []float64{10.01, 9.98, 10}) {
+		t.Error(kept)
+	}
+}
