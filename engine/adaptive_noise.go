@@ -11,7 +11,7 @@ func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
 	if err := a.meter.Follow(a.signal()); err != nil {
 		return false, err
 	}
-	if a.watch.WantsCheck(a.calls.issued()) && !a.now.noise.Given() {
+	if a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.Given() {
 		if err := a.checkFloor(); err != nil {
 			return false, err
 		}
@@ -29,21 +29,21 @@ func (a *adaptive) checkFloor() error {
 		err = a.meter.Measure(nil, "before accepting the noise floor")
 	}
 	if err == nil {
-		a.watch.Checked(a.calls.issued(), before, a.now.noise.Value())
+		a.watch.Checked(a.calls.searched(), before, a.now.noise.Value())
 	}
 	return err
 }
 
 func (a *adaptive) anchor() {
 	a.origin = level.Anchor{Point: a.now.Clone(), Noise: a.now.noise.Value()}
-	a.nextDriftCheck = a.calls.issued() + firstDriftCheck*a.space.Dim()
+	a.nextDriftCheck = a.calls.searched() + firstDriftCheck*a.space.Dim()
 }
 
 func (a *adaptive) checkDrift() error {
-	if !a.now.noise.IsRandom() || a.calls.issued() < a.nextDriftCheck {
+	if !a.now.noise.IsRandom() || a.calls.searched() < a.nextDriftCheck {
 		return nil
 	}
-	a.nextDriftCheck = 2 * a.calls.issued()
+	a.nextDriftCheck = 2 * a.calls.searched()
 	a.origin.Noise = max(a.origin.Noise, a.now.noise.Value())
 	shift, err := a.origin.Shift(a.calls.sourceFor(ForNoise))
 	if shift != 0 {

@@ -59,6 +59,8 @@ type Auditing struct {
 	// Closed counts the directions along which nothing can be gained, Of those so far.
 	Closed int `json:"closed"`
 	Of     int `json:"of"`
+	// Directions holds the first few that have been scanned.
+	Directions []Direction `json:"directions,omitzero"`
 }
 
 // Audited ends an audit.

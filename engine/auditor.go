@@ -42,7 +42,7 @@ func (a *auditor) stands() bool {
 	if a.now.F < a.f-realProgress*a.unit {
 		return false
 	}
-	return a.last.Verdict == AuditClosed || a.calls.issued() < 2*a.issued
+	return a.last.Verdict == AuditClosed || a.calls.searched() < 2*a.issued
 }
 
 // hasShownMinimum reports whether the run stands at a point that an audit has closed.
@@ -50,7 +50,7 @@ func (a *auditor) hasShownMinimum() bool { return a.stands() && a.last.Verdict =
 
 // run examines the iterate, and moves it to the best point found. The ending has no status if the run is to go on.
 func (a *auditor) run(from guesses) (audit.Report, ending, error) {
-	now, before := a.now, a.calls.issued()
+	now, before := a.now, a.calls.searched()
 	believed := now.noise.Value()
 	ofDoubles := max(4*numeric.Epsilon*math.Abs(now.F), from.graininess)
 	found, err := audit.Run(audit.Request{
@@ -60,7 +60,7 @@ func (a *auditor) run(from guesses) (audit.Report, ending, error) {
 		Least:        max(negligible*ofDoubles, now.noise.Rounding().Noise(now.F)),
 		HasResponded: a.hasResponded, FirstNoise: now.noise0, Gained: now.f0 - now.F, Usual: now.norm().Usual(),
 		Reach: from.reach, Widths: from.widths, Hints: from.hints,
-		OnProgress: func(closed, of int) { a.report.emit(Auditing{a.report.stamp(), closed, of}) },
+		OnProgress: a.reportProgress,
 	})
 	if err != nil {
 		return found, ending{}, err
@@ -70,7 +70,7 @@ func (a *auditor) run(from guesses) (audit.Report, ending, error) {
 		a.calls.gate.Retract(found.Best)
 		now.confirm(found.Best, found.Noise)
 	}
-	a.f, a.unit, a.issued = now.F, found.Unit, a.calls.issued()
+	a.f, a.unit, a.issued = now.F, found.Unit, a.calls.searched()
 	a.last = new(a.describe(found, a.issued-before))
 	if found.Noise != believed {
 		from.correct(found.Noise, found.IsRandom)

@@ -34,6 +34,23 @@ func (a *auditor) describe(found audit.Report, evaluations int) Audit {
 	return described
 }
 
+func (a *auditor) reportProgress(directions []audit.Direction) {
+	const mostListed = 60
+	if !a.report.watched() {
+		return
+	}
+	event := Auditing{Stamp: a.report.stamp(), Of: len(directions)}
+	for _, d := range directions {
+		if d.IsClosed() {
+			event.Closed++
+		}
+		if d.Finding != scan.Unscanned && len(event.Directions) < mostListed {
+			event.Directions = append(event.Directions, a.describeDirection(d))
+		}
+	}
+	a.report.emit(event)
+}
+
 func scanned(found audit.Report) []audit.Direction {
 	if found.Edge != nil {
 		return []audit.Direction{*found.Edge}

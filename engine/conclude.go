@@ -44,32 +44,43 @@ func (s *solver) conclude(end ending) error {
 			end = s.interruption()
 		}
 	}
-	s.result = s.describeResult(end, best, draws)
-	if s.isExtended(end) {
-		return nil
-	}
-	announce := func() { s.report.emit(Finished{s.report.stamp(), s.describeResult(end, best, draws)}) }
-	announce()
-	for end.extendable() && s.steering.lingerForControl() {
-		before := s.steering.limits
-		if s.isExtended(end) {
+	s.hasConcluded = true
+	defer func() { s.hasConcluded = false }()
+	for isNews := true; ; {
+		before, issued := s.steering.limits, s.calls.issued()
+		s.serveSlices(best.X)
+		isExtended := s.isExtended(end)
+		s.result = s.describeResult(end, best, draws)
+		if isExtended && !isNews {
 			s.steering.unpause()
+		}
+		if isExtended {
 			return nil
 		}
-		if s.steering.limits != before { // it was not enough
-			announce()
+		if isNews || s.steering.limits != before || s.calls.issued() != issued {
+			s.report.emit(Finished{s.report.stamp(), s.describeResult(end, best, draws)})
+		}
+		isNews = false
+		if !s.steering.lingerForControl(end) {
+			return errEnded
 		}
 	}
-	return errEnded
 }
 
-func (s *solver) isExtended(end ending) bool {
-	if !end.extendable() {
-		return false
+func (s *solver) serveSlices(through []float64) {
+	for s.ctx.Err() == nil {
+		control, ok := s.steering.nextSlice()
+		if !ok {
+			return
+		}
+		s.takeSlice(through, control)
 	}
-	s.steering.poll()
+}
+
+// isExtended goes by the controls that have been polled.
+func (s *solver) isExtended(end ending) bool {
 	mayGoOn := end.status == BudgetSpent || s.steering.keepGoing
-	return mayGoOn && s.calls.issued() < s.searchBudget()
+	return end.extendable() && mayGoOn && s.calls.issued() < s.searchBudget()
 }
 
 // bestPoint prefers the iterate, which rests on whole gradients, to the lowest

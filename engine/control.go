@@ -5,7 +5,7 @@ import "time"
 // Action is a way to steer a run.
 type Action string
 
-// The actions. Pause and Stop take effect between two evaluations. EstimateNoise
+// The actions. Pause and Stop take effect between two evaluations. EstimateNoise, TakeSlice
 // and the choice of differences wait until the current gradient or line search is complete.
 const (
 	Pause    Action = "pause"
@@ -22,14 +22,18 @@ const (
 	AutoDifferences Action = "auto-differences"
 	// SetBudget makes Control.Budget the new total.
 	SetBudget Action = "set-budget"
+	// TakeSlice samples f along a line, as Control.Slice asks, and changes no decision. A paused or lingering run does so too.
+	// Control.Budget may raise the total for it.
+	TakeSlice Action = "slice"
 	// KeepGoing turns Settings.KeepGoing on.
 	KeepGoing Action = "keep-going"
 )
 
 // Control is one request to a running solver.
 type Control struct {
-	Action Action `json:"action"`
-	Budget int    `json:"budget,omitzero"`
+	Action Action        `json:"action"`
+	Budget int           `json:"budget,omitzero"`
+	Slice  *SliceRequest `json:"slice,omitzero"`
 }
 
 // Link connects a run to whoever watches and steers it. The zero value connects nothing.
@@ -44,6 +48,8 @@ type Link struct {
 	// Linger makes a run whose status is [Status.Extendable] wait after its [Finished]
 	// event. SetBudget and KeepGoing then let it go on; Stop makes Run return that result.
 	Linger bool
+	// AlwaysLinger makes it wait so with any status that [Status.Lingers], for TakeSlice.
+	AlwaysLinger bool
 
 	Replay Replay
 	// Prior carries the counts of an earlier run into this one, which starts afresh at x0.

@@ -68,6 +68,9 @@ func (c *caller) Halt() error { return c.halt() }
 
 func (c *caller) issued() int { return c.gate.Tally().Issued }
 
+// searched leaves out the slices, on which no decision may depend.
+func (c *caller) searched() int { return c.issued() - c.spent.Slice }
+
 // source is the gate as the parts see it, for one purpose.
 type source struct {
 	calls   *caller

@@ -5,7 +5,7 @@ import "fdlm/engine/noise"
 // Event is something that the solver did. Its numbers are finite (but see [Result]),
 // its sentences are ASCII but for Settings.Names, and its slices belong to the receiver. Later releases may add kinds.
 //
-// [Progress], [Steered] and [Finished] depend on when a run was steered or stopped.
+// [Progress], [Sampling], [Steered] and [Finished] depend on when a run was steered or stopped.
 // All other kinds are decisions: a [Replay] sends them again, the same and in the same order.
 type Event interface {
 	When() Stamp
@@ -40,6 +40,15 @@ type Progress struct {
 	Failed  int     `json:"failed"`
 }
 
+// Sampling announces the row of an ECnoise table, whose points are evaluated next and in order. It decides nothing, and may be dropped.
+type Sampling struct {
+	Stamp
+	Count int `json:"count"`
+	// Known is the position of the one point that is not, or -1. Its value is F.
+	Known int     `json:"known"`
+	F     float64 `json:"f"`
+}
+
 // NoiseSampled is one ECnoise table; [noise.Table] rebuilds its columns from Values.
 type NoiseSampled struct {
 	Stamp
@@ -53,6 +62,8 @@ type NoiseSampled struct {
 	// Noise is what the solver believes after this table. It may differ from the
 	// table's own reading, through pooling and floors.
 	Noise Noise `json:"noise"`
+	// Why says why it differs, in a few words, or is empty.
+	Why string `json:"why,omitzero"`
 }
 
 // TrialVerdict is the judgement on one trial step.
@@ -127,6 +138,14 @@ type Recovered struct {
 	IntervalAfter  float64 `json:"interval_after"`
 	FBefore        float64 `json:"f_before"`
 	FAfter         float64 `json:"f_after"`
+	// Tests holds those that were tried, in order. The last one decided.
+	Tests []RecoveryTest `json:"tests,omitzero"`
+}
+
+// RecoveryTest is what Recovery found when it tried one of its cases.
+type RecoveryTest struct {
+	Case    RecoveryCase `json:"case"`
+	Finding string       `json:"finding"`
 }
 
 // Switched is a change of the difference formula, or of who chooses it.
@@ -145,6 +164,7 @@ type Topic string
 const (
 	AboutModel   Topic = "model"   // a curvature pair was skipped, or the model was reset
 	AboutNoise   Topic = "noise"   // the noise was found to follow f, say
+	AboutSlice   Topic = "slice"   // one could not be taken
 	AboutFailure Topic = "failure" // a failed evaluation or a penalty value was worked around
 )
 

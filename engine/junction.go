@@ -16,9 +16,12 @@ func (s *solver) junction(delay time.Duration) error {
 	return s.conclude(s.interruption())
 }
 
-func (s *solver) carryOut(action Action) error {
+func (s *solver) carryOut(control Control) error {
 	now := s.now
-	switch action {
+	switch control.Action {
+	case TakeSlice:
+		s.takeSlice(now.X, control)
+		return nil
 	case EstimateNoise:
 		now.noise.Doubt()
 		if err := s.method.measureNoise(nil, onRequest); err != nil {

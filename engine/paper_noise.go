@@ -52,7 +52,7 @@ func (p *paper) estimateNoise(direction []float64, reason string) (table level.T
 	ofDoubles := numeric.Epsilon * math.Abs(now.F)
 	row := level.Row{
 		Through: now.Point, Direction: direction, Spacing: tuning.NoiseSpacing * max(1, numeric.Norm(now.X)),
-		Count: tuning.NoiseValues, Centre: tuning.NoiseValues / 2,
+		Count: tuning.NoiseValues, Centre: tuning.NoiseValues / 2, OnBegin: p.report.Sampling,
 	}
 	for attempt := 1; attempt <= tuning.NoiseAttempts && table.Verdict != noise.OK; attempt++ {
 		sample, ok, err := row.Sample(p.calls.sourceFor(ForNoise), p.space)

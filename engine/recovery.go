@@ -14,6 +14,7 @@ type remedy struct {
 	to     search.Step
 	which  RecoveryCase
 	reason string
+	tests  []RecoveryTest
 }
 
 // recoverFrom finds out why the search along l failed, and acts.
@@ -34,6 +35,7 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 	event.Stamp = s.report.stamp()
 	event.Case = chosen.which
 	event.Reason = chosen.reason
+	event.Tests = chosen.tests
 	event.NoiseAfter = now.noise.Value()
 	event.IntervalAfter = numeric.Finite(now.interval)
 	event.FAfter = now.sign * chosen.to.F
@@ -41,18 +43,34 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 	return step{Step: chosen.to, recovery: chosen.which}, nil
 }
 
+// inquiry collects the tests of one Recovery.
+type inquiry []RecoveryTest
+
+// try notes the test of the next case, and passes its outcome on.
+func (q *inquiry) try(isMet bool, format string, numbers ...any) bool {
+	*q = append(*q, RecoveryTest{RecoveryCase(len(*q) + 1), fmt.Sprintf(format, numbers...)})
+	return isMet
+}
+
+// decide ends the inquiry with the case last tried.
+func (q *inquiry) decide(to search.Step, format string, numbers ...any) remedy {
+	return remedy{to, RecoveryCase(len(*q)), fmt.Sprintf(format, numbers...), *q}
+}
+
 // chooseRecovery is the paper's Algorithm 2.
 func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
+	var q inquiry
 	now := s.now
 	noise, interval := now.noise.Value(), now.interval
 	if err := s.method.measureNoise(&l, "the line search failed"); err != nil {
 		return remedy{}, err
 	}
 	proposed := s.method.bestInterval()
-	if proposed < s.tuning.IntervalLow*interval || proposed > s.tuning.IntervalHigh*interval {
+	low, high := s.tuning.IntervalLow*interval, s.tuning.IntervalHigh*interval
+	if q.try(proposed < low || proposed > high, "a noise of %.2g asks for %.2g; %.2g to %.2g would fit", now.noise.Value(), proposed, low, high) {
 		now.interval = proposed
-		return remedy{search.Step{Point: now.Point}, NewInterval, fmt.Sprintf(
-			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, now.noise.Value())}, nil
+		return q.decide(search.Step{Point: now.Point},
+			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, now.noise.Value()), nil
 	}
 
 	near, err := s.stepOneInterval(l)
@@ -60,24 +78,29 @@ func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 		return remedy{}, err
 	}
 	best := s.method.stencilBest()
-	meetsArmijo := near.F-now.F <= s.tuning.Armijo*near.Length*l.Slope && near.F < now.F
-	nearIsLowest := near.F <= best.F && near.F <= now.F
-	stencilIsLowest := best.F < now.F
-
+	nearChange, bestChange, allowed := near.F-now.F, best.F-now.F, s.tuning.Armijo*near.Length*l.Slope
 	switch {
-	case meetsArmijo:
-		return remedy{near, SmallStep, fmt.Sprintf("a step of one interval gains %.2g and passes the Armijo test", now.F-near.F)}, nil
-	case nearIsLowest:
-		return remedy{near, LowerStep, fmt.Sprintf("a step of one interval gains %.2g, and no stencil point is better", now.F-near.F)}, nil
-	case stencilIsLowest:
-		return remedy{search.Step{Point: best}, StencilPoint, fmt.Sprintf("moved to the best stencil point, which gains %.2g", now.F-best.F)}, nil
+	case q.try(nearChange <= allowed && near.F < now.F, "it changes f by %s, and must by %.2g", changeInWords(nearChange), allowed):
+		return q.decide(near, "a step of one interval gains %.2g and passes the Armijo test", now.F-near.F), nil
+	case q.try(near.F <= best.F && near.F <= now.F, "it changes f by %s, the stencil's best by %s", changeInWords(nearChange), changeInWords(bestChange)):
+		return q.decide(near, "a step of one interval gains %.2g, and no stencil point is better", now.F-near.F), nil
+	case q.try(best.F < now.F, "the best changes f by %s", changeInWords(bestChange)):
+		return q.decide(search.Step{Point: best}, "moved to the best stencil point, which gains %.2g", now.F-best.F), nil
 	}
 	if err := s.method.measureNoise(nil, "nothing nearby is better"); err != nil {
 		return remedy{}, err
 	}
 	now.interval = s.method.bestInterval()
-	return remedy{search.Step{Point: now.Point}, NoiseMeasured, fmt.Sprintf(
-		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value(), now.interval)}, nil
+	q.try(true, "along a new direction, the noise is %.2g", now.noise.Value())
+	return q.decide(search.Step{Point: now.Point},
+		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value(), now.interval), nil
+}
+
+func changeInWords(change float64) string {
+	if !numeric.IsFinite(change) {
+		return "no value"
+	}
+	return fmt.Sprintf("%+.2g", change)
 }
 
 // stepOneInterval has no value if the line leads nowhere.

@@ -2,8 +2,10 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"fdlm/engine/noise"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
@@ -75,8 +77,34 @@ func (r *reporter) Sampled(table level.Table, reason string, final bool) {
 	r.emit(NoiseSampled{
 		Stamp: r.stamp(), Reason: reason, Spacing: numeric.Finite(table.Spacing),
 		Values: numeric.Scaled(r.now.sign, table.Values), Estimate: estimate,
-		Final: final, Noise: r.now.describeNoise(),
+		Final: final, Noise: r.now.describeNoise(), Why: r.whyNoiseDiffers(table, final),
 	})
+}
+
+func (r *reporter) whyNoiseDiffers(table level.Table, final bool) string {
+	const same = 0.05
+	known := r.now.noise
+	switch {
+	case !final:
+		return "sampling again"
+	case math.Abs(known.Value()-table.Noise) <= same*known.Value():
+		return ""
+	case known.RoundingExplains(r.now.F) && known.Value() == known.Rounding().Noise(r.now.F):
+		return "the output's rounding"
+	case table.Verdict == noise.SpacingTooLarge:
+		return "a limit: no column settles"
+	case table.Verdict == noise.SpacingTooSmall:
+		return "kept: most values are equal"
+	case r.now.isNoiseless():
+		return "the rounding of doubles"
+	}
+	return "pooled with earlier ones"
+}
+
+func (r *reporter) Sampling(count, known int) {
+	if r.watched() {
+		r.emit(Sampling{r.stamp(), count, known, r.now.sign * r.now.F})
+	}
 }
 
 var trialVerdicts = map[search.Verdict]TrialVerdict{

@@ -26,6 +26,9 @@ const (
 // Extendable reports whether a run that ended so can go on, given [SetBudget] or [KeepGoing].
 func (s Status) Extendable() bool { return s == BudgetSpent || s == NoiseFloor || s == Stalled }
 
+// Lingers reports whether a run that ended so can still take slices; see [Link].
+func (s Status) Lingers() bool { return s.Extendable() || s == Converged || s == Flat }
+
 // NoiseKind says how the noise behaves.
 type NoiseKind string
 
@@ -56,6 +59,7 @@ const (
 	ForLineSearch Purpose = "line-search"
 	ForRecovery   Purpose = "recovery"
 	ForAudit      Purpose = "audit"
+	ForSlice      Purpose = "slice"
 	ForResult     Purpose = "result" // fresh draws of f at the returned point
 )
 
@@ -67,6 +71,7 @@ type Spent struct {
 	LineSearch int `json:"line_search"`
 	Recovery   int `json:"recovery"`
 	Audit      int `json:"audit,omitzero"`
+	Slice      int `json:"slice,omitzero"`
 	Result     int `json:"result"`
 }
 
@@ -85,6 +90,8 @@ func (s *Spent) Add(purpose Purpose) {
 		s.Recovery++
 	case ForAudit:
 		s.Audit++
+	case ForSlice:
+		s.Slice++
 	case ForResult:
 		s.Result++
 	}

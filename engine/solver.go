@@ -32,7 +32,12 @@ type solver struct {
 	// issuedBefore counts the evaluations up to the last completed iteration.
 	issuedBefore int
 
-	result Result
+	// latestDirection is that of the latest line search, or empty.
+	latestDirection []float64
+
+	// hasConcluded is true while a result stands.
+	hasConcluded bool
+	result       Result
 }
 
 func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings Settings, link Link) *solver {
@@ -105,7 +110,9 @@ func (s *solver) iterate() error {
 		return err
 	}
 	s.report.iteration++
-	next, err := s.findStep(s.method.direction())
+	line := s.method.direction()
+	s.latestDirection = append(s.latestDirection[:0], line.Direction...)
+	next, err := s.findStep(line)
 	if err != nil {
 		return err
 	}
@@ -150,7 +157,7 @@ func (s *solver) evaluateStart() error {
 
 // completeIteration reports the new iterate and applies the stopping tests.
 func (s *solver) completeIteration() error {
-	issued := s.calls.issued()
+	issued := s.calls.searched()
 	if issued == s.issuedBefore { // without this, overflow could make the loop spin for ever
 		return s.conclude(ending{status: Stalled, message: "No step or interval can be represented here: rescale the objective or its parameters."})
 	}

@@ -14,7 +14,8 @@ type steering struct {
 	inbox  inbox
 	replay Replay
 	pace   time.Duration
-	linger bool
+	// linger and alwaysLinger are those of [Link].
+	linger, alwaysLinger bool
 
 	paused bool
 	// steps counts the iterations that a paused run may still finish.
@@ -41,7 +42,7 @@ type request struct {
 func newSteering(ctx context.Context, settings Settings, link Link, report *reporter) *steering {
 	st := &steering{
 		limits: limits{settings.Budget, settings.KeepGoing},
-		ctx:    ctx, report: report, replay: link.Replay, pace: link.Pace, linger: link.Linger,
+		ctx:    ctx, report: report, replay: link.Replay, pace: link.Pace, linger: link.Linger, alwaysLinger: link.AlwaysLinger,
 	}
 	st.replay.Then = slices.Clip(st.replay.Then)
 	return st
@@ -88,7 +89,7 @@ func (st *steering) receive(r request) {
 		st.budget = r.Budget
 	case KeepGoing:
 		st.keepGoing = true
-	case EstimateNoise, SwitchDifferences, AutoDifferences:
+	case EstimateNoise, SwitchDifferences, AutoDifferences, TakeSlice:
 		st.deferred = append(st.deferred, r)
 		return
 	default:
@@ -113,7 +114,7 @@ func (st *steering) holds() bool {
 	if !st.paused || st.steps > 0 || st.serving {
 		return false
 	}
-	return !slices.ContainsFunc(st.deferred, func(r request) bool { return r.Action == EstimateNoise })
+	return !slices.ContainsFunc(st.deferred, func(r request) bool { return r.Action == EstimateNoise || r.Action == TakeSlice })
 }
 
 // wakening is what ended a wait.
@@ -147,7 +148,31 @@ func (st *steering) waitOutPause() {
 }
 
 // lingerForControl keeps a finished run waiting. It is false if none is to come.
-func (st *steering) lingerForControl() bool { return st.linger && st.await(nil) != byStop }
+func (st *steering) lingerForControl(end ending) bool {
+	lingers := st.alwaysLinger && end.status.Lingers() || st.linger && end.extendable()
+	return lingers && st.ctx.Err() == nil && st.await(nil) != byStop
+}
+
+// nextSlice takes a slice that a finished run has been asked for off the list.
+func (st *steering) nextSlice() (control Control, ok bool) {
+	st.poll()
+	position := slices.IndexFunc(st.deferred, func(r request) bool { return r.Action == TakeSlice })
+	if position < 0 {
+		return Control{}, false
+	}
+	next := st.deferred[position]
+	st.deferred = slices.Delete(st.deferred, position, position+1)
+	st.begin(next)
+	return next.Control, true
+}
+
+// begin is for a deferred control whose turn has come.
+func (st *steering) begin(r request) {
+	if r.Action == TakeSlice {
+		st.budget = max(st.budget, r.Budget)
+	}
+	st.acknowledge(r)
+}
 
 // endIteration ends a single step, and returns the delay that keeps the pace.
 func (st *steering) endIteration() time.Duration {
@@ -165,7 +190,7 @@ func (st *steering) endIteration() time.Duration {
 
 // junction is a place between two batches where the solver's state may change. It has the deferred
 // controls carried out, and waits out a pause or the delay. A stop meanwhile returns the context's error.
-func (st *steering) junction(delay time.Duration, carryOut func(Action) error) error {
+func (st *steering) junction(delay time.Duration, carryOut func(Control) error) error {
 	if st.issued() == st.lastJunction {
 		return nil
 	}
@@ -191,14 +216,14 @@ func (st *steering) junction(delay time.Duration, carryOut func(Action) error) e
 	}
 }
 
-func (st *steering) serveDeferred(carryOut func(Action) error) error {
+func (st *steering) serveDeferred(carryOut func(Control) error) error {
 	st.poll()
 	for len(st.deferred) > 0 {
 		next := st.deferred[0]
 		st.deferred = st.deferred[1:]
-		st.acknowledge(next)
+		st.begin(next)
 		st.serving = true
-		err := carryOut(next.Action)
+		err := carryOut(next.Control)
 		st.serving = false
 		if err != nil {
 			return err

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -123,7 +124,7 @@ func TestARaisedBudgetGoesOnAsIfUnbroken(t *testing.T) {
 			if first := next[Finished](t, r).Result; first.Evaluations != budget {
 				t.Fatalf("%+v", first)
 			}
-			r.controls <- Control{SetBudget, 300}
+			r.controls <- Control{Action: SetBudget, Budget: 300}
 			next[Finished](t, r)
 			if got := r.stop(); !reflect.DeepEqual(got, want) {
 				t.Errorf("from %d:\n%+v\n%+v", budget, got, want)
@@ -155,7 +156,7 @@ func decisions(events []Event) []Event {
 func TestASteeredRunCanBeReplayed(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		objective, x0, settings := drawRun(t)
-		controls := []Control{{Action: EstimateNoise}, {Action: SwitchDifferences}, {Action: AutoDifferences}, {Action: KeepGoing}, {SetBudget, 250}}
+		controls := []Control{{Action: EstimateNoise}, {Action: SwitchDifferences}, {Action: AutoDifferences}, {Action: KeepGoing}, {Action: SetBudget, Budget: 250}, {Action: TakeSlice}}
 		plan := rapid.MapOfN(rapid.IntRange(1, 150), rapid.SampledFrom(controls), 0, 8).Draw(t, "controls")
 		var r *liveRun
 		started := make(chan struct{})
@@ -199,4 +200,32 @@ func TestWrongSettingsNameThemselves(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
+}
+
+func TestASliceChangesNoDecision(t *testing.T) {
+	rounded := Func(func(x []float64) float64 { return printed("%.7g", bowl(x)) })
+	eachMethod(t, func(t *testing.T, method Method) {
+		settings := Settings{Method: method, Jobs: 3, Budget: 400}
+		want, plain := record(rounded, bowlStart, settings)
+		r := startRun(rounded, bowlStart, settings, Link{AlwaysLinger: true})
+		next[Iterated](t, r)
+		r.controls <- Control{Action: TakeSlice, Slice: &SliceRequest{Parameter: new(1), Width: 0.5}}
+		next[Sliced](t, r)
+		slice := next[Sliced](t, r)
+		for next[Finished](t, r).Result.Spent.Slice == 0 { // it came late
+		}
+		r.controls <- Control{Action: TakeSlice}
+		next[Sliced](t, r)
+		next[Finished](t, r)
+		r.controls <- Control{Action: Stop}
+		got, events := r.finish()
+
+		samePoint := func(a, b Iterated) bool { return slices.Equal(a.X, b.X) }
+		if !slices.EqualFunc(eventsOf[Iterated](plain), eventsOf[Iterated](events), samePoint) || got.Status != want.Status || got.Evaluations != want.Evaluations+2*SlicePoints {
+			t.Errorf("%+v\n%+v", got, want)
+		}
+		if math.Abs(slice.Positions[0]-slice.Centre+0.5) > 1e-12 || *slice.Values[0] == *slice.Values[SlicePoints/2] {
+			t.Errorf("%+v", slice)
+		}
+	})
 }

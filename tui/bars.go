@@ -42,7 +42,7 @@ func (m *model) header(v view) line {
 	var segments []segment
 	add := func(rank int, parts ...line) { segments = append(segments, segment{rank, join(parts...)}) }
 	add(11, say(strong, "fdlm"))
-	add(6, say(plain, v.Title).clip(max(14, m.screen.width/5)))
+	add(5, say(plain, v.Script).clip(max(14, m.screen.width/5)))
 	add(0, m.stateWord())
 
 	formula, automatic := m.differences()
@@ -128,6 +128,9 @@ func (m *model) statusLine(v view) line {
 	case v.count == 0 && v.State == history.Running && len(v.Decisions) > 0 && v.Decisions[len(v.Decisions)-1].Weight == history.Warning:
 		return say(warning, " ! "+v.Decisions[len(v.Decisions)-1].Text)
 	}
+	if m.focus == slicePanel && v.Slice != nil && v.sliceStatus() != nil {
+		return v.sliceStatus()
+	}
 	var segments []segment
 	for i, finding := range v.findings() {
 		if finding.Condition == history.NeedsBudget && (!m.attached || v.Result == nil) {
@@ -153,11 +156,16 @@ func (m *model) keyLine() line {
 	hint := func(rank int, keys, word string) {
 		segments = append(segments, segment{rank, join(say(strong, keys), say(faint, " "+word))})
 	}
-	if m.helping || m.enlarged {
+	if m.focus == slicePanel && !m.helping {
+		hint(2, "esc", "back")
+	} else if m.helping || m.enlarged {
 		hint(2, "esc", "back")
 		hint(4, "↑↓", "scroll")
 	} else if m.cursor != live {
 		hint(2, "end", "live")
+	}
+	if m.focus == slicePanel && !m.helping {
+		hint(2, "+ -", "wider, narrower")
 	}
 	steerable := m.history.State == history.Running || m.history.State == history.Paused
 	for _, b := range bindings {

@@ -2,7 +2,7 @@ package tui
 
 import (
 	"math"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/guptarohit/asciigraph"
@@ -10,9 +10,6 @@ import (
 	"fdlm/internal/history"
 	"fdlm/internal/text"
 )
-
-// axisWidth is the room left of a chart's columns, for its labels and its axis.
-const axisWidth = 9
 
 // chart is a graph whose data has been reduced to one entry for each column of the screen.
 type chart struct {
@@ -29,8 +26,27 @@ type curve struct {
 	// values there, so that a spike between two columns still shows.
 	values []float64
 	spans  []history.Span
-	sign   rune
-	style  style
+	// dots, if given, has more values for each column.
+	dots  [][]float64
+	sign  rune
+	style style
+	// isOnTop draws the sign in the top row, in each column that has a value.
+	isOnTop bool
+}
+
+// extent is the range of all that the curve draws at its height.
+func (c curve) extent() history.Span {
+	all := history.NoSpan
+	if c.isOnTop {
+		return all
+	}
+	for _, v := range slices.Concat(append(c.dots, c.values)...) {
+		all = all.Join(history.Point(v))
+	}
+	for _, span := range c.spans {
+		all = all.Join(span)
+	}
+	return all
 }
 
 func emptyColumns(count int) []float64 {
@@ -41,28 +57,24 @@ func emptyColumns(count int) []float64 {
 	return values
 }
 
-func (c chart) valueRange() history.Span {
-	if c.limits.High/2-c.limits.Low/2 >= 1e-300 {
-		return c.limits
-	}
-	all := history.NoSpan
-	for _, drawn := range c.curves {
-		for _, v := range drawn.values {
-			all = all.Join(history.Point(v))
-		}
-		for _, span := range drawn.spans {
-			all = all.Join(span)
+func (c chart) axis(height int) axis {
+	all := c.limits
+	if !(all.High/2-all.Low/2 >= 1e-300) {
+		all = history.NoSpan
+		for _, drawn := range c.curves {
+			all = all.Join(drawn.extent())
 		}
 	}
-	switch margin := max(math.Abs(all.Low)*1e-3, 1e-300); {
+	size := max(math.Abs(all.Low), math.Abs(all.High))
+	switch margin := max(size*1e-3, 1e-290); {
 	case all.Empty():
-		return history.Span{Low: -1, High: 1}
-	case c.log && all.High-all.Low < 0.2:
-		return history.Span{Low: all.Low - 0.5, High: all.High + 0.5}
-	case all.High/2-all.Low/2 < 1e-300:
-		return history.Span{Low: max(all.Low-margin, -math.MaxFloat64), High: min(all.High+margin, math.MaxFloat64)}
+		all = history.Span{Low: 0, High: 1}
+	case c.log && all.High-all.Low < 1:
+		all = history.Span{Low: math.Floor(all.Low), High: max(all.High, math.Floor(all.Low)+1)}
+	case all.High/2-all.Low/2 < max(1e-300, 1e-16*size):
+		all = history.Span{Low: max(all.Low-margin, -math.MaxFloat64), High: min(all.High+margin, math.MaxFloat64)}
 	}
-	return all
+	return newAxis(all, max(height, 2), c.log)
 }
 
 type cell struct {
@@ -75,52 +87,63 @@ func (c chart) draw(height int) []line {
 	if height < 2 || len(c.curves) == 0 {
 		return nil
 	}
-	shown, top := c.valueRange(), float64(height-1)
-	level := func(v float64) float64 { // halves, because a range may overflow
-		return math.Round(min(max((v/2-shown.Low/2)/(shown.High/2-shown.Low/2), 0), 1) * top)
-	}
+	rows := c.axis(height)
 	grid := make([][]cell, height)
 	for row := range grid {
 		grid[row] = make([]cell, len(c.curves[0].values))
 	}
 	for _, drawn := range c.curves {
-		put := func(column int, level float64, sign rune) {
-			grid[height-1-int(level)][column] = cell{sign, drawn.style}
-		}
-		for column, span := range drawn.spans {
-			for at := level(span.Low); !span.Empty() && at <= level(span.High); at++ {
-				if drawn.sign == 0 {
-					put(column, at, '│')
-				} else if at == level(span.Low) || at == level(span.High) {
-					put(column, at, drawn.sign)
-				}
-			}
-		}
-		if drawn.sign == 0 {
-			traceLine(drawn.values, level, height, put)
-			continue
-		}
-		for column, v := range drawn.values {
-			switch {
-			case v > shown.High:
-				put(column, top, '↑')
-			case v < shown.Low:
-				put(column, 0, '↓')
-			case !math.IsNaN(level(v)):
-				put(column, level(v), drawn.sign)
-			}
-		}
+		drawn.drawInto(grid, rows)
 	}
 	lines := make([]line, height)
 	for row, cells := range grid {
-		share := float64(height-1-row) / top
-		lines[row] = sayf(faint, "%*s┤", axisWidth-1, c.label(shown, shown.Low*(1-share)+shown.High*share))
+		lines[row] = sayf(faint, "%*s┤", axisWidth-1, text.Shorten(rows.label(height-1-row), axisWidth-1))
 		for _, drawn := range cells {
 			lines[row] = append(lines[row], piece{string(max(drawn.sign, ' ')), drawn.style})
 		}
 		lines[row] = lines[row].merged()
 	}
 	return lines
+}
+
+func (c curve) drawInto(grid [][]cell, rows axis) {
+	top := float64(len(grid) - 1)
+	level := func(v float64) float64 { return min(max(rows.row(v), 0), top) }
+	put := func(column int, level float64, sign rune) {
+		if !math.IsNaN(level) {
+			grid[int(top-level)][column] = cell{sign, c.style}
+		}
+	}
+	putValue := func(column int, v float64) {
+		switch row := rows.row(v); {
+		case c.isOnTop && !math.IsNaN(v):
+			put(column, top, c.sign)
+		case c.sign == '┄' && (row > top || row < 0): // a level out of sight says nothing
+		case row > top:
+			put(column, top, '↑')
+		case row < 0:
+			put(column, 0, '↓')
+		default:
+			put(column, row, c.sign)
+		}
+	}
+	if c.sign == 0 {
+		for column, span := range c.spans {
+			for at := level(span.Low); !span.Empty() && at <= level(span.High); at++ {
+				put(column, at, '│')
+			}
+		}
+		traceLine(c.values, level, len(grid), put)
+		return
+	}
+	for column, v := range c.values {
+		putValue(column, v)
+	}
+	for column, dots := range c.dots {
+		for _, v := range dots {
+			putValue(column, v)
+		}
+	}
 }
 
 func traceLine(values []float64, level func(float64) float64, height int, put func(column int, level float64, sign rune)) {
@@ -140,50 +163,4 @@ func traceLine(values []float64, level func(float64) float64, height int, put fu
 			}
 		}
 	}
-}
-
-func (c chart) label(shown history.Span, v float64) string {
-	switch {
-	case c.log:
-		return text.Digits(min(math.Pow(10, v), math.MaxFloat64), 2)
-	case math.Abs(v) < (shown.High/2-shown.Low/2)*1e-9:
-		return "0"
-	case shown.High/2-shown.Low/2 > math.Abs(v)/20:
-		return text.Within(roundTo(v, 3), axisWidth-1)
-	}
-	return text.Within(v, axisWidth-1)
-}
-
-func roundTo(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(text.Number(v, digits), 64)
-	return min(max(rounded, -math.MaxFloat64), math.MaxFloat64)
-}
-
-// ruler is the line below a chart. A label that would touch an earlier one is left out.
-type ruler struct{ cells []cell }
-
-func newRuler(columns int) *ruler { return &ruler{make([]cell, max(columns, 1))} }
-
-func (r *ruler) put(column int, s style, label string) {
-	signs := []rune(look{ascii: true}.spell(text.OneLine(label)))
-	start := min(max(column, 0), len(r.cells)-len(signs))
-	if start < 0 {
-		return
-	}
-	for _, neighbour := range r.cells[max(0, start-1):min(len(r.cells), start+len(signs)+1)] {
-		if neighbour.sign != 0 {
-			return
-		}
-	}
-	for i, sign := range signs {
-		r.cells[start+i] = cell{sign, s}
-	}
-}
-
-func (r *ruler) line(name string) line {
-	out := sayf(faint, "%*s ", axisWidth-1, name)
-	for _, drawn := range r.cells {
-		out = append(out, piece{string(max(drawn.sign, ' ')), drawn.style})
-	}
-	return out.merged()
 }

@@ -37,15 +37,19 @@ var bindings = []binding{
 	{[]string{"n"}, "n", "run one iteration, and pause", "step", 9, true, sending(engine.Step, "Running one iteration.")},
 	{[]string{"e"}, "e", "estimate the noise anew", "noise", 5, true, sending(engine.EstimateNoise, "Estimating the noise, once this gradient or line search is complete.")},
 	{[]string{"m"}, "m", "switch between forward (FD) and central (CD) differences", "FD/CD", 6, true, sending(engine.SwitchDifferences, "Switching the differences, from the next gradient on.")},
+	{[]string{"s"}, "s", "take a slice of f, along the chosen parameter or else the search direction", "slice", 6, false, just((*model).askSlice)},
+	{[]string{"+", "-", "="}, "+ -", "take it again, wider or narrower", "", 0, false, just((*model).resizeSlice)},
 	{[]string{"a"}, "a", "give that choice back to the solver", "auto", 11, true, just((*model).automate)},
 	{[]string{"b"}, "b", "raise the budget, also once it is spent", "budget", 10, false, just((*model).askBudget)},
 	{[]string{"tab", "shift+tab"}, "tab", "focus the next panel (shift+tab: the one before)", "panel", 4, false, just((*model).moveFocus)},
-	{[]string{"enter"}, "enter", "enlarge the focused panel", "zoom", 7, false, just(func(m *model, _ int) { m.enlarged, m.helping, m.scroll = !m.enlarged || m.helping, false, 0 })},
+	{[]string{"enter"}, "enter", "enlarge the focused panel", "open", 8, false, just(func(m *model, _ int) { m.enlarged, m.helping, m.scroll = !m.enlarged || m.helping, false, 0 })},
+	{[]string{"y"}, "y", "graph f itself, or its distance from the best level", "scale", 13, false, just((*model).toggleScale)},
+	{[]string{"z"}, "z", "graph the recent half, fifth or twentieth of the run, or all again", "recent", 14, false, just((*model).zoomIn)},
 	{[]string{"esc"}, "esc", "go back", "", 0, false, just((*model).goBack)},
-	{[]string{"left", "right"}, "←→", "move through past iterations", "past", 8, false, just((*model).moveCursor)},
+	{[]string{"left", "right"}, "←→", "move through past iterations", "past", 7, false, just((*model).moveCursor)},
 	{[]string{"[", "]"}, "[ ]", "jump to the recovery before or after", "recoveries", 12, false, just((*model).jumpToRecovery)},
 	{[]string{"home", "end"}, "home end", "the first iteration; live again", "", 0, false, just((*model).jumpToEnd)},
-	{[]string{"up", "down", "pgup", "pgdown"}, "↑↓", "scroll the focused panel (also pgup, pgdn)", "", 0, false, just((*model).scrollBy)},
+	{[]string{"up", "down", "pgup", "pgdown"}, "↑↓", "scroll the focused panel, or choose its row (also pgup, pgdn)", "", 0, false, just((*model).scrollBy)},
 	{[]string{"ctrl+z"}, "ctrl+z", "suspend; fg brings it back", "", 0, false, func(*model, int) tea.Cmd { return tea.Suspend }},
 	{[]string{"?"}, "?", "this help", "help", 2, false, just(func(m *model, _ int) { m.helping, m.scroll = !m.helping, 0 })},
 	{[]string{"q", "ctrl+c"}, "q", "stop the run and quit; an attached monitor leaves it going", "quit", 1, false, func(*model, int) tea.Cmd { return tea.Quit }},
@@ -64,10 +68,14 @@ func (m *model) press(key tea.KeyMsg) tea.Cmd {
 		if m.message = ""; m.budgetPrompt != nil && m.typeBudget(name) {
 			continue
 		}
+		offered := m.offeredBudget
 		for _, b := range bindings {
 			if which := slices.Index(b.keys, name); which >= 0 {
 				commands = append(commands, b.act(m, which))
 			}
+		}
+		if offered != 0 { // an offer stands for one key
+			m.offeredBudget = 0
 		}
 	}
 	return tea.Batch(commands...)

@@ -6,8 +6,23 @@ import "fdlm/internal/history"
 func direction(which int) int { return which%2*2 - 1 }
 
 func (m *model) moveFocus(which int) {
-	m.focus, m.scroll, m.helping = (m.focus-direction(which)+len(panels))%len(panels), 0, false
+	count := panelID(len(panels))
+	next := (m.focus - panelID(direction(which)) + count) % count
+	for !m.view().exists(next) {
+		next = (next - panelID(direction(which)) + count) % count
+	}
+	m.focusOn(next)
 }
+
+func (m *model) focusOn(id panelID) {
+	m.focus = id
+	m.scroll, m.chosen = 0, 0
+	m.helping = false
+}
+
+func (m *model) toggleScale(int) { m.showsF = !m.showsF }
+
+func (m *model) zoomIn(int) { m.zoom = (m.zoom + 1) % len(zooms) }
 
 func (m *model) goBack(int) {
 	switch m.scroll = 0; {
@@ -15,6 +30,8 @@ func (m *model) goBack(int) {
 		m.helping = false
 	case m.enlarged:
 		m.enlarged = false
+	case m.focus == slicePanel || m.focus == auditPanel || m.focus == evaluationsPanel:
+		m.focusOn(convergencePanel)
 	default:
 		m.cursor = live
 	}
@@ -24,6 +41,10 @@ func (m *model) scrollBy(which int) {
 	distance := 1
 	if which >= 2 {
 		distance = max(1, m.screen.height-7)
+	}
+	if rows := panels[m.focus].rows; rows != nil && !m.helping {
+		m.chosen = max(0, min(m.chosen+direction(which)*distance, rows(m.view())-1))
+		return
 	}
 	m.scroll = max(0, m.scroll+direction(which)*distance)
 }

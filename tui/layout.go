@@ -1,100 +1,244 @@
 package tui
 
+import "slices"
+
 // panel is one box of the monitor.
 type panel struct {
 	title, help string
 	// draw returns a remark for the title, and the content for v.room.
 	draw func(v view) (remark string, content []line)
+	// rows counts those that the arrow keys choose from. It is nil for a panel that they scroll.
+	rows func(v view) int
 }
 
-// panels is in the order of the tab key. On a wide screen they stand in pairs.
-var panels = []panel{
-	{"Convergence", convergenceHelp, drawConvergence},
-	{"Parameters", parametersHelp, drawParameters},
-	{"ECnoise", noiseHelp, drawNoise},
-	{"Line search", searchHelp, drawSearch},
-	{"Recovery", recoveryHelp, drawRecovery},
-	{"Evaluations", evaluationsHelp, drawEvaluations},
+// panelID is a position in panels, which is in the order of the tab key.
+type panelID int
+
+const (
+	convergencePanel panelID = iota
+	parametersPanel
+	noisePanel
+	searchPanel
+	recoveryPanel
+	auditPanel
+	slicePanel
+	evaluationsPanel
+)
+
+var panels = [...]panel{
+	convergencePanel: {"Convergence", convergenceHelp, drawConvergence, nil},
+	parametersPanel:  {"Parameters", parametersHelp, drawParameters, func(v view) int { return len(v.Names) }},
+	noisePanel:       {"ECnoise", noiseHelp, drawNoise, nil},
+	searchPanel:      {"Line search", searchHelp, drawSearch, func(v view) int { return v.moment.Searches }},
+	recoveryPanel:    {"Recovery", recoveryHelp, drawRecovery, nil},
+	auditPanel:       {"Audit", auditHelp, drawAudit, nil},
+	slicePanel:       {"Slice", sliceHelp, drawSlice, nil},
+	evaluationsPanel: {"Evaluations", evaluationsHelp, drawEvaluations, nil},
+}
+
+// exists is false for a panel that has nothing to show yet, and that the tab key passes over.
+func (v view) exists(id panelID) bool {
+	switch id {
+	case auditPanel:
+		return v.moment.Audit != nil || v.moment.Auditing != nil
+	case slicePanel:
+		return v.Slice != nil
+	}
+	return true
+}
+
+// place is where a panel stands. Its borders belong to it, and to its neighbours too.
+type place struct {
+	id                       panelID
+	left, top, right, bottom int
+}
+
+func (p place) room() size { return size{p.right - p.left - 1, p.bottom - p.top - 1} }
+
+// cutBelow leaves the place that many rows, and gives the rest to another panel.
+func (p place) cutBelow(rows int, id panelID) (upper, lower place) {
+	upper, lower = p, p
+	upper.bottom = p.top + rows + 1
+	lower.id, lower.top = id, upper.bottom
+	return upper, lower
+}
+
+// cutBeside does so with columns.
+func (p place) cutBeside(columns int, id panelID) (left, right place) {
+	left, right = p, p
+	left.right = p.left + columns + 1
+	right.id, right.left = id, left.right
+	return left, right
 }
 
 const (
 	// pairedWidth is the narrowest screen with two panels in a row.
 	pairedWidth = 76
-	// leastRow is the least height of a row of panels, with its frame.
-	leastRow = 6
+	// tierRows is the room that each of the two tiers needs, and leastRows that of any panel.
+	tierRows  = 9
+	leastRows = 3
 )
 
 // draw lays out the screen. The state at the top and the keys at the bottom give way last.
 func (m *model) draw() []line {
 	v := m.view()
 	top, status, bottom := m.header(v), m.statusLine(v), m.keyLine()
+	if m.screen.height < 3 {
+		return block([]line{top, bottom}, m.screen)
+	}
 	room := size{m.screen.width, m.screen.height - 3}
 	var body []line
+	if room.width >= 8 && room.height >= 3 {
+		body = m.drawBody(v, room)
+	}
+	return block(slices.Concat([]line{top}, block(body, room), []line{status, bottom}), m.screen)
+}
+
+func (m *model) drawBody(v view, room size) []line {
+	whole := place{m.focus, 0, 0, room.width - 1, room.height - 1}
+	if m.helping {
+		return frame([]box{m.fill(panel{title: "Help", draw: drawHelp}, v, whole)}, room)
+	}
+	places := []place{whole}
 	switch {
-	case m.screen.height < 3:
-		return block([]line{top, bottom}, m.screen)
-	case m.helping:
-		body = m.box(panel{title: "Help", draw: drawHelp}, v, room, true)
 	case m.enlarged:
 		v.enlarged = true
-		body = m.box(panels[m.focus], v, room, true)
+	case room.width >= pairedWidth:
+		places = m.pairs(v, whole)
 	default:
-		body = m.grid(v, room)
+		places = m.stack(v, whole)
 	}
-	return block(append(append([]line{top}, block(body, room)...), status, bottom), m.screen)
+	var boxes []box
+	for _, p := range places {
+		boxes = append(boxes, m.fill(panels[p.id], v, p))
+	}
+	return frame(boxes, room)
 }
 
-// grid shows as many rows of panels as fit, the focused one among them.
-func (m *model) grid(v view, room size) (lines []line) {
-	perRow, weights := 1, []int{5, 3, 4, 3, 3, 3}
-	if room.width >= pairedWidth {
-		perRow, weights = 2, []int{8, 7, 6}
-	}
-	count := min(max(room.height/leastRow, 1), len(weights))
-	first := max(0, m.focus/perRow+1-count)
-	remaining := 0
-	for _, weight := range weights[first : first+count] {
-		remaining += weight
-	}
-	spare := room.height - count*leastRow
-	for row := first; row < first+count; row++ {
-		extra := (spare*weights[row] + remaining - 1) / remaining
-		if row == first && spare > 0 { // the graph makes the best use of a little more
-			extra = min(spare, max(extra, 2))
-		}
-		spare, remaining = spare-extra, remaining-weights[row]
-		var boxes []line
-		for i, left := row*perRow, room.width; i < (row+1)*perRow; i++ {
-			width := left
-			if perRow == 2 && i%2 == 0 {
-				width = room.width * []int{56, 53, 64}[row] / 100
-			}
-			boxes, left = beside(boxes, m.box(panels[i], v, size{width, leastRow + extra}, i == m.focus)), left-width
-		}
-		lines = append(lines, boxes...)
-	}
-	return lines
-}
-
-// box frames a panel. The focused one has a heavy frame.
-func (m *model) box(p panel, v view, outer size, focused bool) []line {
-	if outer.width < 8 || outer.height < 3 {
-		return block(nil, outer)
-	}
-	frame, frameStyle := []string{"╭", "╮", "╰", "╯", "─", "│"}, faint
-	if v.room, v.scroll = (size{outer.width - 2, outer.height - 2}), new(0); focused {
-		frame, frameStyle, v.scroll = []string{"┏", "┓", "┗", "┛", "━", "┃"}, accent, &m.scroll
+func (m *model) fill(p panel, v view, at place) box {
+	v.room = at.room()
+	v.isFocused = at.id == m.focus
+	v.scroll, v.chosen = new(0), 0
+	if v.isFocused {
+		v.scroll, v.chosen = &m.scroll, m.chosen
 	}
 	remark, content := p.draw(v)
 	title := say(strong, " "+p.title+" ")
+	if v.isFocused {
+		title = say(accent, "▶"+p.title+" ")
+	}
 	if remark != "" {
 		title = join(title, say(faint, remark+" "))
 	}
-	title = title.clip(v.room.width)
-	side := say(frameStyle, frame[5])
-	lines := []line{join(say(frameStyle, frame[0]), title, repeat(frameStyle, frame[4], v.room.width-title.width()), say(frameStyle, frame[1]))}
-	for _, row := range block(content, v.room) {
-		lines = append(lines, join(side, row, side))
+	return box{at, title, content}
+}
+
+// pairs has the graph and the parameters above, and the solver's reasoning below. A low screen shows the tier with the focus.
+func (m *model) pairs(v view, whole place) []place {
+	const upperShare = 52 // percent
+	rows := whole.room().height - 1
+	isLow := rows < 2*tierRows
+	isBelow := m.focus == noisePanel || m.focus == searchPanel || m.focus == recoveryPanel
+	switch {
+	case isLow && isBelow:
+		return m.lowerTier(v, whole)
+	case isLow:
+		return m.upperTier(v, whole)
 	}
-	return append(lines, join(say(frameStyle, frame[2]), repeat(frameStyle, frame[4], v.room.width), say(frameStyle, frame[3])))
+	upper, lower := whole.cutBelow(min(max(tierRows, rows*upperShare/100), rows-tierRows), noisePanel)
+	return append(m.upperTier(v, upper), m.lowerTier(v, lower)...)
+}
+
+func (m *model) upperTier(v view, tier place) []place {
+	const graphShare, widestSide = 64, 64 // percent; columns
+	tier.id = convergencePanel
+	if m.focus == slicePanel {
+		tier.id = slicePanel
+	}
+	width := tier.room().width
+	graph, side := tier.cutBeside(max(width*graphShare/100, width-widestSide), parametersPanel)
+
+	// Below the parameters there is room for one more panel, or for two. Without any, that panel takes their place when it is wanted.
+	second := evaluationsPanel
+	isAuditing := v.moment.Auditing != nil && v.Result == nil
+	if m.focus == auditPanel || m.focus != evaluationsPanel && v.exists(auditPanel) && (isAuditing || v.moment.AtFloor || v.Result != nil) {
+		second = auditPanel
+	}
+	needed := len(v.Names) + 1
+	spare := side.room().height - needed - 1
+	isWanted := m.focus == second || isAuditing && m.focus != parametersPanel
+	switch {
+	case spare < leastRows && isWanted:
+		side.id = second
+		return []place{graph, side}
+	case spare < leastRows:
+		return []place{graph, side}
+	}
+	parameters, below := side.cutBelow(needed, second)
+	if second == auditPanel && spare-auditRows(v) > leastRows {
+		audit, evaluations := below.cutBelow(auditRows(v), evaluationsPanel)
+		return []place{graph, parameters, audit, evaluations}
+	}
+	return []place{graph, parameters, below}
+}
+
+func (m *model) lowerTier(v view, tier place) []place {
+	const widestTable = 88
+	tier.id = noisePanel
+	table, side := tier.cutBeside(min(tier.room().width/2, widestTable), searchPanel)
+	rows := side.room().height - 1
+	if rows < 2 {
+		side.id = max(searchPanel, min(m.focus, recoveryPanel))
+		return []place{table, side}
+	}
+	// Each has half the rows, and gives up those that the other has more use for.
+	v.room = side.room()
+	wanted := recoveryRows(v)
+	recovery := min(wanted, max(rows/2, rows-max(v.moment.Searches, 1)))
+	search, below := side.cutBelow(rows-min(max(recovery, 1), rows-1), recoveryPanel)
+	return []place{table, search, below}
+}
+
+// stack shows as many panels as fit, one above the other, and the focused one among them.
+func (m *model) stack(v view, whole place) []place {
+	const rowsEach = 8
+	var shown []panelID
+	for id := range panelID(len(panels)) {
+		if v.exists(id) || id == m.focus {
+			shown = append(shown, id)
+		}
+	}
+	// Each needs its rows, and a border.
+	needs := func(ids ...panelID) (rows int) {
+		for _, id := range ids {
+			if id == parametersPanel {
+				rows += min(len(v.Names)+2, rowsEach) + 1
+			} else {
+				rows += rowsEach + 1
+			}
+		}
+		return rows
+	}
+	height := whole.bottom - whole.top
+	first, end := 0, slices.Index(shown, m.focus)+1
+	for end-first > 1 && needs(shown[first:end]...) > height {
+		first++
+	}
+	for end < len(shown) && needs(shown[first:end+1]...) <= height {
+		end++
+	}
+	spare := height - needs(shown[first:end]...)
+	var places []place
+	for _, id := range shown[first:end] {
+		rows := needs(id) - 1
+		isComplete := id == parametersPanel && len(v.Names)+2 <= rowsEach && id != shown[end-1]
+		if !isComplete {
+			rows, spare = rows+spare, 0
+		}
+		var next place
+		whole.id = id
+		next, whole = whole.cutBelow(rows, id)
+		places = append(places, next)
+	}
+	return places
 }

@@ -37,6 +37,14 @@ func (l line) width() (width int) {
 	return width
 }
 
+func (l line) text() string {
+	var whole strings.Builder
+	for _, p := range l {
+		whole.WriteString(p.text)
+	}
+	return whole.String()
+}
+
 // clip cuts the line to that width, marking the cut.
 func (l line) clip(width int) (clipped line) {
 	if l.width() <= width {
@@ -112,6 +120,11 @@ func beside(left, right []line) []line {
 		out[i] = join(left[i], right[i])
 	}
 	return out
+}
+
+// sideBySide gives the left lines that many columns, and the right ones their room.
+func sideBySide(left []line, columns int, right []line, room size) []line {
+	return beside(block(left, size{columns, room.height}), block(right, room))
 }
 
 type size struct{ width, height int }

@@ -3,6 +3,7 @@ package tui
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -34,14 +35,22 @@ type model struct {
 	frame   string
 
 	// cursor is the moment shown, or live.
-	cursor   int
-	focus    int
+	cursor int
+	focus  panelID
+	// chosen is the row of the focused panel that the arrow keys have led to.
+	chosen int
+	// showsF makes the graph show f itself, and zoom is a position in zooms.
+	showsF   bool
+	zoom     int
 	enlarged bool
 	helping  bool
 	// scroll is the first line shown of the help or of the focused panel.
 	scroll int
 	// budgetPrompt is the number being typed, or nil.
 	budgetPrompt *string
+	// offeredBudget is what the latest key would need for a slice, or 0.
+	offeredBudget int
+	window        window
 
 	// pending lists the controls sent that have not taken effect yet, so that the screen can acknowledge them.
 	pending []engine.Action
@@ -51,7 +60,7 @@ type model struct {
 }
 
 func newModel(l look, steer func(engine.Control) error, attached bool) *model {
-	return &model{look: l, steer: steer, attached: attached, history: history.New(), screen: size{80, 24}, cursor: live}
+	return &model{look: l, steer: steer, attached: attached, history: history.New(), screen: size{80, 24}, cursor: live, window: window{out: io.Discard}}
 }
 
 type batchMsg []feed.Entry
@@ -95,12 +104,14 @@ func (m *model) update(message tea.Msg) (_ tea.Model, command tea.Cmd) {
 		m.apply(msg)
 	}
 	m.frame = m.look.render(m.draw())
-	if batch, ok := message.(batchMsg); ok && len(batch) >= feed.FullBatch {
+	batch, isBatch := message.(batchMsg)
+	isBehind := len(batch) >= feed.FullBatch
+	if isBehind {
 		command = m.receive(0)
-	} else if ok {
+	} else if isBatch {
 		command = m.receive(time.Duration(changedBytes(before, m.frame)) * time.Second / bytesPerSecond)
 	}
-	return m, command
+	return m, tea.Batch(command, m.updateWindow(!isBehind && m.history.Names != nil))
 }
 
 func (m *model) View() string { return m.frame }
@@ -172,20 +183,25 @@ type view struct {
 	*history.History
 	moment history.Moment
 	// count is the number of moments up to that one, and evaluations those spent by then.
-	count, evaluations int
-	past               bool
-	room               size
-	enlarged           bool
+	count, evaluations  int
+	past                bool
+	room                size
+	enlarged, isFocused bool
+	// chosen, showsF and zoom are the model's.
+	chosen, zoom int
+	showsF       bool
 	// scroll is where the user has scrolled to. A panel holds it within its own range.
 	scroll *int
 }
 
 func (m *model) view() view {
 	h := m.history
-	if m.cursor == live {
-		return view{History: h, moment: h.Now, count: len(h.Moments), evaluations: h.Evaluations}
+	v := view{History: h, moment: h.Now, count: len(h.Moments), evaluations: h.Evaluations, showsF: m.showsF, zoom: m.zoom}
+	if m.cursor != live {
+		v.moment = h.Moments[m.cursor]
+		v.count, v.evaluations, v.past = m.cursor+1, v.moment.Evaluations, true
 	}
-	return view{History: h, moment: h.Moments[m.cursor], count: m.cursor + 1, evaluations: h.Moments[m.cursor].Evaluations, past: true}
+	return v
 }
 
 // window returns the part of that many rows that the user has scrolled to.

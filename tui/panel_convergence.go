@@ -1,41 +1,41 @@
 package tui
 
 import (
-	"cmp"
+	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"fdlm/engine"
 	"fdlm/internal/history"
 )
 
-const convergenceHelp = "How far f is from the best value so far, on a log scale, against evaluations. " +
-	"The dashed line is the noise: a run that has come down to it has little left to gain. " +
-	"For a built-in problem the line is the true gap, and the dots are the observed one. " +
-	"Below the axis, R1 to R5 mark recoveries, FD, CD and CD4 a change of differences, and e a noise estimate that you asked for. " +
-	"Enlarged, it adds the steepest slope, the noise and the difference interval."
+const convergenceHelp = "How far f is from the best level so far, on a log scale, against evaluations. " +
+	"Each evaluation is a dot, a failed one an x, and the iterates are the line. " +
+	"The dashed line is the noise: a run that has come down to it runs level. For a built-in problem the line is the true gap. " +
+	"Below the axis, R1 to R5 mark recoveries, A an audit, FD, CD and CD4 a change of differences, and e and s what you asked for. " +
+	"y shows f itself, and z zooms in on the recent part. Enlarged, it adds the steepest slope, the noise and the difference interval."
 
 func drawConvergence(v view) (string, []line) {
-	if r := v.Result; r != nil && !v.past && (r.Status == engine.Failed || r.Status == engine.Flat) && (v.count <= 1 || v.enlarged) {
+	r := v.Result
+	isBroken := r != nil && !v.past && (r.Status == engine.Failed || r.Status == engine.Flat)
+	if isBroken && (v.count <= 1 || v.enlarged) {
 		return "", v.scrolled(wrap(bad, r.Message, v.room.width))
 	}
-	if v.count == 0 {
-		return "", wrap(faint, "The graph begins with the first gradient.", v.room.width)
-	}
-	if !v.enlarged {
-		return v.gapGraph(v.room)
+	if !v.enlarged || v.count == 0 {
+		return v.mainGraph(v.room)
 	}
 	perRow := min(max(v.room.width/38, 1), 2)
 	each := size{v.room.width / perRow, max(v.room.height/2, 7)}
 	inner := size{each.width - 1, each.height - 1}
-	caption, gap := v.gapGraph(inner)
-	graphs := [][]line{append([]line{say(strong, caption)}, gap...)}
+	caption, main := v.mainGraph(inner)
+	graphs := [][]line{append([]line{say(strong, caption)}, main...)}
 	for _, more := range []struct {
 		name   string
 		series *history.Series
 	}{{"steepest slope", &v.GradientNorm}, {"noise", &v.Noise}, {"mean interval", &v.Interval}} {
-		graphs = append(graphs, append([]line{say(strong, more.name)}, v.timeGraph(inner, v.logCurve(more.series, inner, math.Abs, 0, accent))...))
+		t := v.timeline(inner)
+		graph := chart{log: true, curves: []curve{t.iterates(more.series, math.Log10, 0, accent)}}
+		graphs = append(graphs, slices.Concat([]line{say(strong, more.name)}, graph.draw(inner.height-1), []line{t.ruler()}))
 	}
 	var lines []line
 	for row := range slices.Chunk(graphs, perRow) {
@@ -45,66 +45,57 @@ func drawConvergence(v view) (string, []line) {
 		}
 		lines = append(lines, side...)
 	}
-	return "log scales", v.scrolled(lines)
+	return "", v.scrolled(lines)
 }
 
-func (v view) gapGraph(room size) (caption string, lines []line) {
-	gap := v.Gap(v.count)
-	noise := v.logCurve(&v.Noise, room, math.Abs, '┄', warning)
-	if v.FStar == nil {
-		return "─ " + gap.Name + "  ┄ noise", v.timeGraph(room, noise, v.logCurve(&v.F, room, gap.Of, 0, accent))
+// mainGraph shows f itself until there are iterates to measure from.
+func (v view) mainGraph(room size) (caption string, lines []line) {
+	t := v.timeline(room)
+	var graph chart
+	if v.showsF || v.count < 2 {
+		graph = t.plainGraph()
+		caption = graph.axis(room.height - 1).less("f")
+	} else {
+		caption, graph = t.gapGraph()
 	}
-	trueGap := func(distance float64) float64 { return max(distance, gap.Of(*v.FStar)/100) }
-	return "─ true gap  · seen  ┄ noise", v.timeGraph(room, noise, v.logCurve(&v.F, room, gap.Of, '·', plain), v.logCurve(&v.TrueGap, room, trueGap, 0, accent))
-}
-
-// lastEvaluationIn is the most evaluations that still belong to that column.
-func (v view) lastEvaluationIn(column, columns int) int {
-	return int(float64(column+1) / float64(columns) * float64(v.evaluationsShown()))
-}
-
-func (v view) evaluationsShown() int { return max(v.evaluations, v.moment.Evaluations, 1) }
-
-// logCurve reduces a series to the columns. A value holds until the next; one without a logarithm leaves a gap.
-func (v view) logCurve(series *history.Series, room size, measure func(float64) float64, sign rune, s style) curve {
-	c := curve{values: emptyColumns(room.width - axisWidth), sign: sign, style: s}
-	log := func(value float64) history.Span { return history.Point(math.Log10(measure(value))) }
-	from := 0
-	for column := range c.values {
-		to := min(v.MomentsUpTo(v.lastEvaluationIn(column, len(c.values))), v.count)
-		span := series.Span(from, to)
-		if !span.Empty() {
-			span = log(span.Low).Join(log(span.High))
-		}
-		if c.spans, from = append(c.spans, span), to; to > 0 && (sign != '·' || !span.Empty()) {
-			if last := log(series.At(to - 1)); !last.Empty() {
-				c.values[column] = last.Low
-			}
-		}
+	if v.zoom > 0 {
+		caption += fmt.Sprintf(", from %d", t.from)
 	}
-	return c
+	return caption, append(graph.draw(room.height-1), t.ruler())
 }
 
-// timeGraph draws curves over the evaluations, with the marks of decisions on its axis.
-func (v view) timeGraph(room size, curves ...curve) []line {
-	columns := len(curves[0].values)
-	below := newRuler(columns)
-	// Recoveries get their places first. A column looks only at its last few marks, however long the run.
-	const considered = 4
-	for _, weight := range []history.Weight{history.Recovery, history.Warning, history.Notable} {
-		if weight == history.Notable {
-			below.put(columns, faint, strconv.Itoa(v.evaluationsShown()))
-		}
-		for column, from := 0, 0; column < columns; column++ {
-			to, _ := slices.BinarySearchFunc(v.Marks, v.lastEvaluationIn(column, columns)+1, func(mark history.Decision, limit int) int { return cmp.Compare(mark.Evaluations, limit) })
-			for _, mark := range v.Marks[min(max(from, to-considered), to):to] {
-				if mark.Weight == weight {
-					below.put(column, decisionStyle(mark), mark.Mark)
-				}
-			}
-			from = to
-		}
+func (t timeline) plainGraph() chart {
+	same := func(f float64) float64 { return f }
+	iterates, dots := t.iterates(&t.F, same, 0, accent), t.dots(same)
+	graph := chart{curves: []curve{dots, iterates, t.failures()}}
+	// A wild trial would squeeze the rest into one row, so it stays an arrow at the edge.
+	if own := iterates.extent(); own.High > own.Low {
+		margin := own.High/4 - own.Low/4 + 4*t.moment.Noise.Level
+		all := dots.extent().Join(own)
+		graph.limits = history.Span{Low: max(all.Low, own.Low-margin), High: min(all.High, own.High+margin)}
 	}
-	below.put(0, faint, "0")
-	return append(chart{curves: curves, log: true}.draw(room.height-1), below.line("evals"))
+	return graph
+}
+
+func (t timeline) gapGraph() (caption string, graph chart) {
+	gap := t.Gap(t.count)
+	measure := func(f float64) float64 { return math.Log10(gap.Of(f)) }
+	iterates := t.iterates(&t.F, measure, 0, accent)
+	if t.FStar != nil {
+		least := gap.Of(*t.FStar) / 10
+		iterates = t.iterates(&t.TrueGap, func(distance float64) float64 { return math.Log10(max(distance, least)) }, 0, accent)
+	}
+	noise, dots := t.iterates(&t.Noise, math.Log10, '┄', warning), t.dots(measure)
+	graph = chart{log: true, curves: []curve{noise, dots, iterates, t.failures()}, limits: iterates.extent()}
+	graph.limits = graph.limits.Join(history.Point(min(dots.extent().High, graph.limits.High+1)))
+	graph.limits = graph.limits.Join(history.Point(max(dots.extent().Low, graph.limits.Low-1)))
+	// The noise is shown where it is within reach. Far below, it would take all the rows.
+	const reach = 4 // decades
+	if latest := math.Log10(t.moment.Noise.Level); latest > graph.limits.Low-reach {
+		graph.limits = graph.limits.Join(history.Point(latest))
+	}
+	if t.FStar != nil {
+		return gap.Name + "  ─ true  · seen  ┄ noise", graph
+	}
+	return gap.Name + "  ┄ noise", graph
 }

@@ -24,15 +24,32 @@ func drawEvaluations(v view) (remark string, lines []line) {
 		lines = append(shares, nil)
 	}
 	for _, e := range running {
-		lines = append(lines, join(say(good, "run "), sayf(plain, "#%d %s %s", e.Index, text.Duration(max(0, v.Updated.Sub(e.Since)).Truncate(time.Second)), text.Point(e.X)), say(faint, " "+string(e.Purpose))))
+		lines = append(lines, v.runningLine(e))
 	}
 	if len(running) > 0 {
 		remark = fmt.Sprint(len(running), " running")
 	}
 	if !v.enlarged {
-		return remark, v.scrolled(slices.Concat(lines, v.failureLines(failures[max(0, len(failures)-1):], 1), shares))
+		lines = slices.Concat(lines, v.failureLines(failures[max(0, len(failures)-1):], 1), shares)
+		return remark, lines[:min(len(lines), max(v.room.height, 0))]
 	}
 	return remark, v.scrolled(append(lines, v.failureLines(failures, 5)...))
+}
+
+func (v view) runningLine(e feed.Underway) line {
+	elapsed := text.Duration(max(0, v.Updated.Sub(e.Since)).Truncate(time.Second))
+	return join(say(good, "run "), sayf(plain, "#%d %s ", e.Index, elapsed), say(faint, string(e.Purpose)+" "+text.Point(e.X)))
+}
+
+// activityLine stands in for the panel where that has no room.
+func (v view) activityLine() line {
+	if running := v.Activity.Running; len(running) > 0 && !v.past {
+		return v.runningLine(running[0])
+	}
+	if v.past {
+		return say(faint, text.Count(v.evaluations, "call"))
+	}
+	return sayf(faint, "%s, %d failed", text.Count(v.evaluations, "call"), v.Failed)
 }
 
 func (v view) failureLines(failures []feed.Evaluated, outputLines int) (lines []line) {

@@ -12,49 +12,96 @@ import (
 	"fdlm/internal/text"
 )
 
-const parametersHelp = "Each parameter's value and slope, the interval h over which the slope was measured, " +
-	"and s/n, the slope over its error. Below about 2, a slope is lost in the noise, as it should be at a minimum. " +
-	"A remark says if the parameter is on a bound, fixed, or without effect. Enlarged, it adds each one's path."
+const parametersHelp = "Each parameter's value, to the digits that matter, and its path. A remark says if it is on a bound, fixed, or without effect. " +
+	"Where there is room: its slope, the interval h over which that was measured, and s/n, the slope over its error. " +
+	"Below about 2, a slope is lost in the noise, as it should be at a minimum."
 
 func drawParameters(v view) (remark string, lines []line) {
+	const withSlopes, withIntervals, leastPath = 44, 58, 4
 	m := v.moment
 	if v.Result != nil && !v.past {
 		m.X, m.Inert = v.Result.X, v.Result.Inert
 	} else if v.count == 0 && v.Lowest != nil {
 		m.X = v.Lowest.X
 	}
-	from, to := v.window(len(v.Names), v.room.height-1)
+	columns := 2
+	if v.room.width >= withIntervals {
+		columns = 5
+	} else if v.room.width >= withSlopes {
+		columns = 4
+	}
+	rows := v.room.height
+	hasHeading := rows > len(v.Names) || columns > 2
+	if hasHeading {
+		rows--
+	}
+	from := max(0, min(v.chosen+1, len(v.Names))-rows)
+	to := max(from, min(len(v.Names), from+rows))
 	if to-from < len(v.Names) {
 		remark = fmt.Sprintf("%d-%d of %d", from+1, to, len(v.Names))
 	}
-	wide, digits := v.room.width >= 46, min(max(v.room.width/6, 6), 12)
-	rows, styles := [][]string{{"name", "value", "slope", "h", "s/n"}}, []style{}
+	cells := [][]string{[]string{v.pointer(false) + "name", "value", "slope", "s/n", "h"}[:columns]}
 	for i := from; i < to; i++ {
-		row := []string{
-			ansi.Truncate(text.OneLine(v.Names[i]), max(6, v.room.width/5), "…"), text.Number(history.At(m.X, i), digits),
-			figureOf(m.Gradient, i), figureOf(m.Intervals, i), describeRatio(history.At(m.SignalToNoise, i)),
-		}
-		s := warning
-		if _, inert := slices.BinarySearch(m.Inert, i); inert {
-			row[4] = "inert"
-		} else if position := v.PositionOf(m.X, i); position != "" {
-			row[4] = string(position)
-		} else {
-			s = plain
-		}
-		rows, styles = append(rows, row), append(styles, s)
+		name := v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(v.Names[i]), max(8, v.room.width/4), "…")
+		row := []string{name, v.valueOf(m, i), figureOf(m.Gradient, i), describeRatio(history.At(m.SignalToNoise, i)), figureOf(m.Intervals, i)}
+		cells = append(cells, row[:columns])
 	}
-	for i := 0; !wide && i < len(rows); i++ {
-		rows[i] = slices.Delete(rows[i], 3, 4)
-	}
-	lines = table("lr", rows, func(row int) style { return styles[row] })
-	if used := lines[0].width() + 2; v.enlarged && v.count > 0 && v.room.width-used >= 6 {
-		lines[0] = join(lines[0].fit(used), say(faint, "path"))
-		for i := from; i < to; i++ {
-			lines[i-from+1] = join(lines[i-from+1].fit(used), say(accent, sparkline(&v.Paths[i], v.count, v.room.width-used)))
+	lines = table("lr", cells, func(int) style { return plain })
+	used := lines[0].width() + 1
+	for i := from; i < to; i++ {
+		after := say(warning, v.remarkOn(m, i))
+		if after.width() == 0 && v.count > 1 && v.room.width-used >= leastPath {
+			after = say(accent, sparkline(&v.Paths[i], v.count, v.room.width-used))
 		}
+		lines[i-from+1] = join(lines[i-from+1].fit(used), after)
+	}
+	if !hasHeading {
+		lines = lines[1:]
+	}
+	if len(lines) < v.room.height {
+		lines = append(lines, v.activityLine())
 	}
 	return remark, lines
+}
+
+// pointer begins a row that the arrow keys can choose.
+func (v view) pointer(isChosen bool) string {
+	switch {
+	case !v.isFocused:
+		return ""
+	case isChosen:
+		return "▶"
+	}
+	return " "
+}
+
+// valueOf leaves out the digits that the noise hides, or that the latest steps are still changing.
+func (v view) valueOf(m history.Moment, i int) string {
+	const recent = 3
+	value, most := history.At(m.X, i), min(max(v.room.width/5, 5), 12)
+	uncertainty := history.At(m.Intervals, i) / 5
+	if v.Result != nil && !v.past && history.At(v.Result.Resolution, i) > 0 {
+		uncertainty = v.Result.Resolution[i]
+	} else if span := v.Paths[i].Span(max(0, v.count-recent), v.count); !span.Empty() {
+		uncertainty = max(uncertainty, (span.High-span.Low)/10)
+	}
+	meaningful := text.Meaningful(value, uncertainty)
+	if rounded := text.Number(value, most); len(rounded) < len(meaningful) || v.PositionOf(m.X, i) != "" {
+		return rounded
+	}
+	return meaningful
+}
+
+func (v view) remarkOn(m history.Moment, i int) string {
+	if _, isInert := slices.BinarySearch(m.Inert, i); isInert {
+		return "no effect"
+	}
+	switch position := v.PositionOf(m.X, i); position {
+	case "", history.Fixed:
+		return string(position)
+	default:
+		return "at " + string(position)
+	}
 }
 
 func figureOf(values []float64, i int) string {

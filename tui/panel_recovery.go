@@ -1,52 +1,134 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"fdlm/engine"
 	"fdlm/internal/history"
 )
 
-const recoveryHelp = "The solver's decisions and yours, the latest first, each with its iteration. When a line search fails, Recovery picks one of five cases. " +
+const recoveryHelp = "The solver's decisions and yours, the latest first, each with its iteration. Recoveries get their rows before lesser notes do. " +
+	"When a line search fails, Recovery tries five cases in turn. " +
 	"1: the noise has changed, so the interval does. 2: a step of one interval passes the Armijo test. 3: that step is at least the lowest point nearby. " +
-	"4: the best point of the stencil is taken. 5: nothing is better, so the noise is measured along a new direction."
+	"4: the best point of the stencil is taken. 5: nothing is better, so the noise is measured along a new direction. " +
+	"Enlarged, it shows each test with its numbers."
+
+var recoveryTests = [...]string{"Is the interval wrong?", "Does a small step pass?", "Is that step the lowest?", "Is the stencil lower?", "Measure the noise anew."}
 
 func decisionStyle(d history.Decision) style {
-	return map[history.Weight]style{history.Minor: faint, history.Notable: accent, history.Recovery: warning, history.Warning: bad}[d.Weight]
+	return [...]style{history.Minor: faint, history.Notable: accent, history.Recovery: warning, history.Warning: bad}[d.Weight]
 }
 
 func drawRecovery(v view) (remark string, lines []line) {
-	decisions := v.Decisions[:v.moment.Decisions]
-	if remark = "and other decisions"; len(decisions) == 0 {
-		return remark, wrap(faint, "None needed yet: no line search has failed.", v.room.width)
-	}
-	skipped, _ := v.window(len(decisions), 1)
-	// A small panel keeps the latest recovery in sight, however many lesser decisions have followed.
-	pinned := -1
+	remark = "none needed yet"
 	if v.moment.Recoveries > 0 {
-		remark = fmt.Sprintf("%d so far, and other decisions", v.moment.Recoveries)
-		if !v.enlarged && skipped == 0 {
-			pinned = v.moment.LatestRecovery
-			lines = decisionLines(decisions[pinned], v.room.width)
+		remark = fmt.Sprintf("%d so far", v.moment.Recoveries)
+	}
+	if v.moment.Decisions == 0 {
+		return remark, wrap(faint, "No line search has failed.", v.room.width)
+	}
+	if v.enlarged {
+		return remark, v.scrolled(v.allDecisions())
+	}
+	skipped, _ := v.window(v.moment.Decisions, 1)
+	return remark, v.weightiestDecisions(v.moment.Decisions-skipped, v.room.height)
+}
+
+// recoveryRows is how many the panel could fill, up to the height of the screen.
+func recoveryRows(v view) int { return len(v.weightiestDecisions(v.moment.Decisions, v.room.height)) }
+
+// weightiestDecisions fills the rows from the first count decisions: with recoveries, and then with the latest others.
+func (v view) weightiestDecisions(count, rows int) []line {
+	type entry struct {
+		position int
+		lines    []line
+	}
+	var entries []entry
+	add := func(position int) {
+		lines := decisionLines(v.Decisions[position], v.room.width)
+		if len(lines) > rows {
+			lines = lines[:rows]
+			lines[rows-1] = join(lines[rows-1].clip(v.room.width-1), say(plain, "…"))
+		}
+		rows -= len(lines)
+		entries = append(entries, entry{position, lines})
+	}
+	recoveries, _ := slices.BinarySearchFunc(v.Recovered, count, func(r history.Rescue, limit int) int { return cmp.Compare(r.Position, limit) })
+	for k := recoveries - 1; k >= 0 && rows > 0; k-- {
+		if v.Recovered[k].Position < count {
+			add(v.Recovered[k].Position)
 		}
 	}
-	var later []line
-	for i, d := range slices.Backward(decisions[:len(decisions)-skipped]) {
-		if i == pinned {
-			later, lines = append(later, lines...), nil
-			continue
+	for position := count - 1; position >= 0 && rows > 0; position-- {
+		if v.Decisions[position].Weight != history.Recovery {
+			add(position)
 		}
-		next := decisionLines(d, v.room.width)
-		if room := v.room.height - len(lines) - len(later); len(next) >= room {
-			later = append(later, next[:max(room, 0)]...)
+	}
+	slices.SortFunc(entries, func(a, b entry) int { return b.position - a.position })
+	var lines []line
+	for _, e := range entries {
+		lines = append(lines, e.lines...)
+	}
+	return lines
+}
+
+// allDecisions writes out only as many as the user has scrolled to.
+func (v view) allDecisions() (lines []line) {
+	enough := *v.scroll + 2*v.room.height
+	for _, r := range slices.Backward(v.Recovered[:v.moment.Recoveries]) {
+		if len(lines) > enough {
+			return lines
+		}
+		if r.Position < len(v.Decisions) && v.Decisions[r.Position].Weight == history.Recovery {
+			lines = append(lines, decisionLines(v.Decisions[r.Position], v.room.width)...)
+		}
+		lines = append(append(lines, testLines(r.Recovered, v.room.width)...), nil)
+	}
+	for _, d := range slices.Backward(v.Decisions[:v.moment.Decisions]) {
+		if len(lines) > enough {
 			break
 		}
-		later = append(later, next...)
+		if d.Weight != history.Recovery {
+			lines = append(lines, decisionLines(d, v.room.width)...)
+		}
 	}
-	return remark, append(later, lines...)
+	return lines
+}
+
+// testLines has no numbers for a run that was recorded without them.
+func testLines(r engine.Recovered, width int) (lines []line) {
+	for k, question := range recoveryTests {
+		outcome, s, finding := "not tried", faint, ""
+		if which := engine.RecoveryCase(k + 1); which == r.Case {
+			outcome, s = "✓ decided", warning
+		} else if which < r.Case {
+			outcome, s = "no", plain
+		}
+		if k < len(r.Tests) {
+			finding = r.Tests[k].Finding
+		}
+		label := sayf(s, "    %d %-24s %-9s ", k+1, question, outcome)
+		if width-label.width() >= 20 {
+			lines = append(lines, wrapBeside(label, finding, width)...)
+		} else if lines = append(lines, label); finding != "" {
+			lines = append(lines, wrapBeside(repeat(plain, " ", 6), finding, width)...)
+		}
+	}
+	return lines
 }
 
 func decisionLines(d history.Decision, width int) []line {
-	label := join(sayf(faint, "%3d ", d.Iteration), sayf(decisionStyle(d), "%-7s ", d.Label))
-	return wrapBeside(label, d.Text, width)
+	const roomy = 60
+	iteration := sayf(faint, "%3d ", d.Iteration)
+	if width >= roomy {
+		return wrapBeside(join(iteration, sayf(decisionStyle(d), "%-7s ", d.Label)), d.Text, width)
+	}
+	// In a narrow panel the text runs on below the label.
+	lines := wrapBeside(iteration, d.Label+" "+d.Text, width)
+	if words := lines[0][len(lines[0])-1].text; len(words) >= len(d.Label) && words[:len(d.Label)] == d.Label {
+		lines[0] = join(iteration, say(decisionStyle(d), d.Label), say(plain, words[len(d.Label):]))
+	}
+	return lines
 }

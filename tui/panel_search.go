@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,9 +12,9 @@ import (
 	"fdlm/internal/text"
 )
 
-const searchHelp = "Each trial of the latest line search: its step along the direction, how much f changed (negative is better), " +
-	"and the most that it was allowed to change. That bound is the Armijo line, raised by a few times the noise once the search is relaxed. " +
-	"A tick marks the step taken. Enlarged, it plots the trials against the Armijo line and the noise band."
+const searchHelp = "A row for each line search, the latest first, with a mark for each trial: x too long, > too short or outdone, - no better, ! failed, and a tick for the step taken. " +
+	"Then that step, and how much f changed. Enlarged, it shows the chosen search's trials with the most that each was allowed to change f, " +
+	"and plots them against the Armijo line and the noise band."
 
 var verdictWords = map[engine.TrialVerdict]string{
 	engine.TrialAccepted: "lower", engine.TrialWithinNoise: "in noise", engine.TrialTooLong: "too long",
@@ -23,21 +24,82 @@ var verdictWords = map[engine.TrialVerdict]string{
 var outcomeWords = map[engine.SearchOutcome]string{"": "searching", engine.SearchSatisfied: "accepted", engine.SearchArmijoOnly: "Armijo only", engine.SearchFailed: "FAILED"}
 
 func drawSearch(v view) (string, []line) {
-	search := v.moment.Search
-	if search == nil {
-		return "", wrap(faint, "No search yet.", v.room.width)
+	const leastPlot = 8
+	searches := v.Searches[:v.moment.Searches]
+	if len(searches) == 0 {
+		return "", wrap(faint, "The first comes after the first gradient.", v.room.width)
 	}
-	if len(search.Trials) == 0 {
-		return fmt.Sprintf("iter %d", search.Iteration), wrap(faint, "No trial: the slopes show no way down from here.", v.room.width)
-	}
+	chosen := min(v.chosen, len(searches)-1)
+	search := searches[len(searches)-1-chosen]
 	remark := fmt.Sprintf("iter %d, %s", search.Iteration, outcomeWords[search.Outcome])
-	lines := trialTable(search, v.room.width)
-	if spare := v.room.height - len(lines); v.enlarged || spare >= 8 {
-		return remark, v.scrolled(append(lines, plotTrials(search, v.moment.Noise.Level, size{v.room.width, max(spare, 8)})...))
+	if v.enlarged {
+		return remark, searchInFull(search, v.moment.Noise.Level, v.room)
 	}
-	// The latest trials matter most, so scrolling starts from them.
-	from, to := v.window(len(lines)-1, v.room.height-1)
-	return remark, append(lines[:1], lines[len(lines)-to:len(lines)-from]...)
+	first := max(0, chosen+1-v.room.height)
+	var shown []*history.Search
+	for k := first; k < min(len(searches), first+v.room.height); k++ {
+		shown = append(shown, searches[len(searches)-1-k])
+	}
+	lines := v.searchRows(shown, chosen-first)
+	used := 0
+	for _, row := range lines {
+		used = max(used, row.width()+2)
+	}
+	if beside := (size{v.room.width - used, v.room.height}); beside.width >= 40 && beside.height > leastPlot {
+		return remark, sideBySide(lines, used, searchInFull(search, v.moment.Noise.Level, beside), beside)
+	}
+	return remark, lines
+}
+
+func (v view) searchRows(searches []*history.Search, chosen int) []line {
+	const mostMarks = 10
+	rows := [][]string{nil}
+	for k, search := range searches {
+		marks, step, change := "", "stays", ""
+		for _, t := range search.Trials[max(0, len(search.Trials)-mostMarks):] {
+			if !isTaken(search, t) {
+				marks += cmp.Or(trialMarks[t.Verdict], ">")
+				continue
+			}
+			marks += "✓"
+			step, change = "step "+text.Within(roundTo(t.Step, 2), 5), text.Digits(t.Change, 2)
+			if t.Verdict == engine.TrialWithinNoise {
+				change = "in noise"
+			}
+		}
+		switch search.Outcome {
+		case engine.SearchFailed:
+			step, change = "failed", "Recovery"
+		case "":
+			step = "..."
+		}
+		rows = append(rows, []string{v.pointer(k == chosen) + strconv.Itoa(search.Iteration), fmt.Sprintf("%-5s", marks), step, change})
+	}
+	return table("rllr", rows, func(row int) style {
+		if searches[row].Outcome == engine.SearchFailed {
+			return warning
+		}
+		return plain
+	})[1:]
+}
+
+var trialMarks = map[engine.TrialVerdict]string{engine.TrialTooLong: "x", engine.TrialNoBetter: "-", engine.TrialFailed: "!"}
+
+func isTaken(search *history.Search, t engine.Tried) bool {
+	return t.Step == search.Step && search.Outcome != "" && search.Outcome != engine.SearchFailed && t.Verdict != engine.TrialFailed
+}
+
+// searchInFull gives up the plot before any trial.
+func searchInFull(search *history.Search, noise float64, room size) []line {
+	const leastPlot = 5
+	if len(search.Trials) == 0 {
+		return wrap(faint, "No trial: the slopes show no way down from here.", room.width)
+	}
+	lines := trialTable(search, room.width)
+	if spare := room.height - len(lines); spare >= leastPlot {
+		return append(lines, plotTrials(search, noise, size{room.width, spare})...)
+	}
+	return append(lines[:1], lines[min(max(1, len(lines)+1-room.height), len(lines)):]...)
 }
 
 func trialTable(search *history.Search, width int) []line {
@@ -47,7 +109,7 @@ func trialTable(search *history.Search, width int) []line {
 		change, verdict, s := text.Digits(t.Change, 2), verdictWords[t.Verdict], plain
 		if t.Verdict == engine.TrialFailed {
 			change, s = "-", bad
-		} else if t.Step == search.Step && search.Outcome != "" {
+		} else if isTaken(search, t) {
 			verdict, s = "✓"+verdict, good
 		}
 		rows, styles = append(rows, []string{strconv.Itoa(t.Number), text.Within(roundTo(t.Step, 2), 5), change, text.Digits(t.Allowed, 2), verdict}), append(styles, s)

@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"fdlm/internal/figure"
 	"fdlm/internal/history"
@@ -56,33 +57,50 @@ func drawFigure(f figure.Figure, room size) []line {
 	}
 	graph := chart{log: f.LogY}
 	for i, c := range placed {
-		drawn := curve{values: emptyColumns(columns)}
+		drawn := inColumns(c, columns, columnOf)
 		drawn.sign, drawn.style = curveLook(i, c)
-		for k, x := range c.X {
-			end := columnOf(x)
-			if !c.Dotted && k+1 < len(c.X) {
-				end = columnOf(c.X[k+1])
-			}
-			for column := columnOf(x); column <= end; column++ {
-				drawn.values[column] = c.Y[k]
-			}
-		}
 		graph.curves = append([]curve{drawn}, graph.curves...)
 	}
+	// Single points are evidence, and go on top.
+	slices.SortStableFunc(graph.curves, func(a, b curve) int { return len(a.dots) - len(b.dots) })
 	below, name := newRuler(columns), f.XLabel
 	if len(name) >= axisWidth { // then the title has it
 		name = ""
 	}
-	labelled := []float64{across.Low, across.High, across.Low/2 + across.High/2}
-	if len(placed) > 0 && placed[0].Dotted {
-		labelled = placed[0].X
-	}
-	for _, x := range labelled {
-		if f.LogX && !across.Empty() {
+	switch {
+	case across.Empty():
+	case f.LogX:
+		for _, x := range []float64{across.Low, across.High, across.Low/2 + across.High/2} {
 			below.put(columnOf(x), faint, text.Number(math.Pow(10, x), 3))
-		} else if !across.Empty() {
-			below.put(columnOf(x), faint, text.Number(x, 4))
+		}
+	default:
+		below.putTicks(across, 0)
+	}
+	lines := append(graph.draw(room.height-1), below.line(name))
+	if rows := graph.axis(room.height - 1); rows.base != 0 && f.YLabel != "" {
+		lines = append([]line{say(faint, rows.less(f.YLabel))}, lines...)
+	}
+	return lines
+}
+
+func inColumns(c figure.Curve, columns int, columnOf func(x float64) int) curve {
+	drawn := curve{values: emptyColumns(columns)}
+	if c.Dotted {
+		drawn.dots = make([][]float64, columns)
+	}
+	for k, x := range c.X {
+		first, next := columnOf(x), min(k+1, len(c.X)-1)
+		if c.Dotted {
+			drawn.dots[first] = append(drawn.dots[first], c.Y[k])
+			continue
+		}
+		last := columnOf(c.X[next])
+		for column := first; column <= last; column++ {
+			drawn.values[column] = c.Y[k]
+			if c.Joined && last > first {
+				drawn.values[column] += (c.Y[next] - c.Y[k]) * float64(column-first) / float64(last-first)
+			}
 		}
 	}
-	return append(graph.draw(room.height-1), below.line(name))
+	return drawn
 }

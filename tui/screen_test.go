@@ -9,9 +9,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
-	"time"
 	"unicode"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -27,55 +27,6 @@ import (
 )
 
 var update = flag.Bool("update", false, "rewrite the golden screens")
-
-// story is a short run, written out so that the screens do not change with the solver.
-func story() (entries []feed.Entry) {
-	clock := time.Unix(1e9, 0)
-	add := func(events ...engine.Event) {
-		for _, event := range events {
-			clock = clock.Add(time.Second)
-			entries = append(entries, feed.Entry{Time: clock, Event: event})
-		}
-	}
-	add(feed.Opened{Title: "./sim.sh {x}", Names: []string{"gain", "größe", "offset"}, X0: []float64{3, 2e-6, 1},
-		Lower: []float64{math.Inf(-1), 1e-7, 0}, Upper: []float64{math.Inf(1), 1e-4, 5}, Folder: "fdlm-runs/one"},
-		engine.Started{Method: engine.Adaptive, Differences: engine.Forward, Automatic: true, Budget: 300})
-	level := engine.Noise{Level: 6e-4, Kind: engine.RandomNoise}
-	var spent engine.Spent
-	for i := range 13 {
-		at := engine.Stamp{Iteration: i, Evaluations: 10 * (i + 1)}
-		x := []float64{1 + 2*math.Pow(-0.5, float64(i)), 2e-6 + 1e-7*float64(i), max(0, 1-0.25*float64(i))}
-		for k := range 10 {
-			e := feed.Evaluated{Stamp: at, Index: 10*i + k + 1, Purpose: []engine.Purpose{engine.ForLineSearch, engine.ForGradient, engine.ForGradient}[k%3], X: x, F: new(99.0), Seconds: 0.9}
-			if spent.Add(e.Purpose); e.Index == 64 {
-				e.F, e.Failure, e.Output = nil, "./sim.sh 1.03 2.6e-06 0 ended with exit code 3", "meshing\n\x1b[31mno convergence\x1b[0m\n"
-			}
-			add(e)
-		}
-		if i == 0 || i == 8 {
-			values := []float64{3.00412, 3.00302, 3.00392, 3.00289, 3.00407, 3.00391, 3.00298}
-			estimate, _ := noise.ECnoise(values)
-			add(engine.NoiseSampled{Stamp: at, Reason: "the line search failed", Spacing: 1e-3, Values: values, Estimate: estimate, Final: true, Noise: level})
-		}
-		if i == 8 {
-			add(engine.Recovered{Stamp: engine.Stamp{Iteration: i, Evaluations: 85}, Case: engine.NewInterval, Reason: "the interval did not fit: 0.007 -> 0.02 (noise 6e-05 -> 0.0006)"})
-		}
-		if i == 10 {
-			add(engine.Switched{Stamp: at, From: engine.Forward, To: engine.Central, Automatic: true, Reason: "slopes are only 2.1 times the error of FD"})
-		}
-		if i > 0 {
-			add(engine.Tried{Stamp: at, Number: 1, Step: 1, Change: 4.1e-2, Allowed: -2e-6, Slope: -0.02, Verdict: engine.TrialTooLong},
-				engine.Tried{Stamp: at, Number: 2, Step: 0.31, Change: 2.6e-3, Allowed: 1.2e-3 - 6.2e-7, Slack: 1.2e-3, Slope: -0.02, Verdict: engine.TrialTooLong},
-				engine.Tried{Stamp: at, Number: 3, Step: 0.12, Change: 3e-4, Allowed: 1.2e-3 - 2.4e-7, Slack: 1.2e-3, Slope: -0.02, Verdict: engine.TrialWithinNoise},
-				engine.Searched{Stamp: at, Outcome: engine.SearchSatisfied, Step: 0.12})
-		}
-		gap := 94 * math.Pow(0.3, float64(i))
-		add(engine.Iterated{Stamp: at, X: x, F: 3 + gap, Gradient: []float64{gap / 5, -120, 2}, Intervals: []float64{0.02, 9e-9, 1e-3}, SignalToNoise: []float64{3.1, 0.4, 88},
-			GradientNorm: 120 + gap, Interval: 7e-3, Differences: engine.Forward, Noise: level, Gain: gap, Spent: spent})
-	}
-	add(feed.Activity{Running: []feed.Underway{{Index: 131, Purpose: engine.ForLineSearch, X: []float64{1, 3e-6, 0}, Since: clock.Add(-6 * time.Second)}}})
-	return entries
-}
 
 // session is a monitor without a terminal.
 type session struct {
@@ -120,17 +71,25 @@ func (s *session) shows(t *testing.T, parts ...string) {
 var colourless = newLook(false, termenv.Ascii)
 
 func TestGoldenScreens(t *testing.T) {
-	for name, c := range map[string]struct {
-		screen size
-		keys   string
-		ascii  bool
-	}{
-		"80x24": {size{80, 24}, "", false}, "120x40": {size{120, 40}, "", false}, "40x12": {size{40, 12}, "", false}, "60x30": {size{60, 30}, "", false},
-		"ascii": {size{80, 24}, "", true}, "past": {size{80, 24}, "[", false}, "help": {size{80, 24}, "?", false},
-		"convergence": {size{100, 26}, "enter", false}, "parameters": {size{80, 12}, "tab enter", false}, "ecnoise": {size{120, 20}, "tab tab enter", false},
-		"search": {size{80, 24}, "tab tab tab enter", false}, "evaluations": {size{80, 16}, "shift+tab enter", false},
-	} {
-		s := newSession(newLook(c.ascii, termenv.Ascii), c.screen, story())
+	type golden struct {
+		chapter string
+		screen  size
+		keys    string
+	}
+	screens := map[string]golden{
+		"40x12": {"running", size{40, 12}, ""}, "60x30": {"running", size{60, 30}, ""}, "ascii": {"running", size{80, 24}, ""},
+		"past": {"running", size{80, 24}, "["}, "help": {"running", size{80, 24}, "?"}, "recent-f": {"end", size{80, 24}, "y z"},
+		"auditing": {"audit", size{80, 24}, ""}, "convergence": {"running", size{100, 26}, "enter"},
+		"parameters": {"running", size{80, 12}, "tab down enter"}, "ecnoise": {"running", size{120, 24}, "tab tab enter"},
+		"search": {"running", size{80, 24}, "tab tab tab down down down down down enter"}, "tests": {"running", size{80, 24}, "tab tab tab tab enter"},
+		"audit": {"end", size{80, 14}, "shift+tab shift+tab shift+tab enter"}, "evaluations": {"running", size{80, 18}, "shift+tab enter"},
+	}
+	for chapter, keys := range map[string]string{"start": "", "recovery": "", "slice": "shift+tab shift+tab", "end": ""} {
+		screens[chapter+"-80x24"] = golden{chapter, size{80, 24}, keys}
+		screens[chapter+"-160x48"] = golden{chapter, size{160, 48}, keys}
+	}
+	for name, c := range screens {
+		s := newSession(newLook(name == "ascii", termenv.Ascii), c.screen, storyUntil(c.chapter))
 		s.typeKeys(strings.Fields(c.keys)...)
 		path := filepath.Join("testdata", name+".txt")
 		if *update {
@@ -150,7 +109,7 @@ func TestKeysAreAcknowledgedBeforeTheEngineAnswers(t *testing.T) {
 	s.shows(t, "PAUSED", " FD  ", "Estimating the noise")
 	s.typeKeys(" ", "a", "b", "4", "5", "5", "backspace", "0", "enter")
 	s.shows(t, "RUNNING", "auto", "Setting the budget to 450")
-	if got := fmt.Sprint(s.sent); got != "[{pause 0} {switch-differences 0} {estimate-noise 0} {continue 0} {auto-differences 0} {set-budget 450}]" {
+	if got := fmt.Sprint(s.sent); got != "[{pause 0 <nil>} {switch-differences 0 <nil>} {estimate-noise 0 <nil>} {continue 0 <nil>} {auto-differences 0 <nil>} {set-budget 450 <nil>}]" {
 		t.Error(got)
 	}
 	s.steer = func(engine.Control) error { return errors.New("no answer") }
@@ -165,7 +124,7 @@ func TestAFinishedRunExplainsItsKeys(t *testing.T) {
 	s := newSession(colourless, size{80, 24}, finished(engine.NoiseFloor, ""))
 	s.typeKeys("p")
 	s.shows(t, "FINISHED: noise-floor", "nothing to steer")
-	if s.typeKeys("b", "enter"); fmt.Sprint(s.sent) != "[{set-budget 600} {keep-going 0}]" {
+	if s.typeKeys("b", "enter"); fmt.Sprint(s.sent) != "[{set-budget 600 <nil>} {keep-going 0 <nil>}]" {
 		t.Error(s.sent)
 	}
 	s = newSession(colourless, size{80, 24}, finished(engine.BudgetSpent, ""))
@@ -175,6 +134,34 @@ func TestAFinishedRunExplainsItsKeys(t *testing.T) {
 
 	failure := engine.Result{Status: engine.Failed, Message: "./sim.sh 3 1 ended with exit code 3. Its output ended:\n  | no mesh"}
 	newSession(colourless, size{80, 24}, append(story()[:2], feed.Entry{Event: engine.Finished{Result: failure}})).shows(t, "exit code 3", "no mesh")
+}
+
+func TestSlicesAreAskedForWithinTheBudget(t *testing.T) {
+	s := newSession(colourless, size{80, 24}, story())
+	s.typeKeys("tab", "down", "s", "+")
+	if len(s.sent) != 2 || *s.sent[0].Slice.Parameter != 1 || s.sent[1].Slice.Width != sliceZoom*0.06 || s.sent[1].Budget != 0 {
+		t.Errorf("%+v", s.sent)
+	}
+	s.sent, s.history.Budget = nil, s.history.Evaluations
+	s.typeKeys("-")
+	s.shows(t, "the budget must rise")
+	if s.typeKeys("-"); len(s.sent) != 1 || s.sent[0].Budget < s.history.Evaluations+engine.SlicePoints {
+		t.Errorf("%+v", s.sent)
+	}
+}
+
+func TestTheBellRingsOnceWhenALongRunEnds(t *testing.T) {
+	var rung strings.Builder
+	s := newSession(colourless, size{80, 24}, story())
+	s.window.out = &rung
+	s.update(batchMsg(storyUntil("end")[len(story()):]))
+	s.typeKeys("tab")
+	if rung.String() != "\a" || s.window.title != "FINISHED: noise-floor - fdlm sim.py" {
+		t.Errorf("%q, under the title %q", rung.String(), s.window.title)
+	}
+	if opened := newSession(colourless, size{80, 24}, storyUntil("end")); !opened.window.watchedSince.IsZero() {
+		t.Error("a run that had ended is taken to be watched")
+	}
 }
 
 func TestMovingThroughThePast(t *testing.T) {
@@ -188,7 +175,7 @@ func TestMovingThroughThePast(t *testing.T) {
 		}
 	}
 	s.typeKeys("home", "right", "right")
-	s.shows(t, "PAST iter 2/12", "ECnoise iter 0", "Line search iter 2", "None needed yet", "30/300", " 1.5 ")
+	s.shows(t, "PAST iter 2/12", "ECnoise iter 0", "Line search iter 2", "none needed yet", "19/300", " 1.5")
 }
 
 func TestHelpNamesEveryKeyAndPanel(t *testing.T) {
@@ -214,7 +201,7 @@ func TestThousandsOfParametersScroll(t *testing.T) {
 	}
 	s.shows(t, "p5000", "4983-5000 of 5000")
 	s.typeKeys("up")
-	s.shows(t, "4982-4999 of 5000")
+	s.shows(t, "▶p4999", "4982-4999 of 5000")
 }
 
 var (
@@ -227,7 +214,21 @@ func anyEvent(t *rapid.T, at engine.Stamp) engine.Event {
 	number, words := func() float64 { return anyNumber.Draw(t, "number") }, func() string { return anyText.Draw(t, "text") }
 	numbers := func(least, most int) []float64 { return rapid.SliceOfN(anyNumber, least, most).Draw(t, "numbers") }
 	level := engine.Noise{Level: math.Abs(number())}
-	switch rapid.IntRange(0, 13).Draw(t, "kind") {
+	switch rapid.IntRange(-4, 13).Draw(t, "kind") {
+	case -4:
+		values := numbers(0, 30)
+		slice := engine.Sliced{Stamp: at, Parameter: rapid.IntRange(-1, 3).Draw(t, "along"), Positions: numbers(len(values), len(values)), Centre: number(), Width: number(), Interval: number(), Noise: level}
+		for k := range values[:rapid.SampledFrom([]int{0, len(values)}).Draw(t, "come")] {
+			slice.Values = append(slice.Values, &values[k])
+		}
+		return slice
+	case -3:
+		directions := []engine.Direction{{Parameter: new(rapid.IntRange(-1, 3).Draw(t, "axis")), Width: number()}, {Along: numbers(0, 3), Rises: [2]float64{number(), number()}, Sides: [2]engine.Side{engine.SideRises, engine.Side(words())}}}
+		return rapid.SampledFrom([]engine.Event{engine.Auditing{Stamp: at, Directions: directions}, engine.Audited{Stamp: at, Reason: words(), Audit: engine.Audit{Directions: directions}}}).Draw(t, "audit")
+	case -2:
+		return feed.Evaluated{Stamp: at, Index: at.Evaluations, X: numbers(2, 2), F: new(number())}
+	case -1:
+		return feed.Activity{Table: &engine.Sampling{Stamp: at, Count: rapid.IntRange(-1, 9).Draw(t, "count"), Known: rapid.IntRange(-2, 9).Draw(t, "known"), F: number()}}
 	case 0:
 		return engine.NoiseSampled{Stamp: at, Reason: words(), Values: numbers(0, 12), Estimate: noise.Estimate{Levels: numbers(0, 12), Order: rapid.IntRange(0, 14).Draw(t, "order")}, Noise: level}
 	case 1, 2:
@@ -256,7 +257,7 @@ func TestAnyRunFitsAnyScreen(t *testing.T) {
 		keys = append(keys, b.keys...)
 	}
 	property.Check(t, func(t *rapid.T) {
-		opened := feed.Opened{Title: anyText.Draw(t, "title"), Names: rapid.SliceOfN(anyText, 2, 2).Draw(t, "names"), X0: []float64{1, 2}, Maximize: rapid.Bool().Draw(t, "maximize")}
+		opened := feed.Opened{Script: anyText.Draw(t, "title"), Names: rapid.SliceOfN(anyText, 2, 2).Draw(t, "names"), X0: []float64{1, 2}, Maximize: rapid.Bool().Draw(t, "maximize")}
 		if opened.BuiltIn = rapid.Bool().Draw(t, "built in"); opened.BuiltIn {
 			opened.FStar = new(anyNumber.Draw(t, "f*"))
 		}
@@ -293,6 +294,7 @@ func longRun(iterations int, f func(i int) float64) []feed.Entry {
 		if i%10 == 9 {
 			entries = append(entries, feed.Entry{Event: engine.Recovered{Stamp: at, Case: 1, Reason: "why"}})
 		}
+		entries = append(entries, feed.Entry{Event: feed.Computed{Stamp: at, Values: slices.Repeat([]*float64{new(f(i))}, 5)}})
 		entries = append(entries, feed.Entry{Event: engine.Iterated{Stamp: at, X: x, F: f(i), Noise: engine.Noise{Level: 1e-3}}})
 	}
 	return entries
@@ -306,9 +308,9 @@ func TestASingleSpikeReachesTheEdgeOfTheGraph(t *testing.T) {
 		for _, entry := range longRun(count, func(i int) float64 { return offset + map[bool]float64{true: 1e6}[i == at] }) {
 			h.Apply(entry)
 		}
-		_, lines := (&model{history: h, cursor: live}).view().gapGraph(size{60, 10})
-		top := colourless.render(lines[:1])
-		if !strings.Contains(top, "1.0e6┤") || strings.HasSuffix(strings.TrimSpace(top), "┤") {
+		_, lines := (&model{history: h, cursor: live}).view().mainGraph(size{60, 10})
+		top := colourless.render(lines[:3])
+		if !strings.ContainsAny(top, "│╭╮") {
 			t.Fatalf("\n%s", colourless.render(lines))
 		}
 	})

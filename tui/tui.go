@@ -5,9 +5,11 @@ package tui
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
@@ -21,6 +23,9 @@ func Run(ctx context.Context, batches <-chan []feed.Entry, steer func(engine.Con
 	m.ctx, m.batches = ctx, batches
 	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(30), tea.WithOutput(os.Stdout))
 	defer context.AfterFunc(ctx, program.Quit)()
+	m.window.out = os.Stdout
+	fmt.Print(saveTitle)
+	defer fmt.Print(ansi.SetWindowTitle(""), restoreTitle)
 	_, err := program.Run()
 	return errors.Join(err, m.bug)
 }

@@ -75,8 +75,8 @@ func newRoot(demo []byte) *cobra.Command {
 	root.Use = "fdlm [flags] [-- COMMAND ARG...]"
 	root.Version, root.SilenceErrors, root.SilenceUsage, root.SuggestionsMinimumDistance = release(), true, true, 2
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(runCommand(demo), noiseCommand(demo), resumeCommand(), attachCommand(), reportCommand(), runsCommand(), stopCommand(),
-		problemsCommand(), initCommand(demo), benchCommand())
+	root.AddCommand(runCommand(demo), noiseCommand(demo), sliceCommand(demo), resumeCommand(), attachCommand(), reportCommand(),
+		compareCommand(), runsCommand(), stopCommand(), problemsCommand(), initCommand(demo), benchCommand())
 	return root
 }
 

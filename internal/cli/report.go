@@ -2,12 +2,10 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"fdlm/internal/figure"
 	"fdlm/internal/history"
 	"fdlm/internal/record"
 	"fdlm/internal/report"
@@ -43,8 +41,8 @@ func reportCommand() *cobra.Command {
 			if asJSON && asCSV {
 				return misuse(errors.New("--json and --csv both print to stdout: choose one"))
 			}
-			if err := figure.CheckPath(plot); err != nil && cmd.Flags().Changed("plot") {
-				return misuse(fmt.Errorf("--plot %w", err))
+			if err := checkPlot(cmd, plot); err != nil {
+				return misuse(err)
 			}
 			r, folder, err := openRun(args)
 			if err != nil {

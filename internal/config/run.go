@@ -179,7 +179,7 @@ func (r Run) Program() (blackbox.Spec, error) {
 func (r Run) Describe(folder string) feed.Opened {
 	settings := r.Settings()
 	opened := feed.Opened{
-		Title: text.Command(r.Objective.Command...), Names: r.Names(), X0: r.X0(),
+		Title: text.Command(r.Objective.Command...), Script: cmp.Or(r.Objective.Problem, Script(r.Objective.Command)), Names: r.Names(), X0: r.X0(),
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
 	}
 	if problem, noise, ok := r.BuiltIn(); ok {

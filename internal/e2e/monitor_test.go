@@ -96,3 +96,24 @@ func TestSuspendAndComeBack(t *testing.T) {
 	term.press("q", "stopped:", "ready>")
 	term.press("stty -a | grep -c ' -echo ' | sed s/^/raw=/\r", "raw=0")
 }
+
+func TestSlicesAreTakenWhilePausedOrFinishedAndSurviveAResume(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	kinked := awk(exactly(`(a-1)^2 + sqrt((b+2)^2) + 3`))
+	term := inTerminal(t, command(t, dir, append([]string{"--x0", "3,-2.01", "--pace", "1h", "--budget", "75", "--jobs", "3"}, kinked...)...), 80, 24)
+	term.await("ECnoise iter 0", "Healthy")
+	term.press("p\t\x1b[Bs", "PAUSED", "Slice x2: a kink")
+	term.press("-", "61/75")
+	term.press("nnnnnnnnnnnnnnnn", "FINISHED: budget")
+	term.press("+", "the budget must rise to 100")
+	term.press("+", "FINISHED: budget", "100/100")
+	term.press("q")
+	term.finish()
+	assertContains(t, term.output(), "\x1b]2;FINISHED: budget - fdlm awk\a")
+
+	resumed := fdlm(t, dir, "resume", "--budget", "120", "--json", "--pace", "0s")
+	if r := resumed.result(t); r.Evaluations != 120 || !strings.Contains(resumed.stdout, `"slice":75`) || strings.Contains(resumed.stderr, "differently") {
+		t.Errorf("%+v", resumed)
+	}
+}

@@ -17,8 +17,8 @@ var picture = flag.Bool("picture", false, "rewrite docs/monitor.svg")
 // TestPictureOfTheDemo checks that the demo fills every panel, and can save that screen for the README.
 func TestPictureOfTheDemo(t *testing.T) {
 	t.Parallel()
-	const width, height = 108, 30
-	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "0s"), width, height)
+	const width, height = 112, 34
+	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "0s", "--seed", "3"), width, height)
 	term.await("FINISHED: noise-floor", "At the noise floor", "Case 1", "x3", "R1")
 	if *picture {
 		if err := os.WriteFile(filepath.Join(repoRoot, "docs", "monitor.svg"), []byte(term.svg(width, height)), 0o644); err != nil {

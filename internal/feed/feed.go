@@ -21,10 +21,10 @@ type Entry struct {
 // Opened describes the run. It is the first entry.
 type Opened struct {
 	engine.Stamp
-	// Title names the objective: its command, or the problem and its noise.
-	Title string
-	Names []string
-	X0    []float64
+	// Title names the objective: its command, or the problem and its noise. Script is the short form.
+	Title, Script string
+	Names         []string
+	X0            []float64
 	// Lower and Upper are nil or as long as X0, with infinities for no bound.
 	Lower, Upper []float64
 	Maximize     bool
@@ -40,6 +40,8 @@ type Activity struct {
 	engine.Stamp
 	Purpose engine.Purpose `json:"purpose,omitzero"`
 	Failed  int            `json:"failed"`
+	// Table is the ECnoise table that is being sampled, or nil.
+	Table *engine.Sampling `json:"table,omitzero"`
 	// Running lists the evaluations of a user's objective that are under way.
 	Running []Underway `json:"running,omitzero"`
 }
@@ -68,6 +70,14 @@ type Evaluated struct {
 	Output string `json:"output,omitzero"`
 	// CutOff marks a failure that said nothing about the point, and was retried.
 	CutOff bool `json:"cut_off,omitzero"`
+}
+
+// Computed holds the values of a built-in problem's evaluations, up to that of the stamp. It has no
+// [Evaluated], since its points can be computed again.
+type Computed struct {
+	engine.Stamp
+	// Values is nil where there was none.
+	Values []*float64 `json:"values"`
 }
 
 // Notice is a message for the user from outside the engine: a hint about the

@@ -25,11 +25,11 @@ type Figure struct {
 	Curves                []Curve
 }
 
-// Curve holds points in the order of X. Between two of them it keeps the first one's value, unless it is Dotted.
+// Curve holds points in the order of X. Between two of them it keeps the first one's value, unless it is Dotted, or Joined by straight lines.
 type Curve struct {
-	Name   string
-	X, Y   []float64
-	Dotted bool
+	Name           string
+	X, Y           []float64
+	Dotted, Joined bool
 }
 
 // Add appends a point.
@@ -37,7 +37,7 @@ func (c *Curve) Add(x, y float64) { c.X, c.Y = append(c.X, x), append(c.Y, y) }
 
 // Placed returns the curve in the units of the axes, without the points that have no place there.
 func (f Figure) Placed(c Curve) Curve {
-	placed := Curve{Name: c.Name, Dotted: c.Dotted}
+	placed := Curve{Name: c.Name, Dotted: c.Dotted, Joined: c.Joined}
 	for i, x := range c.X {
 		y := c.Y[i]
 		if f.LogX {
@@ -108,6 +108,9 @@ func (f Figure) draw(area draw.Canvas) error {
 			return err
 		}
 		line.Color, line.Width, line.StepStyle, line.Dashes = plotutil.Color(i), 1.3, plotter.PostStep, plotutil.Dashes(i/len(plotutil.DefaultColors))
+		if curve.Joined {
+			line.StepStyle = plotter.NoStep
+		}
 		dots.Color, dots.Shape = plotutil.Color(i), plotutil.Shape(i)
 		if curve.Dotted || len(points) == 1 {
 			p.Add(dots)

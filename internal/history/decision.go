@@ -63,6 +63,8 @@ func describeControl(control engine.Control) Decision {
 		d.Text, d.Mark = "asked for a new noise estimate", "e"
 	case engine.SetBudget:
 		d.Text = fmt.Sprintf("set the budget to %d", control.Budget)
+	case engine.TakeSlice:
+		d.Text, d.Mark = "asked for a slice", "s"
 	case engine.KeepGoing:
 		d.Text = "asked to spend the budget, even at the noise floor"
 	}

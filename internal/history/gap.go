@@ -1,35 +1,66 @@
 package history
 
-import "math"
+import (
+	"math"
+
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/text"
+)
 
 // Gap turns values of f, which may be negative, into positive distances that a log axis can show.
 type Gap struct {
-	Name             string
-	reference, floor float64
+	Name                   string
+	sign, reference, floor float64
 }
 
-// Gap measures from the known minimum, or else from the best of the first count moments.
-// Distances far below the noise mean nothing, and are raised to a tenth of it.
+// Gap measures from the known minimum, or else from a little beyond the best level of the first count moments.
+// That little is the noise, or what the run still expects to gain: so a run at its floor looks level.
 func (h *History) Gap(count int) Gap {
-	values := h.F.Span(0, count)
-	gap := Gap{Name: "f - best", reference: values.Low}
+	latest := h.Moments[count-1]
+	level := h.bestLevel(count)
+	margin := max(latest.Noise.Level, 1e-16*math.Abs(level), 1e-300)
+	if h.FStar != nil {
+		return Gap{Name: "f - f*", sign: 1, reference: *h.FStar, floor: max(latest.Noise.Level/3, 1e-300)}
+	}
+	if count > 1 && !latest.AtFloor {
+		margin = max(margin, min(latest.Gain, math.Abs(h.F.At(count-2)-level)))
+	}
+	gap := Gap{sign: h.sign(), reference: level - h.sign()*margin, floor: margin}
+	digits := min(max(int(math.Log10(math.Abs(gap.reference)/margin))+2, 1), 10)
+	gap.Name = Less("f", gap.reference, digits)
 	if h.Maximize {
-		gap = Gap{Name: "best - f", reference: values.High}
-	} else if h.FStar != nil {
-		gap = Gap{Name: "|f - f*|", reference: *h.FStar}
-	}
-	if gap.floor = h.Noise.Span(0, count).Low / 10; !(gap.floor > 0) || math.IsInf(gap.floor, 0) {
-		gap.floor = max(1e-16*max(math.Abs(values.Low), math.Abs(values.High)), 1e-300)
-	}
-	// The best value is at no distance from itself, which would make every run seem to have just
-	// reached its noise. It is drawn at what the model still expects to gain, if the last step was larger.
-	if h.FStar == nil && count > 1 {
-		gap.floor = max(gap.floor, min(h.Moments[count-1].Gain, gap.Of(h.F.At(count-2))))
+		gap.Name = text.Number(gap.reference, digits) + " - f"
 	}
 	return gap
 }
 
+// bestLevel is the middle one of the latest values that the noise cannot tell from the best. The best itself is mostly the luckiest.
+func (h *History) bestLevel(count int) float64 {
+	const recent, luck = 15, 6
+	span := h.F.Span(0, count)
+	best := span.Low
+	if h.Maximize {
+		best = span.High
+	}
+	alike := []float64{best}
+	for _, m := range h.Moments[max(0, count-recent):count] {
+		if math.Abs(m.F-best) <= luck*m.Noise.Level {
+			alike = append(alike, m.F)
+		}
+	}
+	return numeric.Median(alike)
+}
+
 // Of is the distance of one value.
-func (g Gap) Of(f float64) float64 {
-	return min(max(math.Abs(f-g.reference), g.floor), math.MaxFloat64)
+func (g Gap) Of(f float64) float64 { return min(max(g.sign*(f-g.reference), g.floor), math.MaxFloat64) }
+
+// Less writes a quantity from which a number has been taken.
+func Less(name string, number float64, digits int) string {
+	switch {
+	case number > 0:
+		return name + " - " + text.Number(number, digits)
+	case number < 0:
+		return name + " + " + text.Number(-number, digits)
+	}
+	return name
 }

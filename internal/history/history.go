@@ -60,6 +60,20 @@ type History struct {
 	Failures []feed.Evaluated
 	Lowest   *feed.Evaluated
 
+	// Values has each evaluation, in the order in which they finished, and Faults 1 for each that failed.
+	Values, Faults Series
+	// Tables holds the noise estimates, Searches the line searches, and Recovered the recoveries.
+	Tables    []*engine.NoiseSampled
+	Searches  []*Search
+	Recovered []Rescue
+	// Slice is the latest, or nil.
+	Slice *Slice
+
+	values []float64
+	unkept int
+	// latest holds the last few evaluations by their index, for what is still being sampled.
+	latest map[int]float64
+
 	// Each series has a value for each of Moments. Paths has one series for each parameter.
 	F, TrueGap, GradientNorm, Noise, Interval Series
 	Paths                                     []Series
@@ -77,8 +91,14 @@ type Moment struct {
 	Auditing *engine.Auditing
 	// Warnings holds those that stand.
 	Warnings []engine.Warned
-	// Decisions and Recoveries count those made by then. LatestRecovery is the position of the last among the decisions.
-	Decisions, Recoveries, LatestRecovery int
+	// Decisions, Recoveries, Tables and Searches count those by then.
+	Decisions, Recoveries, Tables, Searches int
+}
+
+// Rescue is a recovery, with its position among the decisions.
+type Rescue struct {
+	engine.Recovered
+	Position int
 }
 
 // Search is one line search.
@@ -92,7 +112,9 @@ type Search struct {
 
 // New returns the history of a run that has not begun.
 func New() *History {
-	h := &History{State: Running, Busy: map[engine.Purpose]time.Duration{}}
+	h := &History{State: Running, Busy: map[engine.Purpose]time.Duration{}, latest: map[int]float64{}}
+	h.Values.value = func(i int) float64 { return h.values[i] }
+	h.Faults.value = h.fault
 	h.F.value = func(i int) float64 { return h.Moments[i].F }
 	h.GradientNorm.value = func(i int) float64 { return h.Moments[i].GradientNorm }
 	h.Noise.value = func(i int) float64 { return h.Moments[i].Noise.Level }
@@ -135,6 +157,12 @@ func (h *History) Apply(entry feed.Entry) {
 		h.Method, h.Differences, h.Automatic, h.Budget = e.Method, e.Differences, e.Automatic, e.Budget
 	case engine.NoiseSampled:
 		h.Now.Table, h.Now.Noise = &e, e.Noise
+		h.Tables = append(h.Tables, &e)
+		h.Now.Tables++
+	case feed.Computed:
+		h.addComputed(e)
+	case engine.Sliced:
+		h.Slice = &Slice{Sliced: e}
 	case engine.Tried:
 		search := h.search(e.Iteration)
 		search.Trials = append(search.Trials, e)
@@ -143,6 +171,8 @@ func (h *History) Apply(entry feed.Entry) {
 		search.Outcome, search.Step = e.Outcome, e.Step
 	case engine.Recovered:
 		h.Recoveries[min(max(int(e.Case), 1), len(h.Recoveries))-1]++
+		h.Recovered = append(h.Recovered, Rescue{e, len(h.Decisions)})
+		h.Now.Recoveries++
 	case engine.Switched:
 		h.Differences, h.Automatic = e.To, e.Automatic
 	case engine.Auditing:
@@ -164,9 +194,7 @@ func (h *History) Apply(entry feed.Entry) {
 		if h.Decisions = append(h.Decisions, decision); decision.Mark != "" {
 			h.Marks = append(h.Marks, decision)
 		}
-		if h.Now.Decisions = len(h.Decisions); decision.Weight == Recovery {
-			h.Now.Recoveries, h.Now.LatestRecovery = h.Now.Recoveries+1, len(h.Decisions)-1
-		}
+		h.Now.Decisions = len(h.Decisions)
 	}
 }
 
@@ -204,6 +232,7 @@ func At(values []float64, i int) float64 {
 func (h *History) addEvaluation(e feed.Evaluated) {
 	h.Evaluations++
 	h.Spent.Add(e.Purpose)
+	h.addValue(e.Index, e.F)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++
@@ -233,6 +262,8 @@ func (h *History) sign() float64 {
 func (h *History) search(iteration int) *Search {
 	if s := h.Now.Search; s == nil || s.Iteration != iteration || s.Outcome != "" {
 		h.Now.Search = &Search{Iteration: iteration}
+		h.Searches = append(h.Searches, h.Now.Search)
+		h.Now.Searches++
 	}
 	return h.Now.Search
 }
@@ -249,6 +280,8 @@ func (h *History) steer(e engine.Steered) {
 		}
 	case engine.SetBudget, engine.KeepGoing:
 		h.Budget = cmp.Or(e.Budget, h.Budget)
+	case engine.TakeSlice:
+		h.Budget = max(e.Budget, h.Budget)
 	}
 	// A finished run that takes a control has been extended, or soon says that it has not.
 	if h.State == Finished && (e.Action == engine.SetBudget || e.Action == engine.KeepGoing) {

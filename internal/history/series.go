@@ -34,6 +34,9 @@ func (s Span) Join(other Span) Span { return Span{min(s.Low, other.Low), max(s.H
 // Empty reports whether the span holds no value.
 func (s Span) Empty() bool { return s.Low > s.High }
 
+// Len counts the values.
+func (s *Series) Len() int { return s.length }
+
 // At is the value at moment i.
 func (s *Series) At(i int) float64 { return s.value(i) }
 

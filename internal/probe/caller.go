@@ -48,5 +48,6 @@ func (c *caller) Rejects(f, expected float64) bool { return c.norm.IsJump(f, exp
 // unwatched is the [level.Observer] of tables that only serve to find the sizes.
 type unwatched struct{}
 
+func (unwatched) Sampling(int, int)                 {}
 func (unwatched) Sampled(level.Table, string, bool) {}
 func (unwatched) Proportional(float64)              {}

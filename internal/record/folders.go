@@ -24,7 +24,7 @@ var unsafeInName = regexp.MustCompile(`[^\pL\pN._-]+`)
 func NewFolder(objective config.Objective) (string, error) {
 	label := []rune(objective.Problem)
 	if len(objective.Command) > 0 {
-		program := filepath.Base(objective.Command[0])
+		program := config.Script(objective.Command)
 		label = []rune(unsafeInName.ReplaceAllString(strings.TrimSuffix(program, filepath.Ext(program)), "_"))
 	}
 	if err := os.MkdirAll(Root, 0o777); err != nil {

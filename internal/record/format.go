@@ -64,6 +64,8 @@ var codecs = []codec{
 	codecFor[engine.Auditing]("auditing"),
 	codecFor[engine.Audited]("audit"),
 	codecFor[engine.Warned]("warning"),
+	codecFor[engine.Sliced]("slice"),
+	codecFor[feed.Computed]("values"),
 	codecFor[engine.Steered]("control"),
 	codecFor[engine.Started]("start"),
 	codecFor[engine.Finished]("finish"),

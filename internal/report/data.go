@@ -44,7 +44,9 @@ func nullIfZero[T comparable](value T) *T {
 }
 
 // JSON writes the result object.
-func JSON(w io.Writer, h *history.History) error {
+func JSON(w io.Writer, h *history.History) error { return WriteJSON(w, describeResult(h)) }
+
+func describeResult(h *history.History) resultObject {
 	r := h.Outcome()
 	object := resultObject{
 		Status: r.Status, Message: r.Message, X: r.X, Names: h.Names, FError: r.FError,
@@ -60,7 +62,7 @@ func JSON(w io.Writer, h *history.History) error {
 			object.TrueF = &h.Now.TrueF
 		}
 	}
-	return WriteJSON(w, object)
+	return object
 }
 
 // WriteJSON writes one value on one line.

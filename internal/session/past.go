@@ -50,7 +50,7 @@ func (p *past) fingerprint(x []float64) uint64 {
 func isDecision(event engine.Event) bool {
 	switch event.(type) {
 	case engine.Started, engine.NoiseSampled, engine.Tried, engine.Searched, engine.Recovered, engine.Switched, engine.Noted, engine.Iterated,
-		engine.Auditing, engine.Audited, engine.Warned:
+		engine.Auditing, engine.Audited, engine.Warned, engine.Sliced:
 		return true
 	}
 	return false
@@ -81,4 +81,11 @@ func (p *past) note(event engine.Event) {
 	case feed.Restarted:
 		*p = past{begun: true, restart: &e, answers: map[int]answer{}, keepGoing: p.keepGoing, seed: p.seed}
 	}
+}
+
+func (p *past) evaluationsAtRestart() int {
+	if p.restart == nil {
+		return 0
+	}
+	return p.restart.Prior.Evaluations
 }

@@ -29,6 +29,8 @@ type recorder struct {
 	departed context.CancelCauseFunc
 	// decisions and iterates count those that the engine has sent.
 	decisions, iterates int
+	// computed is nil unless the problem is built in.
+	computed *computed
 }
 
 // departure is why a record could not be repeated.
@@ -49,15 +51,16 @@ func (r *recorder) runEngine(ctx context.Context, pace time.Duration) (reasonToR
 	r.events, r.decisions, r.iterates = make(chan engine.Event, 256), 0, 0
 	controls := make(chan engine.Control)
 	settings, x0 := r.Settings.Settings(), r.Settings.X0()
-	link := engine.Link{Events: r.events, Controls: controls, Pace: pace, Linger: true, Replay: r.past.replay}
+	link := engine.Link{Events: r.events, Controls: controls, Pace: pace, AlwaysLinger: true, Replay: r.past.replay}
 	link.Replay.Then = r.extension
 	if restart := r.past.restart; restart != nil {
 		x0, link.Prior = restart.X, &restart.Prior
 		settings.Budget, settings.KeepGoing = restart.Budget, restart.KeepGoing
 	}
 	var evaluator engine.Evaluator = r
-	if r.History.BuiltIn { // computing a value again is cheaper than storing it
-		evaluator = r.objective
+	if r.History.BuiltIn { // computing a value again is cheaper than storing its point
+		r.computed = &computed{objective: r.objective, kept: r.History.FirstValue() + r.History.Values.Len(), before: r.past.evaluationsAtRestart()}
+		evaluator = r.computed
 	}
 
 	var running sync.WaitGroup
@@ -111,6 +114,14 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 	case engine.Progress:
 		r.mutex.Lock()
 		r.activity.Stamp, r.activity.Purpose, r.activity.Failed, r.finished = e.Stamp, e.Purpose, e.Failed, false
+		if table := r.activity.Table; table != nil && table.Evaluations != e.Evaluations {
+			r.activity.Table = nil
+		}
+		r.mutex.Unlock()
+		return
+	case engine.Sampling:
+		r.mutex.Lock()
+		r.activity.Table = &e
 		r.mutex.Unlock()
 		return
 	case engine.Iterated:
@@ -175,6 +186,12 @@ func (r *recorder) restart(reason string) bool {
 // keep writes an event to the journal, and tells those who watch.
 func (r *recorder) keep(event engine.Event) {
 	entry := feed.Entry{Time: time.Now(), Event: event}
+	switch event.(type) {
+	case engine.Iterated, engine.Finished, engine.Sliced:
+		if values, ok := r.computed.upTo(event.When()); ok {
+			r.keep(values)
+		}
+	}
 	switch e := event.(type) {
 	case engine.Iterated:
 		entry.TrueF = r.trueValue(e.X)

@@ -45,8 +45,8 @@ type Request struct {
 	// Hints are directions of about that rise. With one for each variable, all cross terms are measured.
 	Hints [][]float64
 
-	// OnProgress hears how many of the directions under examination are closed.
-	OnProgress func(closed, of int)
+	// OnProgress hears of the directions under examination.
+	OnProgress func([]Direction)
 }
 
 // Verdict is what an audit has shown.
@@ -198,16 +198,6 @@ func run(r Request, averaged int) (Report, error) {
 		e.Verdict = Open
 	}
 	return e.Report, nil
-}
-
-func (e *examination) reportProgress() {
-	closed := 0
-	for _, d := range e.Directions {
-		if d.IsClosed() {
-			closed++
-		}
-	}
-	e.OnProgress(closed, max(len(e.Directions), e.Space.Dim()))
 }
 
 func (e *examination) limits(i int) (narrowest, widest float64) {

@@ -21,7 +21,7 @@ func examineAt(t *testing.T, f func(x []float64) float64, x []float64, seed uint
 	at := source.At(x...)
 	r := Request{
 		Space: sp, Source: source, Random: rand.New(rand.NewPCG(seed, 1)), At: at, Rival: at, Noise: noise, IsRandom: true,
-		Reach: numeric.Filled(len(x), 1.0), Widths: numeric.Filled(len(x), 0.1), OnProgress: func(int, int) {},
+		Reach: numeric.Filled(len(x), 1.0), Widths: numeric.Filled(len(x), 0.1), OnProgress: func([]Direction) {},
 	}
 	if f(numeric.Filled(len(x), 7.0)) != f(x) {
 		r.Gained = 100

@@ -25,8 +25,8 @@ func (e *examination) scanAxes() error {
 			guesses[i] = e.Reach[i] * numeric.Jitter(e.Random)
 		}
 	}
+	e.OnProgress(e.Directions)
 	for range attempts {
-		e.reportProgress()
 		seen, err := e.examine(along, guesses, e.limits)
 		if err != nil {
 			return err
@@ -45,6 +45,7 @@ func (e *examination) scanAxes() error {
 				stair = max(stair, cut.Response()/usualRise)
 			}
 		}
+		e.OnProgress(e.Directions)
 		if stair <= e.Unit || e.Verdict != pending {
 			return nil
 		}

@@ -46,7 +46,7 @@ func (e *examination) scanValleys() error {
 	changed := numeric.Filled(len(v.curves), true)
 	for round := 1; slices.Contains(changed, true) && e.Verdict == pending; round++ {
 		e.listCurves()
-		e.reportProgress()
+		e.OnProgress(e.Directions)
 		if err := e.measureCorners(changed); err != nil || e.Verdict != pending {
 			return err
 		}

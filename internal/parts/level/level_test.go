@@ -96,3 +96,5 @@ func TestOnlyEstimatesThatAgreeArePooled(t *testing.T) {
 		t.Errorf("%v with a weight of %v", got, l.weight)
 	}
 }
+
+func (*plain) Sampling(int, int) {}

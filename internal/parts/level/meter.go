@@ -42,6 +42,8 @@ type Terrain interface {
 
 // Observer hears of a [Meter]'s findings as they come.
 type Observer interface {
+	// Sampling is a [Row]'s OnBegin.
+	Sampling(count, known int)
 	// Sampled reports a table, and why it was taken. It is final unless another spacing is tried next.
 	Sampled(table Table, reason string, final bool)
 	// Proportional reports that the noise falls with f, and is that share of it.
@@ -319,7 +321,7 @@ func (m *Meter) rowFor(p probe) (Row, float64) {
 	narrowest := max(narrowestSample, p.leastExtent) / extent
 	widest := max(widestSample, m.FirstSpacing, p.leastExtent) / extent
 	spacing := numeric.Clamp(p.spacing, narrowest, widest) * numeric.Jitter(m.Random)
-	row := Row{Through: *m.At, Direction: direction, Spacing: spacing, Count: p.count, Centre: p.count / 2, Guard: m.Guard}
+	row := Row{Through: *m.At, Direction: direction, Spacing: spacing, Count: p.count, Centre: p.count / 2, Guard: m.Guard, OnBegin: m.Observer.Sampling}
 	if p.leastExtent > 0 {
 		row.Centre = Beside
 	}

@@ -24,6 +24,8 @@ type Row struct {
 	Centre int
 	// Guard, if set, repeats a value that lies off the others' curve.
 	Guard *outlier.Guard
+	// OnBegin, if set, hears of the row before it is evaluated, with the position of Through or else -1.
+	OnBegin func(count, known int)
 }
 
 // Beside is the Centre of a row that begins one spacing after its point.
@@ -37,13 +39,18 @@ func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) 
 	})
 	row := gate.NewValues(r.Count, 1+len(r.Through.Rest))
 	isUnshifted := slices.Equal(origin, r.Through.X)
+	known := -1
 	positions := make([]int, 0, r.Count)
 	for k := range r.Count {
 		if k == r.Centre && isUnshifted {
+			known = k
 			row.Put(k, r.Through.F, r.Through.Rest)
 		} else {
 			positions = append(positions, k)
 		}
+	}
+	if r.OnBegin != nil {
+		r.OnBegin(r.Count, known)
 	}
 	values, err := source.Evaluate(points.Subset(positions))
 	if err != nil {
