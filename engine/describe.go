@@ -75,6 +75,7 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 	if hasModel && holds {
 		r.Gain = audit.Bound
 	}
+	r.Responses = responsesAt(s.calls.objective, r.X, r.F)
 	for _, w := range s.report.warnings {
 		if w.Warning != "" {
 			r.Warnings = append(r.Warnings, w.Warning)

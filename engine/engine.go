@@ -3,7 +3,7 @@
 //
 // For a plain function, call [Minimize]; the zero [Settings] work. To watch or
 // steer a run, or to report why an evaluation failed, call [Run] with an
-// [Evaluator] and a [Link].
+// [Evaluator] and a [Link]. [Responses] is one for a function with several outputs.
 //
 // The solver is deterministic: the settings, the values returned, and the
 // evaluation counts at which controls took effect decide the whole run. It does
@@ -34,6 +34,10 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 		defer close(link.Events)
 	}
 	if err := settings.Validate(x0); err != nil {
+		return Result{}, err
+	}
+	objective, err := keepingResponses(objective)
+	if err != nil {
 		return Result{}, err
 	}
 	ctx, stop := context.WithCancelCause(ctx)

@@ -124,6 +124,8 @@ type Result struct {
 	Inert []int `json:"inert,omitzero"`
 	// Audit is the last one, or nil.
 	Audit *Audit `json:"audit,omitzero"`
+	// Responses holds the outputs of a [Responses] at X, by name. It is nil for other objectives.
+	Responses map[string]float64 `json:"responses,omitzero"`
 	// Warnings holds what the user should know about the objective, in sentences.
 	Warnings []string `json:"warnings,omitzero"`
 

@@ -17,7 +17,7 @@ func (m *model) askSlice(int) {
 	case m.focus == parametersPanel && h.PositionOf(h.Now.X, m.chosen) == history.Fixed:
 		m.message = h.Names[m.chosen] + " is fixed by its bounds, so there is nothing to slice."
 		return
-	case m.focus == parametersPanel:
+	case m.focus == parametersPanel && m.chosen < len(h.Names):
 		request.Parameter = new(m.chosen)
 	case m.focus == slicePanel && h.Slice != nil:
 		request = requestOf(h.Slice, 1)

@@ -27,7 +27,7 @@ const (
 
 var panels = [...]panel{
 	convergencePanel: {"Convergence", convergenceHelp, drawConvergence, nil},
-	parametersPanel:  {"Parameters", parametersHelp, drawParameters, func(v view) int { return len(v.Names) }},
+	parametersPanel:  {"Parameters", parametersHelp, drawParameters, view.parameterRows},
 	noisePanel:       {"ECnoise", noiseHelp, drawNoise, nil},
 	searchPanel:      {"Line search", searchHelp, drawSearch, func(v view) int { return v.moment.Searches }},
 	recoveryPanel:    {"Recovery", recoveryHelp, drawRecovery, nil},
@@ -164,7 +164,7 @@ func (m *model) upperTier(v view, tier place) []place {
 	if m.focus == auditPanel || m.focus != evaluationsPanel && v.exists(auditPanel) && (isAuditing || v.moment.AtFloor || v.Result != nil) {
 		second = auditPanel
 	}
-	needed := len(v.Names) + 1
+	needed := v.parameterRows() + 1
 	spare := side.room().height - needed - 1
 	isWanted := m.focus == second || isAuditing && m.focus != parametersPanel
 	switch {
@@ -212,7 +212,7 @@ func (m *model) stack(v view, whole place) []place {
 	needs := func(ids ...panelID) (rows int) {
 		for _, id := range ids {
 			if id == parametersPanel {
-				rows += min(len(v.Names)+2, rowsEach) + 1
+				rows += min(v.parameterRows()+2, rowsEach) + 1
 			} else {
 				rows += rowsEach + 1
 			}
@@ -231,7 +231,7 @@ func (m *model) stack(v view, whole place) []place {
 	var places []place
 	for _, id := range shown[first:end] {
 		rows := needs(id) - 1
-		isComplete := id == parametersPanel && len(v.Names)+2 <= rowsEach && id != shown[end-1]
+		isComplete := id == parametersPanel && v.parameterRows()+2 <= rowsEach && id != shown[end-1]
 		if !isComplete {
 			rows, spare = rows+spare, 0
 		}

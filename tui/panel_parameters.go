@@ -14,15 +14,25 @@ import (
 
 const parametersHelp = "Each parameter's value, to the digits that matter, and its path. A remark says if it is on a bound, fixed, or without effect. " +
 	"Where there is room: its slope, the interval h over which that was measured, and s/n, the slope over its error. " +
-	"Below about 2, a slope is lost in the noise, as it should be at a minimum."
+	"Below about 2, a slope is lost in the noise, as it should be at a minimum. " +
+	"Below the parameters stand the program's responses there, if they have names."
+
+// parameterRows counts the parameters, and the responses with their heading.
+func (v view) parameterRows() int {
+	if len(v.Responses) == 0 {
+		return len(v.Names)
+	}
+	return len(v.Names) + 1 + len(v.Responses)
+}
 
 func drawParameters(v view) (remark string, lines []line) {
 	const withSlopes, withIntervals, leastPath = 44, 58, 4
 	m := v.moment
 	if v.Result != nil && !v.past {
 		m.X, m.Inert = v.Result.X, v.Result.Inert
+		m.Responses = v.ResponsesAt(m.X, v.Result.F)
 	} else if v.count == 0 && v.Lowest != nil {
-		m.X = v.Lowest.X
+		m.X, m.Responses = v.Lowest.X, v.Lowest.Responses
 	}
 	columns := 2
 	if v.room.width >= withIntervals {
@@ -30,30 +40,33 @@ func drawParameters(v view) (remark string, lines []line) {
 	} else if v.room.width >= withSlopes {
 		columns = 4
 	}
-	rows := v.room.height
-	hasHeading := rows > len(v.Names) || columns > 2
+	rows, total := v.room.height, v.parameterRows()
+	hasHeading := rows > total || columns > 2
 	if hasHeading {
 		rows--
 	}
-	from := max(0, min(v.chosen+1, len(v.Names))-rows)
-	to := max(from, min(len(v.Names), from+rows))
-	if to-from < len(v.Names) {
-		remark = fmt.Sprintf("%d-%d of %d", from+1, to, len(v.Names))
+	from := max(0, min(v.chosen+1, total)-rows)
+	to := max(from, min(total, from+rows))
+	if to-from < total {
+		remark = fmt.Sprintf("%d-%d of %d", from+1, to, total)
 	}
 	cells := [][]string{[]string{v.pointer(false) + "name", "value", "slope", "s/n", "h"}[:columns]}
+	var shown []parameterRow
 	for i := from; i < to; i++ {
-		name := v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(v.Names[i]), max(8, v.room.width/4), "…")
-		row := []string{name, v.valueOf(m, i), figureOf(m.Gradient, i), describeRatio(history.At(m.SignalToNoise, i)), figureOf(m.Intervals, i)}
-		cells = append(cells, row[:columns])
+		row := v.parameterRow(m, i)
+		row.cells[0] = v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(row.cells[0]), max(9, v.room.width/4), "…")
+		shown, cells = append(shown, row), append(cells, row.cells[:columns])
 	}
 	lines = table("lr", cells, func(int) style { return plain })
 	used := lines[0].width() + 1
-	for i := from; i < to; i++ {
-		after := say(warning, v.remarkOn(m, i))
-		if after.width() == 0 && v.count > 1 && v.room.width-used >= leastPath {
-			after = say(accent, sparkline(&v.Paths[i], v.count, v.room.width-used))
+	for k, row := range shown {
+		after := say(warning, row.remark)
+		if row.path == nil {
+			lines[k+1] = say(faint, row.cells[0])
+		} else if after.width() == 0 && v.count > 1 && v.room.width-used >= leastPath {
+			after = say(accent, sparkline(row.path, v.count, v.room.width-used))
 		}
-		lines[i-from+1] = join(lines[i-from+1].fit(used), after)
+		lines[k+1] = join(lines[k+1].fit(used), after)
 	}
 	if !hasHeading {
 		lines = lines[1:]
@@ -62,6 +75,30 @@ func drawParameters(v view) (remark string, lines []line) {
 		lines = append(lines, v.activityLine())
 	}
 	return remark, lines
+}
+
+// parameterRow is a parameter or a response. The heading between them has no path.
+type parameterRow struct {
+	cells  [5]string
+	remark string
+	path   *history.Series
+}
+
+func (v view) parameterRow(m history.Moment, i int) parameterRow {
+	const responseDigits = 6
+	if i < len(v.Names) {
+		cells := [5]string{v.Names[i], v.valueOf(m, i), figureOf(m.Gradient, i), describeRatio(history.At(m.SignalToNoise, i)), figureOf(m.Intervals, i)}
+		return parameterRow{cells, v.remarkOn(m, i), &v.Paths[i]}
+	}
+	if i == len(v.Names) {
+		return parameterRow{cells: [5]string{"responses"}}
+	}
+	response := i - len(v.Names) - 1
+	value := "-"
+	if response < len(m.Responses) {
+		value = text.Number(m.Responses[response], responseDigits)
+	}
+	return parameterRow{cells: [5]string{v.Responses[response], value}, path: &v.ResponsePaths[response]}
 }
 
 // pointer begins a row that the arrow keys can choose.

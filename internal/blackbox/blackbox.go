@@ -5,11 +5,14 @@ package blackbox
 import (
 	"cmp"
 	"context"
-	"regexp"
+	"crypto/rand"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/output"
+	"fdlm/internal/text"
 )
 
 // Protocol is the convention by which a program takes its point and gives its value.
@@ -30,11 +33,14 @@ type Spec struct {
 	Worker   bool
 	Protocol Protocol
 
-	// The value is read from OutputFile, or else stdout, by Pattern, or else from Column
-	// (counting from 1, or from -1 backwards), or else from a line of its own.
+	// AnalysisComponents and Aprepro are for a Dakota driver's parameters file.
+	AnalysisComponents []string
+	Aprepro            bool
+
+	// The numbers are read from OutputFile, or else stdout. Value is the position of the one to optimize.
+	output.Format
 	OutputFile string
-	Pattern    *regexp.Regexp
-	Column     int
+	Value      int
 
 	// Folders runs each evaluation in a folder of its own, which is given these files.
 	Folders               bool
@@ -45,13 +51,37 @@ type Spec struct {
 	SlurmArgs []string
 }
 
+// wanted names what the program must print.
+func (spec Spec) wanted() string {
+	if len(spec.Responses) == 0 {
+		return "one number"
+	}
+	return text.List(spec.Responses)
+}
+
+// The concerns of this package.
+const (
+	AboutOutputs engine.Concern = "outputs"
+	aboutSteps   engine.Concern = "slurm-steps"
+)
+
+// Hint is advice for the user. With a concern, it is a warning.
+type Hint struct {
+	Text    string
+	Concern engine.Concern
+}
+
 // Options connects an objective to its run.
 type Options struct {
 	// Scratch is the folder for the evaluations' files. It is made when needed, and removed if empty at the end.
 	Scratch string
 	Jobs    int
 	// Hint receives advice for the user. It may be called from any evaluation.
-	Hint func(text string)
+	Hint func(Hint)
+	// Owner marks the run's processes and files, so that a later process can clear them. The default is random.
+	Owner string
+	// IsRecord, which may be nil, tells the folders that hold runs. They are never copied.
+	IsRecord func(dir string) bool
 }
 
 // Objective is an [engine.Evaluator] that is safe for concurrent use.
@@ -63,39 +93,81 @@ type Objective struct {
 	workers   workerPool
 
 	hinted sync.Map
+	// hasWorked is true once an evaluation has given its numbers.
+	hasWorked atomic.Bool
 }
 
 // New reads the templates, and starts nothing yet.
 func New(spec Spec, options Options) (*Objective, error) {
-	if spec.Protocol == NOMAD && spec.Pattern == nil {
+	spec.IsDriver = spec.Protocol == NOMAD
+	if spec.IsDriver && spec.Pattern == nil && len(spec.Responses) == 0 {
 		spec.Column = cmp.Or(spec.Column, 1)
 	}
+	options.Owner = cmp.Or(options.Owner, rand.Text())
 	templates, err := loadTemplates(spec)
 	if err != nil {
 		return nil, err
 	}
-	return &Objective{spec: spec, options: options, templates: templates, launcher: newLauncher(spec)}, nil
+	return &Objective{spec: spec, options: options, templates: templates, launcher: newLauncher(spec, options)}, nil
 }
 
 // Evaluate returns the program's value, or a [*Failure].
 func (o *Objective) Evaluate(ctx context.Context, call engine.Call) (float64, error) {
-	if o.spec.Worker {
-		return o.askWorker(ctx, call)
-	}
-	return o.runCommand(ctx, call)
+	f, _, err := o.Respond(ctx, call)
+	return f, err
 }
 
-// Release ends the workers and all that evaluations have left running. No
-// evaluation may be under way, but new ones may follow.
-func (o *Objective) Release() {
-	o.workers.stopAll()
+// Respond also returns the responses, if they have names.
+func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error) {
+	ask := o.runCommand
+	if o.spec.Worker {
+		ask = o.askWorker
+	}
+	r, err := ask(ctx, call)
+	if err != nil {
+		return 0, nil, err
+	}
+	o.hasWorked.Store(true)
+	if r.Doubt != "" {
+		o.warn(AboutOutputs, r.Doubt)
+	}
+	if len(o.spec.Responses) == 0 {
+		return r.Values[0], nil, nil
+	}
+	return r.Values[o.spec.Value], r.Values, nil
+}
+
+// Release ends the workers and all that evaluations have left running, and returns what that
+// has shown. No evaluation may be under way, but new ones may follow.
+func (o *Objective) Release() []Hint {
+	hadMore := o.workers.stopAll()
 	o.launcher.sweep()
 	removeIfEmpty(o.options.Scratch)
+	if hadMore {
+		return []Hint{{leftOverHint, AboutOutputs}}
+	}
+	return nil
 }
 
-// hint gives each kind of advice once.
-func (o *Objective) hint(text string) {
-	if _, given := o.hinted.LoadOrStore(text, true); !given && o.options.Hint != nil {
-		o.options.Hint(text)
+// ClearLeftovers ends the processes of an owner that was killed, and removes the files of its evaluations, but for those to keep.
+func (o *Objective) ClearLeftovers(keep func(index int) bool) {
+	family{marker: o.launcher.marker}.terminate(plainNotice)
+	if o.spec.Protocol == Dakota {
+		releaseClaims(o.spec.Dir, o.options.Owner)
+	}
+	clearFolders(o.options.Scratch, keep)
+}
+
+// hint gives each piece of advice once.
+func (o *Objective) hint(text string) { o.tell(text, Hint{Text: text}) }
+
+// warn gives one warning for each concern.
+func (o *Objective) warn(concern engine.Concern, text string) {
+	o.tell(string(concern), Hint{text, concern})
+}
+
+func (o *Objective) tell(key string, hint Hint) {
+	if _, given := o.hinted.LoadOrStore(key, true); !given && o.options.Hint != nil {
+		o.options.Hint(hint)
 	}
 }

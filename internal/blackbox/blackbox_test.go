@@ -15,6 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"fdlm/engine"
+	"fdlm/internal/output"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -40,7 +41,7 @@ func newObjective(t *testing.T, spec Spec, script string, files map[string]strin
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(o.Release)
+	t.Cleanup(func() { o.Release() })
 	return o
 }
 
@@ -104,7 +105,7 @@ func TestWaysToPassThePoint(t *testing.T) {
 		"nomad":       {Spec{Protocol: NOMAD}, `read a b <"$1"; echo "$b -1 -2"`},
 		"dakota":      {Spec{Protocol: Dakota}, `echo 99; awk '$2 == "b" {print $1, "obj_fn"}' $1 >$2`},
 		"dakota, dir": {Spec{Protocol: Dakota, Folders: true}, `awk 'NR == 3 {print $1}' params.in >results.out`},
-		"output file": {Spec{OutputFile: "out.txt", Column: 2}, `cat >out.txt`},
+		"output file": {Spec{OutputFile: "out.txt", Format: output.Format{Column: 2}}, `cat >out.txt`},
 		"interpreter": {Spec{Command: []string{"sh", "sim.sh", "{b}"}, Folders: true}, `echo $1`},
 		"template": {Spec{Templates: []string{"in.cfg.template"}, Copy: []string{"data"}, Link: []string{"mesh"}},
 			`test -L mesh && grep -q '{c}' in.cfg && echo changed >data && sed -n 's/^b=//p' in.cfg`},
@@ -133,7 +134,6 @@ func TestFailuresSayWhatHappened(t *testing.T) {
 	wantFailure(t, newObjective(t, Spec{}, `kill -SEGV $$`, nil), x, "SIGSEGV")
 	wantFailure(t, newObjective(t, Spec{}, `echo Solver v2`, nil), x, "exit code 0", "--pattern", "| Solver v2")
 	wantFailure(t, newObjective(t, Spec{Protocol: Dakota}, `echo FAILED >$2`, nil), x, "reported a failure")
-	wantFailure(t, newObjective(t, Spec{OutputFile: "out"}, ``, map[string]string{"out": "5\n"}), x, "did not write out anew")
 	for program, want := range map[string]string{
 		"no-such-program": "not found on PATH", "sim.sh": "write ./sim.sh", "./gone": "not found in", "sh sim.sh": "word of its own",
 		"./crlf": "CRLF", "./bare": "#!/bin/sh", "/etc/passwd": "chmod +x",
@@ -227,14 +227,73 @@ done`, nil)
 	if wantValue(t, o, 40, 1, 40); starts() != 4 {
 		t.Errorf("%d workers were started", starts())
 	}
-	// The extra number shows with its own answer, or else with the next.
-	if _, err := o.Evaluate(t.Context(), at(5, 0)); err == nil {
-		for o.workers.idle[0].surplus.Load() == 0 {
-			runtime.Gosched()
-		}
-		wantFailure(t, o, []float64{1, 0}, "more numbers than it was asked for")
-	}
+	wantFailure(t, o, []float64{5, 0}, "more numbers than it was asked for")
 	wantValue(t, o, 50, 1, 50)
 	o.Release()
 	assertAllEnded(t, o.spec.Dir)
+}
+
+func TestAnOutputFileIsAwaitedButAnOldOneIsNotRead(t *testing.T) {
+	t.Parallel()
+	wantValue(t, newObjective(t, Spec{OutputFile: "out"}, `exec >&- 2>&-; (while kill -0 $$; do :; done; echo 6 >out) &`, map[string]string{"out": "5\n"}), 6, 3, 1)
+	wantFailure(t, newObjective(t, Spec{OutputFile: "out"}, ``, map[string]string{"out": "5\n"}), []float64{3, 1}, "did not write out anew")
+}
+
+func TestTheTailOfEndlessOutputIsBounded(t *testing.T) {
+	end := &tail{}
+	for range 100 {
+		_, _ = end.Write([]byte(strings.Repeat("x", 1000)))
+	}
+	if len(end.data) > 2*tailSize || len(end.String()) != tailSize {
+		t.Errorf("%d bytes are held", len(end.data))
+	}
+}
+
+func TestWhatAWorkerPrintsBeforeItReadsIsNoAnswer(t *testing.T) {
+	for range 20 {
+		o := newObjective(t, Spec{Worker: true}, `echo 42; while read a b; do echo $a; done`, nil)
+		wantValue(t, o, 1, 1, 0)
+		wantValue(t, o, 2, 2, 0)
+		if hints := o.Release(); hints != nil {
+			t.Errorf("%v", hints)
+		}
+	}
+}
+
+func TestTemplatesWithDefaults(t *testing.T) {
+	const content = "{a=5} { b = 1e-3 } {a} {c=7} {c} ${a=1} {a=b} { a }"
+	point := newFields([]string{"a", "b"}, []float64{1, 2})
+	for isDakota, want := range map[bool]string{false: "1 2 1 {c=7} {c} ${a=1} {a=b} { a }", true: "1 2 1 7 7 ${a=1} {a=b} 1"} {
+		if got := point.fill(withoutDefaults(content, point, isDakota)); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestStepsShareTheirAllocation(t *testing.T) {
+	for _, c := range []struct {
+		environment string
+		jobs        int
+		own         []string
+		want        string
+	}{
+		{"NTASKS=4", 4, nil, ""},
+		{"NTASKS=4 CPUS_PER_TASK=2 JOB_CPUS_PER_NODE=8 MEM_PER_NODE=1000", 4, nil, "--cpus-per-task=2 --mem=250M"},
+		{"NTASKS=1 CPUS_PER_TASK=8 JOB_CPUS_PER_NODE=8", 4, nil, "--cpus-per-task=2"},
+		{"JOB_NUM_NODES=2 MEM_PER_NODE=900 GPUS_ON_NODE=6", 5, nil, "--mem=300M --gres=gpu:2"},
+		{"GPUS=a100:8 GPUS_ON_NODE=8", 4, nil, "--gpus=2"},
+		{"GPUS_PER_NODE=2", 4, nil, "--gpus-per-node=1"},
+		{"GPUS_PER_TASK=1 GPUS_ON_NODE=4", 2, nil, ""},
+		{"CPUS_PER_TASK=2 MEM_PER_NODE=1000 GPUS=2", 2, []string{"-c1", "--mem-per-cpu=1G", "--gres=none"}, ""},
+	} {
+		variables := map[string]string{}
+		for entry := range strings.FieldsSeq(c.environment) {
+			name, value, _ := strings.Cut(entry, "=")
+			variables["SLURM_"+name] = value
+		}
+		options := stepShare(func(name string) string { return variables[name] }, c.jobs, c.own)
+		if got := strings.Join(options[1:], " "); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.environment, got, c.want)
+		}
+	}
 }

@@ -8,16 +8,17 @@ import (
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/output"
 	"fdlm/internal/text"
 )
 
 // runCommand starts one process for one point.
-func (o *Objective) runCommand(ctx context.Context, call engine.Call) (float64, error) {
+func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Reading, error) {
 	point := newFields(o.spec.Names, call.X)
 	w, err := o.prepare(call.Index, point)
 	if err != nil {
 		w.clear(false)
-		return 0, &Failure{Command: o.spec.Command, Reason: fmt.Sprintf("could not be given its files: %v", err)}
+		return output.Reading{}, &Failure{Command: o.spec.Command, Reason: fmt.Sprintf("could not be given its files: %v", err)}
 	}
 	if stray := strayField(w.args); stray != "" {
 		o.hint(fmt.Sprintf("The command gets %s as it stands, since no parameter has that name. The parameters are %s.", stray, text.List(o.spec.Names)))
@@ -25,41 +26,68 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (float64, 
 	if call.Index == 1 && o.options.Jobs > 1 && !o.spec.Folders {
 		defer o.warnOfSharedFiles(modificationTimes(w.dir))
 	}
-	value, failure := o.runIn(ctx, w, point)
+	r, failure := o.runIn(ctx, w, point)
 	interrupted := failure != nil && ctx.Err() != nil
 	w.clear(failure != nil && !interrupted)
 	switch {
 	case interrupted:
-		return 0, ctx.Err()
+		return output.Reading{}, ctx.Err()
 	case failure != nil:
 		failure.Command, failure.Folder = w.args, w.folder
-		return 0, failure
+		if o.spec.Protocol == Dakota && failure.hasRun && !o.hasWorked.Load() {
+			failure.Reason += dakotaAdvice(o.spec)
+		}
+		return output.Reading{}, failure
 	}
-	return value, nil
+	return r, nil
 }
 
-func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (float64, *Failure) {
-	finder := newValueFinder(o.spec)
+func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (output.Reading, *Failure) {
+	finder := output.NewFinder(o.spec.Format)
 	p, err := o.launcher.start(w.args, w.dir, strings.NewReader(point.line()), finder)
 	if err != nil {
-		return 0, &Failure{Reason: err.Error()}
+		return output.Reading{}, &Failure{Reason: err.Error()}
 	}
 	defer p.end()
+	o.watchSteps(ctx, p)
 	if timedOut := p.await(ctx, p.finished, o.spec.Timeout); timedOut || ctx.Err() != nil && !p.hasFinished() {
 		p.end()
-		return 0, p.timeoutFailure(o.spec.Timeout)
+		return output.Reading{}, p.timeoutFailure(o.spec.Timeout)
 	}
 	if !p.succeeded() {
-		return 0, p.exitFailure(ctx)
+		return output.Reading{}, p.exitFailure(ctx)
 	}
-	r := finder.result("printed")
-	if w.output != "" {
-		r = w.readOutput(o.spec)
+	var r output.Reading
+	if w.output == "" {
+		r = finder.Result()
+	} else {
+		r = w.readResults(ctx, o.spec)
 	}
-	if r.problem != "" {
-		return 0, &Failure{Reason: "ended with exit code 0, but " + r.problem, Output: p.output.String()}
+	if r.Problem != "" {
+		return r, &Failure{Reason: "ended with exit code 0, but " + r.Problem, Output: p.output.String(), hasRun: true}
 	}
-	return r.value, nil
+	return r, nil
+}
+
+// watchSteps returns once Slurm has started the process, and says if that had to wait for others of ours.
+func (o *Objective) watchSteps(ctx context.Context, p *process) {
+	if p.slurm == nil {
+		return
+	}
+	for isQueued := true; isQueued; {
+		select {
+		case <-ctx.Done():
+			isQueued = false
+		case <-p.finished:
+			isQueued = false
+		case <-p.running:
+			isQueued = false
+		case <-time.After(silenceCheck):
+		}
+		if p.slurm.hasWaited.Load() && o.options.Jobs > 1 {
+			o.warn(aboutSteps, stepsWait)
+		}
+	}
 }
 
 func modificationTimes(dir string) map[string]time.Time {

@@ -25,6 +25,9 @@ type Failure struct {
 	Folder string
 	// CutOff is true if the failure says nothing about the point.
 	CutOff bool
+
+	// hasRun is true if the program ran to its end.
+	hasRun bool
 }
 
 // Summary is the failure in one line.
@@ -70,6 +73,10 @@ func whyNotStarted(err error, program, dir string) string {
 		return fmt.Sprintf("may not be executed: run chmod +x %s", text.Command(program))
 	case errors.Is(err, syscall.ENOEXEC):
 		return "is no program: start it with a line such as #!/bin/sh"
+	case errors.Is(err, syscall.EMFILE):
+		return "could not be started within the limit on open files: lower --jobs, or raise ulimit -n"
+	case errors.Is(err, syscall.EAGAIN):
+		return "could not be started within the limit on processes: lower --jobs, or raise ulimit -u"
 	case errors.Is(err, syscall.E2BIG):
 		return "has too many arguments: pass {file} instead of {x}, or read stdin"
 	}

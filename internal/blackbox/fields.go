@@ -1,9 +1,6 @@
 package blackbox
 
 import (
-	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -79,38 +76,4 @@ func (spec Spec) wantsPointFile() bool {
 func (spec Spec) PointInArguments() bool {
 	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
 	return spec.wantsPointFile() || !slices.Equal(origin.arguments(spec.Command), spec.Command)
-}
-
-// template is an input file with fields.
-type template struct {
-	name, content string
-	mode          os.FileMode
-}
-
-// FilledName is what a template is called in an evaluation's folder.
-func FilledName(path string) string {
-	name := filepath.Base(path)
-	if slices.Contains([]string{".template", ".tmpl", ".tpl"}, filepath.Ext(name)) {
-		return strings.TrimSuffix(name, filepath.Ext(name))
-	}
-	return name
-}
-
-func loadTemplates(spec Spec) (templates []template, err error) {
-	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
-	for _, path := range spec.Templates {
-		content, err := os.ReadFile(Within(spec.Dir, path))
-		if err != nil {
-			return nil, fmt.Errorf("reading the template: %w", err)
-		}
-		info, err := os.Stat(Within(spec.Dir, path))
-		if err != nil {
-			return nil, fmt.Errorf("reading the template: %w", err)
-		}
-		if origin.fill(string(content)) == string(content) {
-			return nil, fmt.Errorf("the template %s has no field such as {%s}: add one (in a UTF-8 or ASCII file), or list the file under copy", path, spec.Names[0])
-		}
-		templates = append(templates, template{FilledName(path), string(content), info.Mode().Perm() | 0o600})
-	}
-	return templates, nil
 }

@@ -1,11 +1,12 @@
 package blackbox
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"slices"
 	"sync"
@@ -26,14 +27,15 @@ const (
 // launcher starts the processes of one run.
 type launcher struct {
 	spec   Spec
+	jobs   int
 	marker string
 	serial atomic.Int64
 	// slurmWorks is true once Slurm has started any task.
 	slurmWorks atomic.Bool
 }
 
-func newLauncher(spec Spec) *launcher {
-	return &launcher{spec: spec, marker: markerVariable + "=" + rand.Text() + "-"}
+func newLauncher(spec Spec, options Options) *launcher {
+	return &launcher{spec: spec, jobs: options.Jobs, marker: markerVariable + "=" + options.Owner + "-"}
 }
 
 // process is a program with all its descendants.
@@ -52,16 +54,24 @@ type process struct {
 func (l *launcher) start(args []string, dir string, stdin io.Reader, stdout io.Writer) (*process, error) {
 	p := &process{notice: plainNotice, running: make(chan struct{}), finished: make(chan struct{})}
 	var stderr io.Writer = &p.output
+	var environment []string
+	if l.spec.Protocol == Dakota {
+		args = slices.Concat([]string{findDriver(args[0], dir, l.spec.Dir)}, args[1:])
+		environment = append(environment, dakotaPath(l.spec.Dir))
+	}
+	if _, isPipe := stdout.(*os.File); !isPipe { // the owner of a pipe reads it, and shows what came
+		stdout = io.MultiWriter(stdout, &p.output)
+	}
 	if l.spec.Slurm {
 		p.slurm = newSlurmLog(&p.output, p.running, &l.slurmWorks)
-		args, stderr, p.notice = srunCommand(l.spec, args), p.slurm, slurmNotice
+		args, stderr, p.notice = srunCommand(l.spec, l.jobs, args), p.slurm, slurmNotice
 	} else {
 		close(p.running)
 	}
 	marker := fmt.Sprintf("%s%d.", l.marker, l.serial.Add(1))
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, stdin, io.MultiWriter(stdout, &p.output), stderr
-	cmd.Env = append(cmd.Environ(), marker)
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, stdin, stdout, stderr
+	cmd.Env = slices.Concat(cmd.Environ(), environment, []string{marker})
 	// In a session of its own, the program is beyond the reach of a terminal that hangs up.
 	cmd.SysProcAttr, cmd.WaitDelay = ownSession(), lateOutput
 	if err := cmd.Start(); err != nil {
@@ -72,7 +82,7 @@ func (l *launcher) start(args []string, dir string, stdin io.Reader, stdout io.W
 		defer close(p.finished)
 		_ = cmd.Wait() // the exit status is in ProcessState
 		if p.slurm != nil {
-			p.slurm.flush()
+			p.slurm.Flush()
 		}
 	}()
 	return p, nil
@@ -135,7 +145,7 @@ func (p *process) timeoutFailure(timeout time.Duration) *Failure {
 // exitFailure describes how the finished process ended.
 func (p *process) exitFailure(ctx context.Context) *Failure {
 	status, _ := p.command.ProcessState.Sys().(syscall.WaitStatus)
-	failure := &Failure{Reason: fmt.Sprintf("ended with exit code %d", status.ExitStatus()), Output: p.output.String()}
+	failure := &Failure{Reason: fmt.Sprintf("ended with exit code %d", status.ExitStatus()), Output: p.output.String(), hasRun: true}
 	signal := syscall.Signal(status.ExitStatus() - 128)
 	if status.Signaled() {
 		signal = status.Signal()
@@ -146,6 +156,10 @@ func (p *process) exitFailure(ctx context.Context) *Failure {
 	var patience time.Duration
 	if slices.Contains([]syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGKILL}, signal) {
 		patience = 200 * time.Millisecond
+	}
+	if p.slurm != nil && !p.slurm.started {
+		failure.Reason = fmt.Sprintf("was never started, because srun failed (%s): check --slurm-args", cmp.Or(p.slurm.refusal, "it "+failure.Reason))
+		failure.hasRun = false
 	}
 	if p.slurm != nil && p.slurm.cutOff() != "" {
 		failure.Reason, failure.CutOff, patience = p.slurm.cutOff(), true, slurmPatience

@@ -2,14 +2,14 @@ package blackbox
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"os"
+	"errors"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/output"
 )
 
 const (
@@ -22,21 +22,28 @@ const (
 	flushAdvice = "it must flush its output after each answer (Python: print(f, flush=True); C: fflush(stdout); awk: fflush(), and mawk -W interactive)"
 )
 
+const (
+	// relayPatience is how long a worker behind srun, which reads for it, has to print what it does at its start.
+	relayPatience = 500 * time.Millisecond
+
+	outOfStep    = "printed more numbers than it was asked for: give log lines some text, or send them to stderr"
+	leftOverHint = "The worker printed a number after its last answer. If it also prints one before its first, and reads its points ahead " +
+		"(as through ssh or srun), every answer belonged to the point before: give log lines some text, or send them to stderr."
+)
+
 // worker is a long-lived process that answers each line with a value.
 type worker struct {
 	*process
-	input *os.File
-	// answered signals an answer, or the end of the process.
-	answered chan struct{}
-	answer   atomic.Pointer[reading]
-	// surplus counts the answers beyond the questions.
-	surplus atomic.Int64
-	served  int
+	talk      *conversation
+	listening sync.WaitGroup
+	served    int
 }
 
 type workerPool struct {
 	mutex sync.Mutex
 	idle  []*worker
+	// asked counts the questions, and surpluses the times that a worker gave more than an answer.
+	asked, surpluses atomic.Int64
 }
 
 func (pool *workerPool) take() *worker {
@@ -56,57 +63,67 @@ func (pool *workerPool) put(w *worker) {
 	pool.idle = append(pool.idle, w)
 }
 
-func (pool *workerPool) stopAll() {
+// isUnreliable is true once surplus numbers are the rule. Those that passed for answers cannot be told then.
+func (pool *workerPool) isUnreliable() bool {
+	const oneIn = 4
+	surpluses := pool.surpluses.Load()
+	return surpluses > 1 && surpluses*oneIn >= pool.asked.Load()
+}
+
+// stopAll is true if a worker had a number left over.
+func (pool *workerPool) stopAll() bool {
 	var stopping sync.WaitGroup
+	var hadMore atomic.Bool
 	for w := pool.take(); w != nil; w = pool.take() {
-		stopping.Go(func() { w.stop(farewell) })
+		stopping.Go(func() {
+			if w.stop(farewell) > 0 {
+				hadMore.Store(true)
+			}
+		})
 	}
 	stopping.Wait()
+	return hadMore.Load()
 }
 
 func (o *Objective) startWorker() (*worker, error) {
-	theirs, ours, err := os.Pipe()
+	talk, err := newConversation(o.spec.Format)
 	if err != nil {
-		return nil, fmt.Errorf("could not be started: %w", err)
+		return nil, errors.New(whyNotStarted(err, o.spec.Command[0], o.spec.Dir))
 	}
-	defer theirs.Close()
-	w := &worker{input: ours, answered: make(chan struct{}, 1)}
-	lines := &lineSplitter{take: func(line []byte) {
-		if r, ok := o.spec.readLine(line); ok {
-			w.answer.Store(&r)
-			w.surplus.Add(1)
-			w.signal()
-		}
-	}}
-	if w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, theirs, lines); err != nil {
-		ours.Close()
+	w := &worker{talk: talk}
+	if w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, talk.itsQuestions, talk.itsAnswers); err != nil {
+		talk.close()
 		return nil, err
 	}
-	go func() {
+	talk.itsAnswers.Close()
+	talk.shown = &w.output
+	w.listening.Go(talk.listen)
+	w.listening.Go(func() {
 		<-w.finished
-		lines.flush()
-		w.signal()
-	}()
+		talk.signal()
+	})
 	return w, nil
 }
 
-func (w *worker) signal() {
-	select {
-	case w.answered <- struct{}{}:
-	default:
-	}
-}
-
-func (w *worker) stop(patience time.Duration) {
-	w.input.Close()
+// stop returns the count of answers that nobody had taken.
+func (w *worker) stop(patience time.Duration) int {
+	w.talk.questions.Close()
 	select {
 	case <-w.finished:
 	case <-time.After(patience):
 	}
 	w.end()
+	_, leftOver := w.talk.take()
+	w.talk.close()
+	w.listening.Wait()
+	return leftOver
 }
 
-func (o *Objective) askWorker(ctx context.Context, call engine.Call) (float64, error) {
+func (o *Objective) askWorker(ctx context.Context, call engine.Call) (output.Reading, error) {
+	if o.workers.isUnreliable() {
+		return output.Reading{}, &Failure{Command: o.spec.Command, Reason: outOfStep}
+	}
+	o.workers.asked.Add(1)
 	w := o.workers.take()
 	if w != nil && w.hasFinished() {
 		w.stop(0)
@@ -115,65 +132,106 @@ func (o *Objective) askWorker(ctx context.Context, call engine.Call) (float64, e
 	if w == nil {
 		var err error
 		if w, err = o.startWorker(); err != nil {
-			return 0, &Failure{Command: o.spec.Command, Reason: err.Error()}
+			return output.Reading{}, &Failure{Command: o.spec.Command, Reason: err.Error()}
 		}
 	}
-	r, failure := o.converse(ctx, w, newFields(o.spec.Names, call.X).line())
+	r, failure := o.converse(ctx, w, strings.TrimSuffix(newFields(o.spec.Names, call.X).line(), "\n"))
 	if failure != nil {
-		if w.stop(0); ctx.Err() != nil {
-			return 0, ctx.Err()
+		w.stop(0)
+		if ctx.Err() != nil {
+			return r, ctx.Err()
 		}
 		failure.Command = o.spec.Command
-		return 0, failure
+		return r, failure
 	}
 	w.served++
 	defer o.workers.put(w)
-	if r.problem != "" {
-		return 0, &Failure{Command: o.spec.Command, Reason: r.problem, Output: w.output.String()}
+	if r.Problem != "" {
+		return r, &Failure{Command: o.spec.Command, Reason: r.Problem, Output: w.output.String()}
 	}
-	return r.value, nil
+	return r, nil
 }
 
 // converse asks one question. After a failure the worker is of no further use.
-func (o *Objective) converse(ctx context.Context, w *worker, question string) (reading, *Failure) {
-	// An extra number would be taken for the answer to another point, so it must never pass.
-	outOfStep := func() *Failure {
-		return &Failure{Reason: "printed more numbers than it was asked for: give log lines some text, or send them to stderr", Output: w.output.String()}
-	}
-	if w.served > 0 && w.surplus.Load() > 0 {
-		return reading{}, outOfStep()
-	}
-	w.surplus.Add(-1)
-	// A worker that does not read must not block us; one that has died shows by its exit.
-	go io.WriteString(w.input, question)
-
+func (o *Objective) converse(ctx context.Context, w *worker, question string) (output.Reading, *Failure) {
 	waiting, giveUp := context.WithCancel(ctx)
+	var watchers sync.WaitGroup
+	defer watchers.Wait() // so that no hint comes after the evaluation
 	defer giveUp()
 	if w.served == 0 {
-		var watcher sync.WaitGroup
-		watcher.Go(func() { o.watchSilence(waiting, w, giveUp) })
-		defer watcher.Wait() // so that no hint comes after the evaluation
-		defer giveUp()
+		watchers.Go(func() { o.watchSteps(waiting, w.process) })
 	}
-	timedOut := w.await(waiting, w.answered, o.spec.Timeout)
-	switch surplus := w.surplus.Load(); {
-	case surplus == 0:
-		return *w.answer.Load(), nil
-	case surplus > 0:
-		return reading{}, outOfStep()
+	timeout, timedOut := o.putQuestion(waiting, w, question)
+	if _, early := w.talk.take(); early > 0 && w.served > 0 {
+		return output.Reading{}, o.surplusFailure(w)
+	}
+	w.talk.forgetLog()
+	if w.served == 0 {
+		watchers.Go(func() { o.watchSilence(waiting, w, giveUp) })
+	}
+	if !timedOut && !w.hasFinished() && waiting.Err() == nil {
+		w.talk.end()
+		timedOut = w.await(waiting, w.talk.news, timeout)
+	}
+	switch r, count := w.talk.take(); {
+	case count == 1:
+		return r, nil
+	case count > 1:
+		return r, o.surplusFailure(w)
 	case timedOut && w.served > 0:
-		return reading{}, w.timeoutFailure(o.spec.Timeout)
+		return r, w.timeoutFailure(o.spec.Timeout)
 	case timedOut:
 		failure := w.timeoutFailure(o.spec.Timeout)
-		failure.Reason += "; if it was not still computing, " + flushAdvice
-		return reading{}, failure
+		failure.Reason += "; if it was not still computing, " + o.silenceAdvice(w)
+		return r, failure
 	case !w.hasFinished():
-		return reading{}, &Failure{Reason: "waits for the next point, but has not answered the first with a line that holds one number: " + flushAdvice, Output: w.output.String()}
+		return r, &Failure{Reason: "waits for the next point, but has not answered the first: " + o.silenceAdvice(w), Output: w.output.String()}
 	}
 	failure := w.exitFailure(ctx)
 	failure.Reason += " before it answered"
 	failure.CutOff = failure.CutOff || w.served > 0 // a fresh worker shows whether the point is to blame
-	return reading{}, failure
+	return output.Reading{}, failure
+}
+
+// putQuestion returns once the worker is reading the question, with what is left of the timeout.
+func (o *Objective) putQuestion(ctx context.Context, w *worker, question string) (left time.Duration, timedOut bool) {
+	if o.spec.Slurm && w.served == 0 {
+		w.await(ctx, w.finished, relayPatience)
+	}
+	began := time.Now()
+	isRead := w.talk.begin(ctx, question, w.finished)
+	timedOut = w.await(ctx, either(ctx, isRead, w.finished), o.spec.Timeout)
+	if o.spec.Timeout == 0 {
+		return 0, timedOut
+	}
+	return max(o.spec.Timeout-time.Since(began), time.Millisecond), timedOut
+}
+
+func either(ctx context.Context, a, b <-chan struct{}) <-chan struct{} {
+	first := make(chan struct{})
+	go func() {
+		defer close(first)
+		select {
+		case <-a:
+		case <-b:
+		case <-ctx.Done():
+		}
+	}()
+	return first
+}
+
+// surplusFailure refuses an extra number, which would be taken for the answer to another point.
+func (o *Objective) surplusFailure(w *worker) *Failure {
+	o.workers.surpluses.Add(1)
+	return &Failure{Reason: outOfStep, Output: w.output.String()}
+}
+
+// silenceAdvice tells a worker whose answer was not understood from one whose answer has not come.
+func (o *Objective) silenceAdvice(w *worker) string {
+	if proposal := w.talk.proposal(o.spec.Format); proposal != "" {
+		return "it printed no line with just " + o.spec.wanted() + proposal
+	}
+	return flushAdvice
 }
 
 // watchSilence looks after a worker's first answer, which stays in its buffer if it does not flush.
@@ -197,7 +255,7 @@ func (o *Objective) watchSilence(ctx context.Context, w *worker, giveUp func()) 
 			return
 		}
 		if wasStarved = starved; waited == silenceHint {
-			o.hint("The worker has not answered yet. If it is not still computing, " + flushAdvice + ".")
+			o.hint("The worker has not answered yet. If it is not still computing, " + o.silenceAdvice(w) + ".")
 		}
 	}
 }

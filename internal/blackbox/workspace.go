@@ -3,11 +3,12 @@ package blackbox
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -54,7 +55,7 @@ func (o *Objective) prepare(index int, point fields) (w workspace, err error) {
 	}
 	w.args = point.arguments(command)
 	if spec.Protocol == Dakota {
-		return w, w.prepareDakota(spec, index, point)
+		return w, w.prepareDakota(spec, o.options.Owner, index, point)
 	}
 	if spec.OutputFile != "" {
 		w.output = Within(w.dir, spec.OutputFile)
@@ -72,50 +73,26 @@ func makeFolder(scratch string, index int) (string, error) {
 	}
 	name := fmt.Sprintf("eval-%06d", index)
 	err := os.Mkdir(filepath.Join(scratch, name), 0o777)
-	if errors.Is(err, fs.ErrExist) { // left by a killed run, whose program may still be at work there
+	if errors.Is(err, fs.ErrExist) { // kept from a failure before a restart
 		return os.MkdirTemp(scratch, name+"-")
 	}
 	return filepath.Join(scratch, name), err
 }
 
-func (o *Objective) stock(folder string, point fields) error {
-	for _, path := range o.spec.Copy {
-		if err := copyPath(Within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
-			return err
-		}
-	}
-	for _, path := range o.spec.Link {
-		if err := os.Symlink(Within(o.spec.Dir, path), filepath.Join(folder, filepath.Base(path))); err != nil {
-			return err
-		}
-	}
-	for _, t := range o.templates {
-		if err := os.WriteFile(filepath.Join(folder, t.name), []byte(point.fill(t.content)), t.mode); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+var folderName = regexp.MustCompile(`^eval-(\d{6,})(?:-\d+)?$`)
 
-func copyPath(from, to string) error {
-	source, err := os.Open(from)
-	if err != nil {
-		return err
+// clearFolders removes the folders of evaluations, but for those to keep.
+func clearFolders(scratch string, keep func(index int) bool) {
+	entries, _ := os.ReadDir(scratch) // what stays does no harm
+	for _, entry := range entries {
+		match := folderName.FindStringSubmatch(entry.Name())
+		if match == nil {
+			continue
+		}
+		if index, err := strconv.Atoi(match[1]); err == nil && !keep(index) {
+			_ = os.RemoveAll(filepath.Join(scratch, entry.Name()))
+		}
 	}
-	defer source.Close()
-	info, err := source.Stat()
-	if err != nil {
-		return err
-	}
-	if info.IsDir() {
-		return os.CopyFS(to, os.DirFS(from))
-	}
-	target, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, info.Mode().Perm()|0o600)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(target, source)
-	return errors.Join(err, target.Close())
 }
 
 // anchorPaths keeps ./sim.sh, or the script in "python3 sim.py", reachable from the
@@ -132,27 +109,6 @@ func anchorPaths(command []string, home, folder, output string) []string {
 		}
 	}
 	return anchored
-}
-
-// readOutput takes the value from the output file.
-func (w workspace) readOutput(spec Spec) reading {
-	name := filepath.Base(w.output)
-	file, err := os.Open(w.output)
-	if err != nil {
-		return reading{problem: "did not write " + name}
-	}
-	defer file.Close()
-	if info, err := file.Stat(); err == nil && info.ModTime().Equal(longAgo) {
-		return reading{problem: "did not write " + name + " anew"}
-	}
-	if spec.Protocol == Dakota {
-		return readDakotaResults(file)
-	}
-	finder := newValueFinder(spec)
-	if _, err := io.Copy(finder, file); err != nil {
-		return reading{problem: fmt.Sprintf("left a file that cannot be read: %v", err)}
-	}
-	return finder.result("wrote to " + name)
 }
 
 // clear removes the files, but keeps the folder of a failure. What it cannot remove does no harm.

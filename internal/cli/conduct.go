@@ -18,7 +18,6 @@ import (
 	"fdlm/internal/config"
 	"fdlm/internal/feed"
 	"fdlm/internal/history"
-	"fdlm/internal/record"
 	"fdlm/internal/report"
 	"fdlm/internal/session"
 	"fdlm/internal/text"
@@ -108,11 +107,12 @@ func watchByMonitor(connected context.Context, s *session.Session) func() {
 // pastOf returns a function that sends what the journal holds now, if the session has resumed a run.
 func pastOf(s *session.Session) func(context.Context, chan<- []feed.Entry) {
 	length := s.PastEntries()
+	if length == 0 {
+		return func(context.Context, chan<- []feed.Entry) {}
+	}
+	r, err := s.Past()
 	return func(ctx context.Context, batches chan<- []feed.Entry) {
-		if length == 0 {
-			return
-		}
-		if r, err := record.Open(s.Folder()); err == nil { // it was read a moment ago
+		if err == nil { // it was read a moment ago
 			defer r.Close()
 			r.Send(ctx, length, batches)
 		}

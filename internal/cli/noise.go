@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"fdlm/engine/noise"
-	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
+	"fdlm/internal/output"
 	"fdlm/internal/probe"
 	"fdlm/internal/report"
 	"fdlm/internal/session"
@@ -52,7 +52,7 @@ func noiseCommand(demo []byte) *cobra.Command {
 func diagnose(settings config.Run) error {
 	ctx, release := untilStopped()
 	defer release()
-	objective, err := session.NewObjective(settings, "", func(hint string) { warn("%s", hint) })
+	objective, err := session.NewObjective(settings, warnOf)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func readValues(path string) (values []float64, err error) {
 			line = strings.ReplaceAll(line, ",", " ")
 		}
 		for _, word := range strings.Fields(strings.NewReplacer(", ", " ", ";", " ").Replace(line)) {
-			value, ok := blackbox.ParseNumber(word)
+			value, ok := output.ParseNumber(word)
 			if !ok {
 				return nil, fmt.Errorf("%s:%d: %q is not a finite number with a decimal point", source.Name(), i+1, text.Shorten(word, 40))
 			}

@@ -38,9 +38,17 @@ This runs the command that the journal names, so resume only runs that you trust
 			switch {
 			case err != nil:
 				return misuse(errors.Join(err, s.Close()))
+			case s.Complete() && s.EditedFiles() != "":
+				warn("%s, so this result is outdated. Its budget is spent: a --budget above %d goes on from its best point, with fresh values", s.EditedFiles(), s.History.Budget)
+				return conclude(s, output, s.Close())
 			case s.Complete():
+				for _, notice := range s.Notices() {
+					warn("%s", notice)
+				}
 				warn("this run has finished, and there is nothing to resume%s", extensionAdvice(s))
 				return conclude(s, output, s.Close())
+			case s.Lost() != nil:
+				return misuse(errors.Join(s.Lost(), s.Close()))
 			case output.Detach:
 				return detach(s, cmd.Flags(), output.JSON)
 			}

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
 	"fdlm/internal/session"
 )
@@ -48,3 +49,5 @@ func loadSettings(cmd *cobra.Command, args []string, demo []byte) (config.Run, e
 	}
 	return settings, misuse(err)
 }
+
+func warnOf(hint blackbox.Hint) { warn("%s", hint.Text) }

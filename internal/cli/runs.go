@@ -66,7 +66,7 @@ func listRuns(folders []string) (listed []listedRun, rows [][]string) {
 	const unreadable history.State = "damaged"
 	listed, rows = []listedRun{}, [][]string{{"RUN", "STATE", "EVALS", "F", "OBJECTIVE"}}
 	for _, folder := range folders {
-		h, damage, err := readRun(folder)
+		h, damage, err := glanceAt(folder)
 		if problem := errors.Join(err, damage); problem != nil {
 			warn("%v", problem)
 			listed, rows = append(listed, listedRun{Run: folder, State: unreadable}), append(rows, []string{folder, string(unreadable)})
@@ -82,4 +82,14 @@ func listRuns(folders []string) (listed []listedRun, rows [][]string) {
 		listed, rows = append(listed, entry), append(rows, []string{folder, stateOf(h), fmt.Sprintf("%d/%d", h.Evaluations, h.Budget), f, text.Shorten(h.Title, 40)})
 	}
 	return listed, rows
+}
+
+func glanceAt(folder string) (h *history.History, damage, err error) {
+	r, err := record.Open(folder)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer r.Close()
+	h, err = r.Glance()
+	return h, r.Damaged(), err
 }

@@ -136,6 +136,14 @@ func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, e
 	if err != nil {
 		return settings, slice.Request{}, misuse(err)
 	}
+	found, err := session.Recognize(settings.Objective, h.Identity, h.Folder)
+	if err != nil {
+		return settings, slice.Request{}, misuse(err)
+	}
+	settings.Objective = found.Objective
+	if found.Edited != nil {
+		warn("%s changed since the run, so this shows the objective as it is now", text.List(found.Edited))
+	}
 	outcome := h.Outcome()
 	request := slice.Request{Settings: settings.Settings(), Through: outcome.X, Widths: map[int]float64{}, Noise: outcome.Noise}
 	if outcome.Audit != nil && outcome.Noise.Kind != engine.NoNoise {
@@ -155,7 +163,7 @@ func takeSlices(settings config.Run, request slice.Request, plot string) error {
 	}
 	ctx, release := untilStopped()
 	defer release()
-	objective, err := session.NewObjective(settings, "", func(hint string) { warn("%s", hint) })
+	objective, err := session.NewObjective(settings, warnOf)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"unicode"
 
 	"fdlm/engine"
@@ -86,6 +87,9 @@ func (r *Run) resolve() error {
 	if err := r.checkParameters(); err != nil {
 		return err
 	}
+	if err := r.Objective.resolveResponses(); err != nil {
+		return err
+	}
 	if err := cmp.Or(r.checkSettings(), r.checkObjective()); err != nil {
 		return err
 	}
@@ -128,6 +132,9 @@ func (r *Run) checkSettings() error {
 	case r.Solver.Jobs > 1 && o.OutputFile != "" && !o.usesFolders():
 		return &keyError{"solver.jobs", fmt.Sprintf("above 1 would have several evaluations write %s at once: add --folders", o.OutputFile)}
 	}
+	if err := r.checkOpenFiles(); err != nil {
+		return err
+	}
 	wrong, ok := errors.AsType[*engine.SettingError](r.Settings().Validate(r.X0()))
 	if !ok {
 		return nil
@@ -140,6 +147,20 @@ func (r *Run) checkSettings() error {
 		return &keyError{"solver." + name, wrong.Problem}
 	}
 	return &keyError{"tuning." + name, wrong.Problem}
+}
+
+// checkOpenFiles refuses jobs whose pipes this process could not hold.
+func (r *Run) checkOpenFiles() error {
+	const ownFiles, filesPerJob = 16, 5
+	var limit syscall.Rlimit
+	if len(r.Objective.Command) == 0 || r.Solver.Jobs <= 1 || syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
+		return nil
+	}
+	allowed := int(min(limit.Cur, math.MaxInt32))
+	if most := max(1, (allowed-ownFiles)/filesPerJob); r.Solver.Jobs > most {
+		return &keyError{"solver.jobs", fmt.Sprintf("can be at most %d under the limit of %d open files, not %d: lower it, or raise ulimit -n", most, allowed, r.Solver.Jobs)}
+	}
+	return nil
 }
 
 // firstSet returns the first of the objective's keys that has a value, or "".
@@ -164,7 +185,7 @@ func (r *Run) checkObjective() error {
 		}
 		return r.checkProgram()
 	}
-	if key := r.firstSet(append(perEvaluation, "worker", "pattern", "column", "slurm", "slurm_args", "dir")...); key != "" {
+	if key := r.firstSet(append(perEvaluation, "worker", "value", "responses", "analysis_components", "aprepro", "pattern", "column", "slurm", "slurm_args", "dir")...); key != "" {
 		return &keyError{key, "is for a program of your own, not for a built-in problem"}
 	}
 	if _, err := problems.ParseNoise(o.Noise); err != nil && o.Noise != "" {
@@ -188,6 +209,8 @@ func (r *Run) checkProgram() error {
 		return &keyError{"objective.protocol", fmt.Sprintf("must be nomad or dakota, not %q", o.Protocol)}
 	case o.Protocol == blackbox.Dakota && r.firstSet("pattern", "column", "output_file") != "":
 		return &keyError{r.firstSet("pattern", "column", "output_file"), "cannot go with a Dakota driver, whose results file holds the value"}
+	case o.Protocol != blackbox.Dakota && r.firstSet("analysis_components", "aprepro") != "":
+		return &keyError{r.firstSet("analysis_components", "aprepro"), "is for a Dakota driver: add --protocol dakota"}
 	case o.Pattern != "" && o.Column != 0:
 		return &keyError{"objective.column", "and a pattern cannot both choose the value: drop one"}
 	case o.Worker && spec.PointInArguments():

@@ -6,10 +6,12 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 
+	"fdlm/internal/output"
 	"fdlm/internal/text"
 )
 
@@ -18,6 +20,9 @@ import (
 
 func (f *file) decode(run *Run) error { return assignTable(reflect.ValueOf(run).Elem(), "", f.tables) }
 
+// noKey is the tag of a field that a file cannot set.
+const noKey = "-"
+
 func keyOf(field reflect.StructField) string {
 	name, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
 	return name
@@ -25,7 +30,7 @@ func keyOf(field reflect.StructField) string {
 
 func fieldByKey(table reflect.Value, key string) (reflect.Value, bool) {
 	for field, value := range table.Fields() {
-		if keyOf(field) == key {
+		if keyOf(field) == key && key != noKey {
 			return value, true
 		}
 	}
@@ -61,6 +66,9 @@ func assign(field reflect.Value, key string, value any) error {
 		}
 		return nil
 	}
+	if quoted, isText := value.(string); isText && field.Kind() != reflect.String && field.Kind() != reflect.Slice {
+		value = typed(quoted)
+	}
 	switch field.Kind() {
 	case reflect.Struct:
 		table, ok := value.(map[string]any)
@@ -83,12 +91,39 @@ func assign(field reflect.Value, key string, value any) error {
 		if !ok {
 			return wrong("text in quotes")
 		}
+		if strings.Contains(words, undecodable) {
+			return &keyError{key, "is neither UTF-8 nor UTF-16: save the file as UTF-8"}
+		}
+		if isChoice := field.Type() != reflect.TypeFor[string](); isChoice || key == "objective.noise" {
+			words = strings.ToLower(strings.TrimSpace(words))
+		}
 		field.SetString(words)
 	}
 	return nil
 }
 
+// typed reads text as the number or truth value that it spells, if it does.
+func typed(word string) any {
+	word = strings.TrimSpace(word)
+	if strings.EqualFold(word, "true") || strings.EqualFold(word, "false") {
+		return strings.EqualFold(word, "true")
+	}
+	if whole, err := strconv.ParseInt(word, 10, 64); err == nil {
+		return whole
+	}
+	if number, err := strconv.ParseFloat(word, 64); err == nil {
+		return number
+	}
+	if number, ok := output.ParseNumber(word); ok {
+		return number
+	}
+	return word
+}
+
 func assignList(field reflect.Value, key string, value any, wrong func(string) error) error {
+	if word, isAlone := value.(string); isAlone && key != "objective.command" && field.Type().Elem().Kind() == reflect.String {
+		value = []any{word}
+	}
 	list, ofTables := reflect.ValueOf(value), field.Type().Elem().Kind() == reflect.Struct
 	if list.Kind() != reflect.Slice && ofTables {
 		return wrong(fmt.Sprintf("a list of tables, each written [[%s]]", key))
@@ -159,7 +194,12 @@ func suggestKey(table, name string) string {
 			own = append(own, keyOf(field))
 		}
 		for key := range entry.Fields() {
-			if all, tableOf[keyOf(key)] = append(all, keyOf(key)), header; keyOf(field) == table {
+			if keyOf(key) == noKey {
+				continue
+			}
+			all = append(all, keyOf(key))
+			tableOf[keyOf(key)] = header
+			if keyOf(field) == table {
 				own = append(own, keyOf(key))
 			}
 		}

@@ -21,6 +21,9 @@ const (
 	maxNesting  = 100
 )
 
+// undecodable stands for bytes that are no UTF-8. It is a code that no text uses.
+const undecodable = "\ufdd0"
+
 // file is a parsed config file.
 type file struct {
 	name, text string
@@ -76,6 +79,7 @@ func parseFile(name string, data []byte) (*file, error) {
 }
 
 // DecodeText returns a file as people save it, in UTF-8 or UTF-16 and with any line ends, as plain UTF-8.
+// What follows a # may be in any encoding.
 func DecodeText(name string, data []byte) (string, error) {
 	bigEndian := bytes.HasPrefix(data, []byte{0xfe, 0xff}) || len(data) > 1 && data[0] == 0 && data[1] != 0
 	littleEndian := bytes.HasPrefix(data, []byte{0xff, 0xfe}) || len(data) > 1 && data[0] != 0 && data[1] == 0
@@ -88,11 +92,12 @@ func DecodeText(name string, data []byte) (string, error) {
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(string(data), "\ufeff"))
 	text = strings.TrimRight(text, "\x1a") // the end mark of DOS
 	for i, line := range strings.Split(text, "\n") {
-		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
+		content, _, _ := strings.Cut(line, "#")
+		if !utf8.ValidString(content) || strings.Contains(line, "\x00") {
 			return "", fmt.Errorf("%s:%d: this line is neither UTF-8 nor UTF-16: save the file as UTF-8", name, i+1)
 		}
 	}
-	return text, nil
+	return strings.ToValidUTF8(text, undecodable), nil
 }
 
 var syntaxAdvice = []struct {

@@ -1,15 +1,11 @@
 package config
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
-
-	"fdlm/internal/text"
 )
 
 // flagSpec ties a flag to its key. The word in backquotes names the flag's value.
@@ -22,6 +18,10 @@ var objectiveFlags = []flagSpec{
 	{"maximize", "objective.maximize", "look for the largest value"},
 	{"worker", "objective.worker", "the command is long-lived: it answers each line on stdin with a value"},
 	{"protocol", "objective.protocol", "call the command as `nomad` or dakota would"},
+	{"analysis-component", "objective.analysis_components", "pass `TEXT` to a Dakota driver (repeatable)"},
+	{"aprepro", "objective.aprepro", "write a Dakota driver's parameters in the aprepro format"},
+	{"responses", "objective.responses", "call the numbers that one call gives `a,b,...`, and record them all"},
+	{"value", "objective.value", "optimize the response `NAME` (default: the first)"},
 	{"pattern", "objective.pattern", "the value is the first group of the last match of `REGEX`"},
 	{"column", "objective.column", "the value is in column `N` of the last row of numbers (-1: the last)"},
 	{"output-file", "objective.output_file", "read the value from `FILE` instead of stdout"},
@@ -31,7 +31,7 @@ var objectiveFlags = []flagSpec{
 	{"link", "objective.link", "link `PATH` into each evaluation's folder (repeatable)"},
 	{"timeout", "objective.timeout", "fail an evaluation after `DURATION`, such as 90s"},
 	{"slurm", "objective.slurm", "evaluate through srun"},
-	{"slurm-args", "objective.slurm_args", "further `ARGS` for srun"},
+	{"slurm-args", "objective.slurm_args", "further `ARGS` for srun (repeatable)"},
 	{"jobs", "solver.jobs", "run `N` evaluations at once (default 1)"},
 	{"seed", "solver.seed", "the seed `N` of all random choices (default 1)"},
 	{"json", "output.json", "no monitor, and print one JSON object"},
@@ -40,8 +40,8 @@ var objectiveFlags = []flagSpec{
 var parameterFlags = []flagSpec{
 	{"x0", "parameter.start", "start at `A,B,...`"},
 	{"names", "parameter.name", "call the parameters `a,b,...` (default x1,x2,...)"},
-	{"lower", "parameter.lower", "lower bounds `A,B,...`; -inf for none"},
-	{"upper", "parameter.upper", "upper bounds `A,B,...`; inf for none"},
+	{"lower", "parameter.lower", "lower bounds `A,B,...`, or one for all; -inf for none"},
+	{"upper", "parameter.upper", "upper bounds `A,B,...`, or one for all; inf for none"},
 	{"scale", "parameter.scale", "typical sizes `A,B,...`; 0 to go by the start"},
 	{"log-scale", "parameter.log_scale", "search the parameters named `a,b,...` on a log scale"},
 }
@@ -66,7 +66,7 @@ var runFlags = []flagSpec{
 func AddObjectiveFlags(flags *pflag.FlagSet) {
 	flags.String("config", "", "read settings from `FILE` (default ./config.toml, if no objective is named)")
 	for _, spec := range parameterFlags {
-		flags.String(spec.name, "", spec.usage)
+		flags.StringArray(spec.name, nil, spec.usage)
 	}
 	addFlags(flags, objectiveFlags)
 }
@@ -105,10 +105,10 @@ func (r *Run) field(key string) reflect.Value {
 func addFlags(flags *pflag.FlagSet, specs []flagSpec) {
 	flags.SortFlags = false
 	for _, spec := range specs {
-		switch new(Run).field(spec.key).Kind() {
-		case reflect.Bool:
+		switch kind := new(Run).field(spec.key).Kind(); {
+		case kind == reflect.Bool:
 			flags.Bool(spec.name, false, spec.usage)
-		case reflect.Slice:
+		case kind == reflect.Slice, spec.name == "slurm-args":
 			flags.StringArray(spec.name, nil, spec.usage)
 		default:
 			flags.String(spec.name, "", spec.usage)
@@ -132,7 +132,10 @@ func (l *loader) applyFlags(flags *pflag.FlagSet) error {
 		}
 		l.flags[spec.key] = "--" + spec.name
 		field, given := l.run.field(spec.key), flags.Lookup(spec.name).Value
-		if list, ok := given.(pflag.SliceValue); ok {
+		list, isRepeatable := given.(pflag.SliceValue)
+		if isRepeatable && field.Kind() == reflect.String {
+			field.SetString(strings.Join(list.GetSlice(), " "))
+		} else if isRepeatable {
 			field.Set(reflect.ValueOf(list.GetSlice()))
 		} else if err := assignText(field, spec.key, given.String()); err != nil {
 			return err
@@ -146,53 +149,5 @@ func assignText(field reflect.Value, key, word string) error {
 	if field.Kind() == reflect.String {
 		return assign(field, key, word)
 	}
-	word = strings.TrimSpace(word)
-	if field.Kind() == reflect.Bool {
-		return assign(field, key, word == "true")
-	}
-	if whole, err := strconv.ParseInt(word, 10, 64); err == nil {
-		return assign(field, key, whole)
-	}
-	if number, err := strconv.ParseFloat(word, 64); err == nil {
-		return assign(field, key, number)
-	}
-	return assign(field, key, word)
-}
-
-// completeParameters settles how many parameters there are, and applies the flags that list a value for each.
-func (l *loader) completeParameters(flags *pflag.FlagSet) error {
-	lists := map[string][]string{}
-	for _, spec := range parameterFlags {
-		if flags.Changed(spec.name) {
-			lists[spec.name], l.flags[spec.key] = strings.Split(flags.Lookup(spec.name).Value.String(), ","), "--"+spec.name
-		}
-	}
-	if err := l.run.makeParameters(len(lists["x0"])); err != nil {
-		return err
-	}
-	n := len(l.run.Parameters)
-	for _, spec := range parameterFlags {
-		words := lists[spec.name]
-		if words == nil || spec.name == "log-scale" {
-			continue
-		}
-		if len(words) != n {
-			return &keyError{spec.key, fmt.Sprintf("has %s for %s: give one for each, separated by commas", text.Count(len(words), "value"), text.Count(n, "parameter"))}
-		}
-		for i, word := range words {
-			key := fmt.Sprintf("parameter.%d.%s", i+1, splitKey(spec.key).name)
-			if err := assignText(l.run.field(key), key, strings.TrimSpace(word)); err != nil {
-				return err
-			}
-		}
-	}
-	names := l.run.Names()
-	for _, name := range lists["log-scale"] {
-		i := slices.Index(names, strings.TrimSpace(name))
-		if i < 0 {
-			return &keyError{"parameter.log_scale", fmt.Sprintf("takes the names of parameters, and none is called %q", name)}
-		}
-		l.run.Parameters[i].LogScale = true
-	}
-	return nil
+	return assign(field, key, typed(word))
 }

@@ -47,6 +47,9 @@ func Load(flags *pflag.FlagSet, command []string, demo []byte) (run Run, isDemo 
 	if err := l.gather(flags, command); err != nil {
 		return Run{}, false, l.locate(err)
 	}
+	if l.file != nil && !isDemo {
+		l.run.Output.Source = l.file.name
+	}
 	return l.run, isDemo, nil
 }
 

@@ -15,6 +15,7 @@ import (
 	"fdlm/engine"
 	"fdlm/internal/blackbox"
 	"fdlm/internal/feed"
+	"fdlm/internal/output"
 	"fdlm/internal/text"
 	"fdlm/problems"
 )
@@ -38,6 +39,8 @@ type Objective struct {
 	Dir        string            `toml:"dir,omitempty" json:"dir,omitzero"`
 	Worker     bool              `toml:"worker,omitempty" json:"worker,omitzero"`
 	Protocol   blackbox.Protocol `toml:"protocol,omitempty" json:"protocol,omitzero"`
+	Responses  []string          `toml:"responses,omitempty" json:"responses,omitzero"`
+	Value      string            `toml:"value,omitempty" json:"value,omitzero"`
 	Pattern    string            `toml:"pattern,omitempty" json:"pattern,omitzero"`
 	Column     int               `toml:"column,omitzero" json:"column,omitzero"`
 	OutputFile string            `toml:"output_file,omitempty" json:"output_file,omitzero"`
@@ -48,6 +51,9 @@ type Objective struct {
 	Timeout    Duration          `toml:"timeout,omitzero" json:"timeout,omitzero"`
 	Slurm      bool              `toml:"slurm,omitempty" json:"slurm,omitzero"`
 	SlurmArgs  string            `toml:"slurm_args,omitempty" json:"slurm_args,omitzero"`
+
+	AnalysisComponents []string `toml:"analysis_components,omitempty" json:"analysis_components,omitzero"`
+	Aprepro            bool     `toml:"aprepro,omitempty" json:"aprepro,omitzero"`
 
 	Maximize bool `toml:"maximize,omitempty" json:"maximize,omitzero"`
 }
@@ -88,22 +94,9 @@ type Output struct {
 	Out      string    `toml:"out,omitempty" json:"-"`
 	NoRecord bool      `toml:"no_record,omitempty" json:"-"`
 	Detach   bool      `toml:"detach,omitempty" json:"-"`
-}
 
-// Duration is written with its unit, as in "1m30s".
-type Duration time.Duration
-
-// MarshalText implements [encoding.TextMarshaler].
-func (d Duration) MarshalText() ([]byte, error) { return []byte(time.Duration(d).String()), nil }
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (d *Duration) UnmarshalText(data []byte) error {
-	parsed, err := time.ParseDuration(string(data))
-	if err != nil || parsed < 0 {
-		return fmt.Errorf(`must be a duration with its unit, such as "500ms", "30s" or "2h", not %q`, data)
-	}
-	*d = Duration(parsed)
-	return nil
+	// Source is the config file that was read, or empty. It has no key.
+	Source string `toml:"-" json:"-"`
 }
 
 func column[T string | float64 | bool](parameters []Parameter, field func(Parameter) T) []T {
@@ -155,7 +148,9 @@ func (r Run) Program() (blackbox.Spec, error) {
 	o := r.Objective
 	spec := blackbox.Spec{
 		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Protocol: o.Protocol,
-		OutputFile: o.OutputFile, Column: o.Column, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
+		AnalysisComponents: o.AnalysisComponents, Aprepro: o.Aprepro,
+		Format: output.Format{Responses: o.Responses, Column: o.Column}, Value: o.valuePosition(),
+		OutputFile: o.OutputFile, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
 		Folders: o.usesFolders(),
 		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm,
 	}
@@ -172,6 +167,9 @@ func (r Run) Program() (blackbox.Spec, error) {
 	if spec.Pattern = regexp.MustCompile("(?m)" + o.Pattern); spec.Pattern.NumSubexp() == 0 {
 		return spec, &keyError{"objective.pattern", `needs a group around the value, as in 'cost = (\S+)'`}
 	}
+	if len(o.Responses) > 0 && spec.Pattern.NumSubexp() != len(o.Responses) {
+		return spec, &keyError{"objective.pattern", fmt.Sprintf("needs a group for each of the %s, in their order", text.Count(len(o.Responses), "response"))}
+	}
 	return spec, nil
 }
 
@@ -181,6 +179,7 @@ func (r Run) Describe(folder string) feed.Opened {
 	opened := feed.Opened{
 		Title: text.Command(r.Objective.Command...), Script: cmp.Or(r.Objective.Problem, Script(r.Objective.Command)), Names: r.Names(), X0: r.X0(),
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
+		Responses: r.Objective.Responses, Value: r.Objective.valuePosition(),
 	}
 	if problem, noise, ok := r.BuiltIn(); ok {
 		opened.Title, opened.BuiltIn = problem.Name+" "+noise.String(), true

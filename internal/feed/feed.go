@@ -29,6 +29,9 @@ type Opened struct {
 	Lower, Upper []float64
 	Maximize     bool
 	BuiltIn      bool
+	// Responses names the objective's outputs, if the user has. Value is the position of f among them.
+	Responses []string
+	Value     int
 	// FStar is a built-in problem's minimum, if that is what the run looks for.
 	FStar *float64
 	// Folder is where the run is recorded, or empty.
@@ -62,8 +65,10 @@ type Evaluated struct {
 	Purpose engine.Purpose `json:"purpose"`
 	X       []float64      `json:"x"`
 	// F is nil after a failure.
-	F       *float64 `json:"f"`
-	Seconds float64  `json:"seconds"`
+	F *float64 `json:"f"`
+	// Responses holds all the outputs, if they have names.
+	Responses []float64 `json:"responses,omitzero"`
+	Seconds   float64   `json:"seconds"`
 	// Failure says in one line why there is no value.
 	Failure string `json:"failure,omitzero"`
 	// Output is the end of what a failed evaluation printed, escape codes and all.
@@ -85,6 +90,17 @@ type Computed struct {
 type Notice struct {
 	engine.Stamp
 	Text string `json:"text"`
+	// Concern is set for a notice that stands as a warning about the result.
+	Concern engine.Concern `json:"concern,omitzero"`
+}
+
+// Tally sums up the run so far, so that a list of runs need not read what came before.
+type Tally struct {
+	engine.Stamp
+	Budget int  `json:"budget"`
+	Paused bool `json:"paused,omitzero"`
+	// F is the best value, or nil.
+	F *float64 `json:"f"`
 }
 
 // Resumed says that a new process took the run over. It is running and not
@@ -103,6 +119,8 @@ type Restarted struct {
 	// Budget and KeepGoing are as the run had been steered by then.
 	Budget    int  `json:"budget"`
 	KeepGoing bool `json:"keep_going,omitzero"`
+	// Edited is true if the objective has changed, so that earlier values say nothing about it.
+	Edited bool `json:"edited,omitzero"`
 }
 
 // Abandoned says that the run's process died before it finished. It is not stored.

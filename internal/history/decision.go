@@ -46,6 +46,9 @@ func Describe(event engine.Event) (d Decision, ok bool) {
 		d = describeControl(e.Control)
 	case feed.Notice:
 		d = Decision{Weight: Warning, Label: "hint", Text: e.Text}
+		if e.Concern != "" {
+			d.Label = "warning"
+		}
 	case feed.Resumed:
 		d = Decision{Weight: Notable, Label: "resumed", Text: fmt.Sprintf("going on after evaluation %d", e.Evaluations)}
 	case feed.Restarted:

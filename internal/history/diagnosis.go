@@ -101,7 +101,10 @@ func (m Moment) shownMinimum() (bound float64, holds bool) {
 }
 
 // recent holds the last few moments. Findings rest on all of them, so that they do not flip from one to the next.
-func (e evidence) recent(window int) []Moment { return e.Moments[max(0, e.count-window):e.count] }
+// recent leaves out the moments of an objective that has been edited since.
+func (e evidence) recent(window int) []Moment {
+	return e.Moments[max(e.firstCurrent(e.count), e.count-window):e.count]
+}
 
 func (e evidence) resumeCommand() string { return text.Command("fdlm", "resume", e.Folder) }
 

@@ -37,13 +37,14 @@ func (h *History) Gap(count int) Gap {
 // bestLevel is the middle one of the latest values that the noise cannot tell from the best. The best itself is mostly the luckiest.
 func (h *History) bestLevel(count int) float64 {
 	const recent, luck = 15, 6
-	span := h.F.Span(0, count)
+	from := h.firstCurrent(count)
+	span := h.F.Span(from, count)
 	best := span.Low
 	if h.Maximize {
 		best = span.High
 	}
 	alike := []float64{best}
-	for _, m := range h.Moments[max(0, count-recent):count] {
+	for _, m := range h.Moments[max(from, count-recent):count] {
 		if math.Abs(m.F-best) <= luck*m.Noise.Level {
 			alike = append(alike, m.F)
 		}

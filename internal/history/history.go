@@ -10,6 +10,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
+	"fdlm/internal/parts/ledger"
 )
 
 // State is where a run stands.
@@ -69,20 +70,31 @@ type History struct {
 	// Slice is the latest, or nil.
 	Slice *Slice
 
+	// Identity is nil for a built-in problem, and in the journals of the first release.
+	Identity *feed.Identified
+
+	ledger ledger.Ledger
+	// cautions lists the concerns of the warnings that are not the engine's.
+	cautions []engine.Concern
+	// outdated counts the moments before the objective was last edited.
+	outdated int
+
 	values []float64
 	unkept int
 	// latest holds the last few evaluations by their index, for what is still being sampled.
 	latest map[int]float64
 
-	// Each series has a value for each of Moments. Paths has one series for each parameter.
+	// Each series has a value for each of Moments. Paths has one series for each parameter, and ResponsePaths for each response.
 	F, TrueGap, GradientNorm, Noise, Interval Series
-	Paths                                     []Series
+	Paths, ResponsePaths                      []Series
 }
 
 // Moment is the run as it stood at the end of an iteration.
 type Moment struct {
 	engine.Iterated
 	TrueF *float64
+	// Responses holds those at the iterate, if there are any.
+	Responses []float64
 	// Table and Search are the latest by then, or nil.
 	Table  *engine.NoiseSampled
 	Search *Search
@@ -149,6 +161,13 @@ func (h *History) Apply(entry feed.Entry) {
 	case feed.Restarted:
 		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
 		h.Now.Audit, h.Now.Auditing, h.Now.Warnings = nil, nil, nil
+		if e.Edited {
+			h.outdate(e.X)
+		}
+	case feed.Identified:
+		h.Identity = &e
+	case feed.Notice:
+		h.caution(e)
 	case feed.Abandoned:
 		if h.Result == nil {
 			h.State, h.Activity = Dead, feed.Activity{}
@@ -219,6 +238,41 @@ func (h *History) open(e feed.Opened) {
 	for parameter := range h.Paths {
 		h.Paths[parameter].value = func(i int) float64 { return At(h.Moments[i].X, parameter) }
 	}
+	h.openResponses()
+}
+
+// outdate forgets what was known of the objective's values. The run goes on from x.
+func (h *History) outdate(x []float64) {
+	h.outdated, h.Lowest, h.ledger = len(h.Moments), nil, ledger.Ledger{}
+	h.Now.X, h.Now.Noise, h.Now.Inert, h.Now.Responses = x, engine.Noise{}, nil, nil
+}
+
+// firstCurrent is the first moment with the same objective as the last of that many.
+func (h *History) firstCurrent(count int) int {
+	if count > h.outdated {
+		return h.outdated
+	}
+	return 0
+}
+
+// Tally sums up the run so far.
+func (h *History) Tally() feed.Tally {
+	tally := feed.Tally{Stamp: engine.Stamp{Iteration: h.Iteration, Evaluations: h.Evaluations}, Budget: h.Budget, Paused: h.State == Paused}
+	if outcome := h.Outcome(); outcome.Draws > 0 {
+		tally.F = &outcome.F
+	}
+	return tally
+}
+
+// SkipTo takes a tally for the entries before it.
+func (h *History) SkipTo(tally feed.Tally) {
+	h.State, h.Evaluations, h.Budget = Running, tally.Evaluations, tally.Budget
+	if tally.Paused {
+		h.State = Paused
+	}
+	if tally.F != nil {
+		h.Lowest = &feed.Evaluated{X: h.X0, F: tally.F}
+	}
 }
 
 // At is values[i], or NaN where a record does not have it.
@@ -233,6 +287,7 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.Evaluations++
 	h.Spent.Add(e.Purpose)
 	h.addValue(e.Index, e.F)
+	h.addResponses(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++
@@ -291,6 +346,7 @@ func (h *History) steer(e engine.Steered) {
 
 func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	h.Now.Iterated, h.Now.TrueF = e, trueF
+	h.Now.Responses = h.ResponsesAt(e.X, e.F)
 	h.Moments = append(h.Moments, h.Now)
 	if h.BuiltIn {
 		h.Spent, h.Failed = e.Spent, e.Failed
@@ -300,6 +356,9 @@ func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	}
 	for i := range h.Paths {
 		h.Paths[i].grow()
+	}
+	for i := range h.ResponsePaths {
+		h.ResponsePaths[i].grow()
 	}
 }
 

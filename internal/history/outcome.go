@@ -14,11 +14,11 @@ const stillRunning engine.Status = "running"
 // Outcome is the run's result, or for one without, the best that its record shows.
 func (h *History) Outcome() engine.Result {
 	if h.Result != nil {
-		return *h.Result
+		return h.completed(*h.Result)
 	}
 	r := engine.Result{
 		Status: stillRunning, Message: fmt.Sprintf("The run is still %s, after %s.", h.State, text.Count(h.Evaluations, "evaluation")),
-		X: h.X0, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
+		X: h.Now.X, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
 		Evaluations: h.Evaluations, Failed: h.Failed, Spent: h.Spent, Iterations: h.Now.Iteration, Recoveries: h.Recoveries,
 	}
 	for _, w := range h.Now.Warnings {
@@ -30,7 +30,7 @@ func (h *History) Outcome() engine.Result {
 	if h.State == Dead {
 		r.Status, r.Message = engine.Stopped, fmt.Sprintf("The run's process died after %s.", text.Count(h.Evaluations, "evaluation"))
 	}
-	if len(h.Moments) > 0 {
+	if len(h.Moments) > h.outdated {
 		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
 	}
 	// Under random noise the lowest draw is mostly the luckiest, unless it is far below the iterate.
@@ -45,7 +45,7 @@ func (h *History) Outcome() engine.Result {
 	if r.Draws > 0 && r.Noise.Level > 0 {
 		r.FError = new(r.Noise.Level)
 	}
-	return r
+	return h.completed(r)
 }
 
 // NamesOf lists the names of those parameters.

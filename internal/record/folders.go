@@ -47,7 +47,7 @@ func List(root string) ([]string, error) {
 	var folders []string
 	began := map[string]float64{}
 	for _, entry := range entries {
-		folder := filepath.Join(root, entry.Name())
+		folder := AsArgument(filepath.Join(root, entry.Name()))
 		info, err := os.Stat(filepath.Join(folder, journalName))
 		if err != nil {
 			continue
@@ -73,12 +73,26 @@ func Find(name string) (string, error) {
 		return folders[len(folders)-1], nil
 	}
 	if filepath.Base(name) == journalName {
-		return filepath.Dir(name), nil
+		return AsArgument(filepath.Dir(name)), nil
 	}
 	if _, err := os.Stat(name); err != nil {
 		if _, err := os.Stat(filepath.Join(Root, name)); err == nil {
 			return filepath.Join(Root, name), nil
 		}
 	}
-	return filepath.Clean(name), nil
+	return AsArgument(filepath.Clean(name)), nil
+}
+
+// AsArgument keeps a folder's path from passing for a flag.
+func AsArgument(folder string) string {
+	if strings.HasPrefix(folder, "-") {
+		return "./" + folder
+	}
+	return folder
+}
+
+// IsRecord is true for a run's folder, and for [Root].
+func IsRecord(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, journalName))
+	return err == nil || filepath.Base(dir) == Root
 }

@@ -23,7 +23,7 @@ const Format = 1
 // The files of a run's folder.
 const (
 	journalName  = "journal.jsonl"
-	settingsName = "settings.toml"
+	SettingsName = "settings.toml"
 )
 
 // Header is the journal's first record.
@@ -69,6 +69,8 @@ var codecs = []codec{
 	codecFor[engine.Steered]("control"),
 	codecFor[engine.Started]("start"),
 	codecFor[engine.Finished]("finish"),
+	codecFor[feed.Identified]("objective"),
+	codecFor[feed.Tally]("tally"),
 	codecFor[feed.Notice]("notice"),
 	codecFor[feed.Resumed]("resume"),
 	codecFor[feed.Restarted]("restart"),
@@ -152,12 +154,16 @@ func skimEvaluation(line []byte) (head envelope, ok bool) {
 }
 
 // checkPoint refuses a record whose point does not fit the run.
-func checkPoint(event engine.Event, n int) error {
+func checkPoint(event engine.Event, settings *config.Run) error {
+	n, responses := len(settings.Parameters), len(settings.Objective.Responses)
 	var x []float64
 	switch e := event.(type) {
 	case feed.Evaluated:
 		if x = e.X; e.Index < 1 || e.F == nil && e.Failure == "" {
 			return errors.New("it lacks its index or its value")
+		}
+		if e.F != nil && len(e.Responses) != responses {
+			return fmt.Errorf("it has %d responses, and the run has %d", len(e.Responses), responses)
 		}
 	case engine.Iterated:
 		x = e.X

@@ -27,7 +27,7 @@ func lock(journal *os.File) error {
 		}
 		time.Sleep(pause)
 	}
-	folder := filepath.Dir(journal.Name())
+	folder := AsArgument(filepath.Dir(journal.Name()))
 	return fmt.Errorf("another process is already running %s: watch it with %s, or end it with fdlm stop", text.Command(folder), text.Command("fdlm", "attach", folder))
 }
 

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -43,6 +44,8 @@ type Reader struct {
 	offset  int64
 	line    int
 	opened  bool
+
+	headerSize int64
 }
 
 // Open reads the journal's header.
@@ -51,12 +54,27 @@ func Open(folder string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{folder: folder, file: file, lines: bufio.NewReaderSize(file, 1<<16)}
-	if err := r.readHeader(); err != nil {
+	r, err := newReader(folder, file)
+	if err != nil {
 		file.Close()
+	}
+	return r, err
+}
+
+// newReader leaves the file's own position alone, so that a writer can share it.
+func newReader(folder string, file *os.File) (*Reader, error) {
+	r := &Reader{folder: folder, file: file, lines: bufio.NewReaderSize(nil, 1<<16)}
+	r.seek(0)
+	if err := r.readHeader(); err != nil {
 		return nil, err
 	}
+	r.headerSize = r.offset
 	return r, nil
+}
+
+func (r *Reader) seek(offset int64) {
+	r.offset, r.partial = offset, r.partial[:0]
+	r.lines.Reset(io.NewSectionReader(r.file, offset, math.MaxInt64-offset))
 }
 
 func openJournal(folder string, mode int) (*os.File, error) {
@@ -115,11 +133,7 @@ func (r *Reader) Next() (feed.Entry, error) {
 	for {
 		line, err := r.nextLine()
 		if errors.Is(err, io.EOF) {
-			// A resume may cut a torn line off, so it is read anew each time.
-			if _, seekErr := r.file.Seek(r.offset, io.SeekStart); seekErr != nil {
-				err = seekErr
-			}
-			r.partial = r.partial[:0]
+			r.seek(r.offset) // a resume may cut a torn line off, so it is read anew each time
 		}
 		if err != nil {
 			return feed.Entry{}, err
@@ -129,7 +143,7 @@ func (r *Reader) Next() (feed.Entry, error) {
 		}
 		entry, err := decode(line)
 		if err == nil {
-			err = checkPoint(entry.Event, len(r.Header.Settings.Parameters))
+			err = checkPoint(entry.Event, &r.Header.Settings)
 		}
 		if err == nil && entry.Event != nil {
 			return entry, nil

@@ -11,6 +11,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"fdlm/internal/config"
 	"fdlm/internal/feed"
 	"fdlm/internal/text"
@@ -29,6 +31,8 @@ type Writer struct {
 	mutex sync.Mutex
 	file  *os.File
 	dirty bool
+	// untallied counts the bytes since the last tally.
+	untallied int
 	// failure is the first error. Nothing is written after it, so that at worst the last line is torn.
 	failure error
 
@@ -72,7 +76,7 @@ func createLocked(folder string) (*os.File, error) {
 
 // writeSettings leaves a file of that name alone: it is the user's, and the journal has the settings too.
 func writeSettings(folder string, settings config.Run) error {
-	file, err := os.OpenFile(filepath.Join(folder, settingsName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(filepath.Join(folder, SettingsName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrExist) {
 		return nil
 	} else if err != nil {
@@ -104,11 +108,10 @@ func Reopen(folder string, visit func(feed.Entry)) (w *Writer, header Header, er
 	if err := lock(file); err != nil {
 		return nil, header, err
 	}
-	r, err := Open(folder)
+	r, err := newReader(folder, file) // on SMB, the lock bars every other descriptor
 	if err != nil {
 		return nil, header, err
 	}
-	defer r.Close()
 	if err := r.Each(visit); err != nil {
 		return nil, header, err
 	}
@@ -118,8 +121,8 @@ func Reopen(folder string, visit func(feed.Entry)) (w *Writer, header Header, er
 	last, err := io.ReadAll(r.lines)
 	if _, torn := decode(last); err == nil && torn == nil { // it lacks only its line break
 		if _, err = file.WriteString("\n"); err == nil {
-			_, err = r.file.Seek(r.offset, io.SeekStart)
-			err = errors.Join(err, r.Each(visit))
+			r.seek(r.offset)
+			err = r.Each(visit)
 		}
 	} else if err == nil && len(last) > 0 {
 		err = file.Truncate(r.offset)
@@ -155,8 +158,35 @@ func (w *Writer) Append(entry feed.Entry) error {
 	if w.failure == nil && err == nil && line != nil {
 		_, err = w.file.Write(line)
 		w.dirty = true
+		w.untallied += len(line)
+	}
+	if _, isTally := entry.Event.(feed.Tally); isTally {
+		w.untallied = 0
 	}
 	return w.fail(err)
+}
+
+// IsTallyDue is true once enough has been written since the last one.
+func (w *Writer) IsTallyDue() bool {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.untallied >= TallySpacing
+}
+
+// Past reads the journal through a twin of the writer's descriptor, which its lock does not bar. The reader must be closed.
+func (w *Writer) Past() (*Reader, error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	twin, err := unix.FcntlInt(w.file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	file := os.NewFile(uintptr(twin), w.file.Name())
+	r, err := newReader(w.Folder, file)
+	if err != nil {
+		file.Close()
+	}
+	return r, err
 }
 
 func (w *Writer) fail(err error) error {

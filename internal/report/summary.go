@@ -28,6 +28,7 @@ func Summary(h *history.History) string {
 	if r.Draws > 0 {
 		block(text.Table("l", parameterRows(h, r)))
 	}
+	block(text.Table("l", responseRows(h, r)))
 	block(text.Table("l", factRows(h, r)))
 	var advice []string
 	for _, finding := range h.Diagnose() {
@@ -86,6 +87,24 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 		rows = append(rows, []string{h.Names[i], "= " + printed, remark})
 	}
 	if hidden := len(r.X) - len(rows); hidden > 0 {
+		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
+	}
+	return rows
+}
+
+func responseRows(h *history.History, r engine.Result) (rows [][]string) {
+	const digits = 8
+	if len(r.Responses) < 2 {
+		return nil
+	}
+	for i, name := range h.Responses[:min(len(h.Responses), listedParameters)] {
+		row := []string{name, "= " + text.Number(r.Responses[name], digits), ""}
+		if i == h.Value {
+			row[2] = "this is f"
+		}
+		rows = append(rows, row)
+	}
+	if hidden := len(h.Responses) - len(rows); hidden > 0 {
 		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
 	}
 	return rows

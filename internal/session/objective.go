@@ -11,18 +11,26 @@ import (
 	"fdlm/engine"
 	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
+	"fdlm/internal/record"
 	"fdlm/problems"
 )
 
 // Objective is a user's program or a built-in problem.
 type Objective interface {
 	engine.Evaluator
-	// Release frees what the objective holds between evaluations. It may be used again afterwards.
-	Release()
+	// Respond also gives all the outputs, if they have names.
+	Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error)
+	// Release frees what the objective holds between evaluations, and says what that has shown. It may be used again afterwards.
+	Release() []blackbox.Hint
 }
 
-// NewObjective starts nothing yet. The files of evaluations go into the run's folder, if it has one.
-func NewObjective(settings config.Run, folder string, hint func(string)) (Objective, error) {
+// NewObjective is for evaluations outside a run. It starts nothing yet.
+func NewObjective(settings config.Run, hint func(blackbox.Hint)) (Objective, error) {
+	return newObjective(settings, "", "", hint)
+}
+
+// newObjective puts the files of evaluations into the run's folder, if it has one.
+func newObjective(settings config.Run, folder, owner string, hint func(blackbox.Hint)) (Objective, error) {
 	if problem, noise, ok := settings.BuiltIn(); ok {
 		return builtIn{problem, noise, uint64(settings.Solver.Seed)}, nil
 	}
@@ -44,7 +52,7 @@ func NewObjective(settings config.Run, folder string, hint func(string)) (Object
 	if scratch, err = filepath.Abs(scratch); err != nil {
 		return nil, err
 	}
-	return blackbox.New(spec, blackbox.Options{Scratch: scratch, Jobs: settings.Solver.Jobs, Hint: hint})
+	return blackbox.New(spec, blackbox.Options{Scratch: scratch, Jobs: settings.Solver.Jobs, Hint: hint, Owner: owner, IsRecord: record.IsRecord})
 }
 
 type builtIn struct {
@@ -57,4 +65,9 @@ func (b builtIn) Evaluate(_ context.Context, call engine.Call) (float64, error) 
 	return b.noise.Apply(b.problem.F(call.X), call.X, b.seed, call.Index), nil
 }
 
-func (builtIn) Release() {}
+func (b builtIn) Respond(ctx context.Context, call engine.Call) (float64, []float64, error) {
+	f, err := b.Evaluate(ctx, call)
+	return f, nil, err
+}
+
+func (builtIn) Release() []blackbox.Hint { return nil }

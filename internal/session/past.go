@@ -2,10 +2,10 @@ package session
 
 import (
 	"hash/maphash"
-	"math"
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
+	"fdlm/internal/parts/ledger"
 )
 
 // past is what a journal says about the solver's run since its latest start: enough
@@ -37,14 +37,7 @@ type answer struct {
 
 func newPast() *past { return &past{answers: map[int]answer{}, seed: maphash.MakeSeed()} }
 
-func (p *past) fingerprint(x []float64) uint64 {
-	var hash maphash.Hash
-	hash.SetSeed(p.seed)
-	for _, v := range x {
-		maphash.WriteComparable(&hash, math.Float64bits(v+0)) // adding 0 makes -0 and 0 alike
-	}
-	return hash.Sum64()
-}
+func (p *past) fingerprint(x []float64) uint64 { return ledger.Fingerprint(p.seed, x) }
 
 // isDecision is true for the events that the engine sends again when it repeats a run.
 func isDecision(event engine.Event) bool {

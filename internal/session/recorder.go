@@ -31,6 +31,9 @@ type recorder struct {
 	decisions, iterates int
 	// computed is nil unless the problem is built in.
 	computed *computed
+
+	inputs    inputWatch
+	firstCall sync.Once
 }
 
 // departure is why a record could not be repeated.
@@ -152,7 +155,13 @@ func (r *recorder) finish(e engine.Finished) {
 		known.Status, known.Message = e.Result.Status, "Stopped before the resumed run had caught up with its journal."
 		e.Result = known
 	}
-	r.objective.Release() // before anyone can see the end, and extend the run
+	for _, hint := range r.objective.Release() { // before anyone can see the end, and extend the run
+		r.keep(feed.Notice{Stamp: e.Stamp, Text: hint.Text, Concern: hint.Concern})
+	}
+	if doubt := r.History.WarningAbout(blackbox.AboutOutputs); doubt != "" && e.Result.Status == engine.Flat {
+		e.Result.Message += " " + doubt
+	}
+	e.Result.Responses = r.History.NamedResponses(e.Result)
 	r.keep(e)
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
@@ -162,13 +171,13 @@ func (r *recorder) finish(e engine.Finished) {
 }
 
 // restart records that the solver begins afresh at the best recorded point. It is false if no budget is left for that.
-func (r *recorder) restart(reason string) bool {
+func (r *recorder) restart(reason string, isEdited bool) bool {
 	h := r.History
-	best, stamp := h.Outcome(), engine.Stamp{Iteration: h.Iteration, Evaluations: h.Evaluations}
+	best, stamp := h.Outcome(), r.stamp()
 	best.Evaluations = max(best.Evaluations, r.past.replay.Evaluations)
 	event := feed.Restarted{
 		Stamp: stamp, Reason: reason + ". Going on from the best recorded point; the history is kept.",
-		X: best.X, Prior: best, Budget: cmp.Or(h.Budget, r.Settings.Solver.Budget), KeepGoing: r.Settings.Solver.KeepGoing || r.past.keepGoing,
+		Edited: isEdited, X: best.X, Prior: best, Budget: cmp.Or(h.Budget, r.Settings.Solver.Budget), KeepGoing: r.Settings.Solver.KeepGoing || r.past.keepGoing,
 	}
 	for _, control := range r.extension {
 		event.Budget, event.KeepGoing = cmp.Or(control.Budget, event.Budget), event.KeepGoing || control.Action == engine.KeepGoing
@@ -198,12 +207,20 @@ func (r *recorder) keep(event engine.Event) {
 	case engine.Finished:
 		entry.TrueF = r.trueValue(e.Result.X)
 	}
-	if r.journal != nil {
-		if err := r.journal.Append(entry); err != nil {
-			r.abort(err)
-		}
-	}
+	r.write(entry)
 	r.tell(entry)
+	if r.journal != nil && r.History.Result == nil && r.journal.IsTallyDue() {
+		r.write(feed.Entry{Time: entry.Time, Event: r.History.Tally()})
+	}
+}
+
+func (r *recorder) write(entry feed.Entry) {
+	if r.journal == nil {
+		return
+	}
+	if err := r.journal.Append(entry); err != nil {
+		r.abort(err)
+	}
 }
 
 func (r *recorder) trueValue(x []float64) *float64 {
@@ -222,7 +239,9 @@ func (r *recorder) submit(event engine.Event) {
 	<-sent.written
 }
 
-func (r *recorder) hint(text string) { r.submit(feed.Notice{Stamp: r.snapshot().Stamp, Text: text}) }
+func (r *recorder) hint(hint blackbox.Hint) {
+	r.submit(feed.Notice{Stamp: r.snapshot().Stamp, Text: hint.Text, Concern: hint.Concern})
+}
 
 // Evaluate answers from the record if it can, and otherwise calls the user's program and records that.
 func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, error) {
@@ -231,14 +250,19 @@ func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, err
 	}
 	x, began := slices.Clone(call.X), time.Now()
 	defer r.announce(feed.Underway{Index: call.Index, Purpose: call.Purpose, X: x[:min(len(x), 9)], Since: began})()
-	f, err := r.objective.Evaluate(ctx, call)
+	f, responses, err := r.objective.Respond(ctx, call)
+	r.firstCall.Do(func() {
+		if id, isNew := r.inputs.afterFirstCall(); isNew {
+			r.submit(id)
+		}
+	})
 	failure, failed := errors.AsType[*blackbox.Failure](err)
 	if err != nil && (!failed || ctx.Err() != nil) {
 		return 0, err
 	}
 	event := feed.Evaluated{
 		Stamp: engine.Stamp{Iteration: call.Iteration, Evaluations: call.Index},
-		Index: call.Index, Purpose: call.Purpose, X: x, F: &f, Seconds: time.Since(began).Round(time.Microsecond).Seconds(),
+		Index: call.Index, Purpose: call.Purpose, X: x, F: &f, Responses: responses, Seconds: time.Since(began).Round(time.Microsecond).Seconds(),
 	}
 	if failed {
 		event.F, event.Failure, event.Output, event.CutOff = nil, failure.Summary(), failure.Output, failure.CutOff

@@ -3,6 +3,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,6 +30,11 @@ type Session struct {
 	objective   Objective
 	past        *past
 	pastEntries int
+	// pastFailures lists the evaluations whose folders were kept.
+	pastFailures []int
+	// recognized is the objective as it is now, unless lost says why it cannot be found.
+	recognized Recognized
+	lost       error
 	// extension is applied once the past has been repeated.
 	extension []engine.Control
 	news      newsQueue
@@ -54,7 +60,7 @@ func Start(settings config.Run, release string) (*Session, error) {
 			folder, err = record.NewFolder(settings.Objective)
 		}
 		if err == nil {
-			s.journal, err = record.Create(shortest(folder), settings, release)
+			s.journal, err = record.Create(record.AsArgument(shortest(folder)), settings, release)
 		}
 		if errors.Is(err, record.ErrExists) {
 			return nil, err
@@ -63,6 +69,9 @@ func Start(settings config.Run, release string) (*Session, error) {
 		}
 	}
 	s.tell(feed.Entry{Time: time.Now(), Event: settings.Describe(s.Folder())})
+	if err := s.identify(); err != nil {
+		return nil, cmp.Or(s.Close(), err)
+	}
 	return s, nil
 }
 
@@ -73,11 +82,18 @@ func Resume(folder string) (*Session, error) {
 		s.History.Apply(entry)
 		s.past.note(entry.Event)
 		s.pastEntries++
+		if e, isEvaluation := entry.Event.(feed.Evaluated); isEvaluation && e.F == nil {
+			s.pastFailures = append(s.pastFailures, e.Index)
+		}
 	})
 	if err != nil {
 		return nil, err
 	}
 	s.journal, s.Settings = journal, header.Settings
+	s.recognized, s.lost = Recognize(s.Settings.Objective, s.History.Identity, folder)
+	if s.lost == nil {
+		s.Settings.Objective = s.recognized.Objective
+	}
 	return s, nil
 }
 
@@ -106,6 +122,12 @@ func (s *Session) Folder() string {
 // PastEntries counts the entries that a resumed run had before this session. [Session.Watch] does not send them.
 func (s *Session) PastEntries() int { return s.pastEntries }
 
+// Past reads the journal. The reader must be closed.
+func (s *Session) Past() (*record.Reader, error) { return s.journal.Past() }
+
+// Lost says why a resumed run's objective cannot be evaluated, or is nil.
+func (s *Session) Lost() error { return s.lost }
+
 // Extend gives a resumed run a new total budget, unless that is 0, and lets it go past its floor.
 // More budget for a run that had stopped by itself implies the latter.
 func (s *Session) Extend(budget int, keepGoing bool) error {
@@ -117,7 +139,7 @@ func (s *Session) Extend(budget int, keepGoing bool) error {
 		s.extension = append(s.extension, engine.Control{Action: engine.SetBudget, Budget: budget})
 	}
 	stoppedByItself := h.Result != nil && h.Result.Status.Extendable() && h.Result.Status != engine.BudgetSpent
-	if keepGoing || budget > h.Budget && stoppedByItself {
+	if keepGoing || budget > h.Budget && stoppedByItself && s.EditedFiles() == "" {
 		s.extension = append(s.extension, engine.Control{Action: engine.KeepGoing})
 	}
 	return nil
@@ -126,6 +148,9 @@ func (s *Session) Extend(budget int, keepGoing bool) error {
 // Complete reports whether the run has finished and nothing asks it to go on.
 func (s *Session) Complete() bool {
 	r := s.History.Result
+	if s.EditedFiles() != "" {
+		return r != nil && r.Evaluations >= s.History.Budget && len(s.extension) == 0
+	}
 	return r != nil && (r.Status == engine.Converged || r.Status.Extendable() && len(s.extension) == 0)
 }
 
@@ -179,10 +204,11 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
 	r := &recorder{Session: s, abort: abort}
-	if s.objective, err = NewObjective(s.Settings, s.Folder(), r.hint); err != nil {
+	if s.objective, err = newObjective(s.Settings, s.Folder(), s.owner(), r.hint); err != nil {
 		return err
 	}
 	defer s.objective.Release()
+	s.clearLeftovers()
 	if s.journal != nil {
 		stop, err := s.journal.Serve(s.Steer, s.snapshot)
 		if err != nil {
@@ -192,10 +218,24 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 		}
 	}
 	if s.past.begun {
-		r.keep(feed.Resumed{Stamp: engine.Stamp{Iteration: s.History.Iteration, Evaluations: s.History.Evaluations}})
+		r.keep(feed.Resumed{Stamp: s.stamp()})
+	}
+	for _, notice := range s.Notices() {
+		r.keep(feed.Notice{Stamp: s.stamp(), Text: notice})
+	}
+	if notice, isDue := s.sizeNotice(); isDue {
+		r.keep(notice)
 	}
 	reason := s.past.reasonToRestart
-	for reason == "" || r.restart(reason) {
+	if edit := s.EditedFiles(); edit != "" {
+		if !r.restart(edit+", so they are set aside", true) {
+			return nil
+		}
+		reason = ""
+	}
+	r.reidentify()
+	r.inputs = inputWatch{s.History.Identity, s.Settings.Objective}
+	for reason == "" || r.restart(reason, false) {
 		if reason, err = r.runEngine(ctx, pace); reason == "" {
 			break
 		}

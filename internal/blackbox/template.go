@@ -1,0 +1,81 @@
+package blackbox
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// maxTemplateSize is what can be filled in memory for each of many jobs.
+const maxTemplateSize = 256 << 20
+
+// template is an input file with fields.
+type template struct {
+	name, content string
+	mode          os.FileMode
+}
+
+// FilledName is what a template is called in an evaluation's folder.
+func FilledName(path string) string {
+	name := filepath.Base(path)
+	if slices.Contains([]string{".template", ".tmpl", ".tpl"}, filepath.Ext(name)) {
+		return strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	return name
+}
+
+func loadTemplates(spec Spec) (templates []template, err error) {
+	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
+	for _, path := range spec.Templates {
+		info, err := os.Stat(Within(spec.Dir, path))
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("reading the template: %w", err)
+		case !info.Mode().IsRegular():
+			return nil, fmt.Errorf("the template %s is no plain file: list a folder under copy or link", path)
+		case info.Size() > maxTemplateSize:
+			return nil, fmt.Errorf("the template %s has %d MB, and the limit is %d MB: keep the fields in a small file, and list the rest under link",
+				path, info.Size()>>20, maxTemplateSize>>20)
+		}
+		data, err := os.ReadFile(Within(spec.Dir, path))
+		if err != nil {
+			return nil, fmt.Errorf("reading the template: %w", err)
+		}
+		content := withoutDefaults(string(data), origin, spec.Protocol == Dakota)
+		if origin.fill(content) == content {
+			return nil, fmt.Errorf("the template %s has no field such as {%s}: add one (in a UTF-8 or ASCII file), or list the file under copy", path, spec.Names[0])
+		}
+		templates = append(templates, template{FilledName(path), content, info.Mode().Perm() | 0o600})
+	}
+	return templates, nil
+}
+
+// fieldWithDefault is {name = 1.5} or { name }, as Dakota's preprocessors write them.
+var fieldWithDefault = regexp.MustCompile(`^\{ *([^\s=]+) *(?:= *([-+]?[\d.]+(?:[eEdD][-+]?\d+)?) *)?\}$`)
+
+// withoutDefaults turns a parameter's {name=default} into {name}. In a template of Dakota's,
+// a name that is no parameter keeps its default, there and in later fields.
+func withoutDefaults(content string, point fields, isDakota bool) string {
+	defaults := map[string]string{}
+	return field.ReplaceAllStringFunc(content, func(match string) string {
+		parts := fieldWithDefault.FindStringSubmatch(match)
+		if parts == nil {
+			return match
+		}
+		plain, value := "{"+parts[1]+"}", parts[2]
+		isParameter := point.fill(plain) != plain
+		if isParameter && (value != "" || isDakota) {
+			return plain
+		}
+		if isDakota && value != "" {
+			defaults[plain] = value
+		}
+		if known, hasDefault := defaults[plain]; hasDefault {
+			return known
+		}
+		return match
+	})
+}
