@@ -105,6 +105,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		}
 	}
 	var stored Run
+	want.Output.Source = "" // it is recorded apart from the settings
 	if data, err := json.Marshal(want); err != nil || json.Unmarshal(data, &stored) != nil || !reflect.DeepEqual(stored, want) {
 		t.Errorf("through JSON: %+v, %v", stored, err)
 	}
@@ -213,5 +214,39 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 		if !bytes.Contains(manual, []byte("`"+key.name+"`")) {
 			t.Errorf("docs/config.md lacks %s", key.withoutEntry())
 		}
+	}
+}
+
+func TestListsAndDurationsAsPeopleTypeThem(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, args := range [][]string{{"--x0", "1", "--x0", "2"}, {"--x0", "[1, 2]"}, {"--x0", "1 2"}, {"--x0", "(1; 2)"}, {"--x0", "[1. 2.]"}} {
+		run, err := load(t, "", append(args, "--lower", "0.5", "--log-scale", "x1", "--log-scale", "x2", "--", "sim")...)
+		s := run.Settings()
+		if err != nil || !slices.Equal(run.X0(), []float64{1, 2}) || !slices.Equal(s.Lower, []float64{0.5, 0.5}) || slices.Contains(s.LogScale, false) {
+			t.Errorf("%q: %+v, %v", args, s, err)
+		}
+	}
+	if _, err := load(t, "", "--x0", "1,5 2,5", "--", "sim"); err == nil || !strings.Contains(err.Error(), "decimal comma") {
+		t.Errorf("decimal commas gave %v", err)
+	}
+	for word, want := range map[string]time.Duration{"1d": 24 * time.Hour, "5min": 5 * time.Minute, "1h30m": 90 * time.Minute, "2 hours": 2 * time.Hour} {
+		if run, err := load(t, "", "--max-time", word, "--x0", "1", "--", "sim"); err != nil || time.Duration(run.Solver.MaxTime) != want {
+			t.Errorf("%s: %v, %v", word, run.Solver.MaxTime, err)
+		}
+	}
+	untidy := "# gr\xf6\xdfe\n[objective]\ncommand = ['sim']\n[[parameter]]\nstart = 1\nlower = '0.5'\n[solver]\nmethod = 'Adaptive'\n"
+	if run, err := load(t, untidy); err != nil || *run.Parameters[0].Lower != 0.5 || run.Solver.Method != "adaptive" {
+		t.Errorf("%+v, %v", run, err)
+	}
+}
+
+func TestTooManyResponsesAreRefused(t *testing.T) {
+	t.Chdir(t.TempDir())
+	names := make([]string, 1001)
+	for i := range names {
+		names[i] = fmt.Sprint("r", i)
+	}
+	if _, err := load(t, "", "--responses", strings.Join(names, ","), "--x0", "1", "--", "sim"); err == nil || !strings.Contains(err.Error(), "1000") {
+		t.Errorf("got %v", err)
 	}
 }

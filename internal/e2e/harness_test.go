@@ -90,6 +90,8 @@ type result struct {
 	Iterations  int
 	Recoveries  [5]int
 	Run         string
+	Warnings    []string
+	Responses   map[string]float64
 }
 
 func (o outcome) result(t testing.TB) result {

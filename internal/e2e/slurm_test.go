@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -77,6 +78,36 @@ func TestSlurm(t *testing.T) {
 		// Workers hold their steps, so the run can only end if three run at once.
 		args := slices.Concat([]string{"-n4", "-Q", binary}, strings.Fields("--json --x0 3,1 --budget 14 --slurm --worker --jobs 3"), shellWorker(bowl))
 		sameAsLocal(t, outcome{stdout: run(t, t.TempDir(), "salloc", args...)}.result(t))
+	})
+	t.Run("an allocation's memory and CPUs are shared", func(t *testing.T) {
+		dir := t.TempDir()
+		worker := shellWorker(bowl + ` + ENVIRON["SLURM_CPUS_PER_TASK"] - 2`)
+		call := text.Command(slices.Concat([]string{binary}, strings.Fields("--x0 3,1 --budget 14 --slurm --worker --jobs 3 --out run"), worker)...)
+		run(t, dir, "sbatch", "--parsable", "-n3", "-c2", "--mem=900", "-Jfdlm", "--wrap", "exec "+call)
+		waitFor(t, "the end", func() bool { return len(queue(t, "pending,running,completing")) == 0 })
+		r := fdlm(t, dir, "report", "--json", "run").result(t)
+		if r.assertNear(t, 1e-6, local.X...); len(r.Warnings) > 0 || math.Abs(*r.F-*local.F) > 1e-6 {
+			t.Errorf("%+v", r)
+		}
+	})
+	t.Run("steps that wait for each other", func(t *testing.T) {
+		args := slices.Concat([]string{"-n1", "-Q", binary}, strings.Fields("--json --x0 3,1 --budget 4 --slurm --jobs 2 -- sh -c"), []string{"sleep 0.5; echo 1"})
+		r := outcome{stdout: run(t, t.TempDir(), "salloc", args...)}.result(t)
+		assertContains(t, strings.Join(r.Warnings, " "), "wait for each other")
+	})
+	t.Run("whose error it is", func(t *testing.T) {
+		r, _ := optimize(t, t.TempDir(), "--x0 3,1 --slurm --slurm-args=--no-such-option", onANode)
+		assertContains(t, r.Message, "srun: unrecognized option")
+		r, _ = optimize(t, t.TempDir(), "--x0 3,1 --slurm", []string{"--", "sh", "-c", "exit 3"})
+		if assertContains(t, r.Message, "exit code 3"); r.Evaluations != 1 {
+			t.Errorf("a crash was retried: %+v", r)
+		}
+	})
+	t.Run("several responses", func(t *testing.T) {
+		r, _ := optimize(t, t.TempDir(), "--x0 3,1 --budget 1 --slurm --responses a,b", awk("print a, b"))
+		if r.Responses["b"] != 1 {
+			t.Errorf("%+v", r)
+		}
 	})
 	t.Run("time in the queue is no timeout", func(t *testing.T) {
 		blocker := fillNode(t, "3")

@@ -35,7 +35,7 @@ func (m *byPattern) search() {
 		match := matches[len(matches)-1]
 		m.last, end = nil, match[1]
 		for group := 1; group <= max(1, len(m.format.Responses)); group++ {
-			m.last = append(m.last, readCapture(window, match[2*group], match[2*group+1]))
+			m.last = append(m.last, readCapture(window, match[0], match[2*group], match[2*group+1]))
 		}
 	}
 	keep := bytes.LastIndexByte(m.window[:max(0, len(m.window)-patternOverlap)], '\n') + 1
@@ -59,16 +59,16 @@ const (
 )
 
 var (
-	numberGoesOn  = regexp.MustCompile(`^(?:\d|\.\d|[eEdD][-+` + dashes + `]?\d|[+-]\d{3}\b|[` + groupMarks + `]\d{3})`)
+	numberGoesOn  = regexp.MustCompile(`^(?:\d|\.\d|\.?[eEdDqQ][-+` + dashes + `]?\d|[+-]\d{3}\b|[` + groupMarks + `]\d{3})`)
 	commaGoesOn   = regexp.MustCompile(`^,\d`)
-	numberLeadsIn = regexp.MustCompile(`(?:\d|\d[.,` + groupMarks + `]|\d[eEdD][+-]?|[` + dashes + `]|(?:^|[^\pL\pN_.-])[-.])$`)
+	numberLeadsIn = regexp.MustCompile(`(?:\d|\d[.,` + groupMarks + `]|\d\.?[eEdDqQ][+-]?|[` + dashes + `]|(?:^|[^\pL\pN_.-])[-.])$`)
 	// A number's last group of digits follows its first.
 	firstGroup = regexp.MustCompile(`(?:^|[^\d.,])[1-9]\d{0,2}(?:,\d{3})*,$`)
 	lastGroup  = regexp.MustCompile(`^\d{3}\.`)
 )
 
 // readCapture refuses a group that has caught only part of a number, which would be a wrong value in silence.
-func readCapture(output string, from, to int) number {
+func readCapture(output string, matchStart, from, to int) number {
 	const context = 24
 	if from < 0 {
 		return number{problem: "matched the pattern, but not its group"}
@@ -84,7 +84,9 @@ func readCapture(output string, from, to int) number {
 	if !isValue {
 		return number{problem: fmt.Sprintf("matched the pattern with %q, which is no number", text.Shorten(word, 40))}
 	}
-	isPart := numberGoesOn.MatchString(after) || numberLeadsIn.MatchString(before) && !isListItem(before, word)
+	// After a word, a dash is a hyphen only if the pattern spells it out.
+	mayLoseSign := from == matchStart && strings.HasSuffix(before, "-")
+	isPart := mayLoseSign || numberGoesOn.MatchString(after) || numberLeadsIn.MatchString(before) && !isListItem(before, word)
 	if n.problem == "" && isPart {
 		n.problem = fmt.Sprintf(`matched the pattern with %q, which is only part of a number: capture (\S+)`, word)
 	}

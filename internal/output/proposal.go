@@ -112,7 +112,9 @@ func patternAround(line string, from, to int) (format Format, isValid bool) {
 		pattern += ` *` // arrays are padded
 	}
 	capture := `(\S+)`
-	if to < len(line) && strings.Contains(`,;)]}"'<%`, line[to:to+1]) {
+	if after := line[to:]; strings.HasPrefix(after+" ", ". ") {
+		capture += `\.(?:\s|$)` // a sentence's full stop
+	} else if to < len(line) && strings.Contains(`,;)]}"'<%`, line[to:to+1]) {
 		capture = `([^\s` + regexp.QuoteMeta(line[to:to+1]) + `]+)`
 	}
 	compiled, err := regexp.Compile("(?m)" + pattern + capture)

@@ -69,6 +69,7 @@ func newReader(folder string, file *os.File) (*Reader, error) {
 		return nil, err
 	}
 	r.headerSize = r.offset
+	r.seek(r.offset) // the buffer remembers an end that a live run moves
 	return r, nil
 }
 
