@@ -67,7 +67,7 @@ func (a *adaptive) search(l search.Line) (search.Step, search.Outcome, error) {
 func (a *adaptive) update(taken step) error {
 	a.basis.Advance(a.now.X, taken.Length)
 	a.trust = min(taken.Length, 1)
-	a.watchForEdge()
+	a.report.watchForEdge(a.searcher.Refusals)
 	modelIsVoid, err := a.checkNoise()
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func newAdaptive(k kit) *adaptive {
 		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
 	}
 	searcher := search.Parabolic{Rules: k.searchRules(), Guard: k.calls.guard}
-	return &adaptive{kit: k, basis: basis, meter: meter, searcher: searcher, auditor: auditor{kit: k}}
+	return &adaptive{kit: k, basis: basis, meter: meter, searcher: searcher, auditor: newAuditor(k)}
 }
 
 func (a *adaptive) start() error {

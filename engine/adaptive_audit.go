@@ -60,15 +60,3 @@ func (a *adaptive) goOnFrom(found audit.Report) error {
 	a.plan()
 	return nil
 }
-
-// watchForEdge warns for as long as every step runs into failures or penalties. The model knows
-// nothing of them, so what it promises lies beyond.
-func (a *adaptive) watchForEdge() {
-	const persistent = 5
-	if a.searcher.Refusals >= persistent {
-		a.report.warn(Edge, "The steps keep meeting an edge, beyond which the program fails or gives a penalty. "+
-			"More budget will not help: give that limit as a bound, or have f grow smoothly beyond it.")
-	} else if a.searcher.Refusals == 0 {
-		a.report.warn(Edge, "")
-	}
-}

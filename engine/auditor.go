@@ -14,6 +14,9 @@ const negligible = 1e3
 // auditor runs a method's audits, and remembers the last.
 type auditor struct {
 	kit
+	// source gives the values that are examined, and rival the lowest so far.
+	source gate.Source
+	rival  func() gate.Point
 	// hasResponded is true if most variables had an effect at the start.
 	hasResponded bool
 	// last is nil before the first. Its point had the value f, after that many evaluations.
@@ -23,12 +26,23 @@ type auditor struct {
 	issued int
 }
 
+func newAuditor(k kit) auditor {
+	return auditor{kit: k, source: k.calls.sourceFor(ForAudit), rival: k.calls.gate.Lowest}
+}
+
 // guesses is what a method offers an audit to start from. See [audit.Request].
 type guesses struct {
 	reach, widths []float64
 	hints         [][]float64
+	isInformed    bool
 	// graininess is the noise that the rounding of x causes.
 	graininess float64
+	// open is nil, or a direction that the method itself could not close.
+	open *audit.Direction
+	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
+	isNearZero bool
+	// reword, if set, turns the words on f into those on what was really examined.
+	reword func(found audit.Report, reason string, end ending) (string, ending)
 	// correct takes a noise that the audit has measured.
 	correct func(noise float64, isRandom bool)
 }
@@ -52,18 +66,28 @@ func (a *auditor) hasShownMinimum() bool { return a.stands() && a.last.Verdict =
 func (a *auditor) run(from guesses) (audit.Report, ending, error) {
 	now, before := a.now, a.calls.searched()
 	believed := now.noise.Value()
-	ofDoubles := max(4*numeric.Epsilon*math.Abs(now.F), from.graininess)
+	firstNoise := now.noise0
+	if from.isNearZero { // a noise that has fallen with f can fall no further
+		firstNoise = 0
+	}
 	found, err := audit.Run(audit.Request{
-		Space: a.space, Source: a.calls.sourceFor(ForAudit), Random: a.random, Guard: a.calls.guard,
-		At: now.Point, Rival: a.calls.gate.Lowest().Clone(),
+		Space: a.space, Source: a.source, Random: a.random, Guard: a.calls.guard,
+		At: now.Point, Rival: a.rival().Clone(),
 		Noise: believed, IsRandom: now.noise.IsRandom(),
-		Least:        max(negligible*ofDoubles, now.noise.Rounding().Noise(now.F)),
-		HasResponded: a.hasResponded, FirstNoise: now.noise0, Gained: now.f0 - now.F, Usual: now.norm().Usual(),
-		Reach: from.reach, Widths: from.widths, Hints: from.hints,
+		Least:        a.leastChange(from),
+		HasResponded: a.hasResponded, FirstNoise: firstNoise, Gained: now.f0 - now.F, Usual: now.norm().Usual(),
+		Reach: from.reach, Widths: from.widths, Hints: from.hints, IsInformed: from.isInformed,
 		OnProgress: a.reportProgress,
 	})
 	if err != nil {
 		return found, ending{}, err
+	}
+	if from.open != nil && found.Verdict == audit.Closed {
+		found.Verdict = audit.Open
+		found.Directions = append(found.Directions, *from.open)
+	}
+	if from.isNearZero {
+		found.Bound = max(found.Bound, found.Best.F)
 	}
 	now.Set(found.Best)
 	if found.IsRandom {
@@ -76,9 +100,18 @@ func (a *auditor) run(from guesses) (audit.Report, ending, error) {
 		from.correct(found.Noise, found.IsRandom)
 	}
 	reason, end := a.interpret(found, believed)
+	if from.reword != nil {
+		reason, end = from.reword(found, reason, end)
+	}
 	a.report.emit(Audited{a.report.stamp(), reason, *a.last})
 	a.warn(found)
 	return found, end, nil
+}
+
+// leastChange is the smallest of f that counts, whatever the noise.
+func (a *auditor) leastChange(from guesses) float64 {
+	ofDoubles := max(4*numeric.Epsilon*math.Abs(a.now.F), from.graininess)
+	return max(negligible*ofDoubles, a.now.noise.Rounding().Noise(a.now.F))
 }
 
 // confirmed is a point whose value rests on repeats.

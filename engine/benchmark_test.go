@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -91,4 +92,75 @@ func digitsGained(b *testing.B, family []problems.Problem, denseLimit int) (digi
 		}
 	}
 	return digits
+}
+
+// ownWork reports the solver's time for each call, which leaves out that of the calls themselves.
+func ownWork(b *testing.B, run func(timed func(compute func())) Result) {
+	b.ReportAllocs()
+	var inCalls time.Duration
+	calls := 0
+	for b.Loop() {
+		r := run(func(compute func()) {
+			called := time.Now()
+			compute()
+			inCalls += time.Since(called)
+		})
+		if calls += r.Evaluations; !succeeded(r) {
+			b.Fatal(r.Message)
+		}
+	}
+	b.ReportMetric((b.Elapsed()-inCalls).Seconds()*1e3/float64(calls), "own-ms/call")
+}
+
+// BenchmarkFit fits ten peaks, each with its height and place.
+func BenchmarkFit(b *testing.B) {
+	const peaks = 10
+	var truth, x0 []float64
+	for k := range peaks {
+		truth = append(truth, 1+float64(k%3), float64(k)+0.5)
+		x0 = append(x0, 1, float64(k)+0.6)
+	}
+	for _, rows := range []int{10_000, 100_000} {
+		data := curveFit(func(p []float64, t float64) (y float64) {
+			for k := range peaks {
+				y += p[2*k] / (1 + square((100*t/float64(rows)-p[2*k+1])/0.2))
+			}
+			return y
+		}, truth, rows, 0.05, 1, scattered(1e-5))
+		b.Run(fmt.Sprint("m=", rows), func(b *testing.B) {
+			ownWork(b, func(timed func(func())) Result {
+				return solve(b, Residuals{Observed: data.Observed, Compute: func(ctx context.Context, call Call) (outputs []float64, err error) {
+					timed(func() { outputs, err = data.Compute(ctx, call) })
+					return outputs, err
+				}}, x0, Settings{})
+			})
+		})
+	}
+}
+
+// BenchmarkConstrained has 50 parameters, and 100 constraints of which about half bind.
+func BenchmarkConstrained(b *testing.B) {
+	const n = 50
+	objective, settings := Responses{Names: []string{"f"}}, Settings{}
+	for k := range 2 * n {
+		objective.Names = append(objective.Names, fmt.Sprint("c", k))
+		settings.Constraints = append(settings.Constraints, Constraint{fmt.Sprint("c", k), AtMost, 1 + float64(k%7)/4})
+	}
+	ownWork(b, func(timed func(func())) Result {
+		objective.Respond = func(_ context.Context, call Call, responses []float64) error {
+			timed(func() {
+				responses[0] = 0
+				for j, v := range call.X {
+					responses[0] += square(v - 2 - math.Sin(float64(j)))
+					responses[1+2*j], responses[2+2*j] = v*v+square(call.X[(j+1)%n]), v+call.X[(j+7)%n]
+				}
+				random := drawsOf(1, call.Index)
+				for i := range responses {
+					responses[i] += 1e-6 * random.NormFloat64()
+				}
+			})
+			return nil
+		}
+		return solve(b, objective, make([]float64, n), settings)
+	})
 }

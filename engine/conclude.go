@@ -33,16 +33,10 @@ func (s *solver) interruption() ending {
 // conclude settles the result, and returns errEnded unless the run is then extended. It changes
 // nothing that the search depends on, so that an extended run goes on as if it had never stopped.
 func (s *solver) conclude(end ending) error {
-	best := s.bestPoint()
-	var draws []float64
-	if end.status != Failed && s.ctx.Err() == nil {
-		best, draws = s.measureBest(best, end)
-		if s.calls.guard != nil {
-			draws = outlier.Without(draws, s.now.noise.Value())
-		}
-		if s.ctx.Err() != nil {
-			end = s.interruption()
-		}
+	mayDraw := end.status != Failed && s.ctx.Err() == nil
+	best, draws := s.chooseResult(end, mayDraw)
+	if mayDraw && s.ctx.Err() != nil {
+		end = s.interruption()
 	}
 	s.hasConcluded = true
 	defer func() { s.hasConcluded = false }()
@@ -65,6 +59,25 @@ func (s *solver) conclude(end ending) error {
 			return errEnded
 		}
 	}
+}
+
+// chooseResult gives the point to return, and fresh values of f there.
+func (s *solver) chooseResult(end ending, mayDraw bool) (best gate.Point, draws []float64) {
+	count := 0
+	if mayDraw {
+		count = min(s.closingDraws(), s.steering.budget-s.calls.issued())
+	}
+	if m, isArbiter := s.method.(arbiter); isArbiter && s.now.Rest != nil {
+		return m.choose(count, s.drawPoints)
+	}
+	if !mayDraw {
+		return s.bestPoint(), nil
+	}
+	best, draws = s.measureBest(s.bestPoint(), end, count)
+	if s.calls.guard != nil {
+		draws = outlier.Without(draws, s.now.noise.Value())
+	}
+	return best, draws
 }
 
 func (s *solver) serveSlices(through []float64) {
@@ -108,7 +121,7 @@ func (s *solver) bestPoint() gate.Point {
 func (s *solver) closingDraws() int {
 	const fewest, most = 3, 10
 	const usualShare, largestShare = 50, 5 // one in so many of the budget
-	if !s.now.noise.IsRandom() {
+	if !s.now.noise.IsRandom() && !s.now.hasRandomOutput {
 		return 0
 	}
 	budget := s.steering.budget
@@ -119,9 +132,8 @@ func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws(
 
 // measureBest takes the closing draws. If the first of them show the point to be clearly
 // worse than one that was confirmed earlier, the rest go to that one, and it is returned.
-func (s *solver) measureBest(best gate.Point, end ending) (gate.Point, []float64) {
+func (s *solver) measureBest(best gate.Point, end ending, count int) (gate.Point, []float64) {
 	const clearly = 2.5 // standard errors
-	count := min(s.closingDraws(), s.steering.budget-s.calls.issued())
 	sure := s.now.sure
 	if best.F < s.now.F && sure.X != nil { // a single low draw must do better than the iterate
 		sure = confirmed{s.now.Point, s.now.noise.Value()}
@@ -139,10 +151,23 @@ func (s *solver) measureBest(best gate.Point, end ending) (gate.Point, []float64
 	return best, append(draws, s.drawAfresh(best.X, count-first)...)
 }
 
-func (s *solver) drawAfresh(x []float64, count int) []float64 {
+func (s *solver) drawAfresh(x []float64, count int) (draws []float64) {
+	for _, p := range s.drawPoints(x, count) {
+		draws = append(draws, p.F)
+	}
+	return draws
+}
+
+// drawPoints leaves out failures and penalties.
+func (s *solver) drawPoints(x []float64, count int) (points []gate.Point) {
 	if count <= 0 {
 		return nil
 	}
-	draws := s.calls.gate.Aside(ForResult, gate.Repeated(x, count))
-	return slices.DeleteFunc(draws.F, func(f float64) bool { return math.IsNaN(f) || s.now.norm().IsPenalty(f, true) })
+	values := s.calls.gate.Aside(ForResult, gate.Repeated(x, count))
+	for k, f := range values.F {
+		if !math.IsNaN(f) && !s.now.norm().IsPenalty(f, true) {
+			points = append(points, gate.Point{X: x, F: f, Rest: values.Rest(k)})
+		}
+	}
+	return points
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/space"
 )
 
@@ -12,6 +13,9 @@ const defaultBudgetPerParameter = 100
 // WithDefaults returns the settings that a run with n parameters really uses.
 // Store these, and the run can be repeated even if a default changes.
 func (s Settings) WithDefaults(n int) Settings {
+	if len(s.Constraints) > 0 {
+		s.Method = cmp.Or(s.Method, Constrained)
+	}
 	s.Method = cmp.Or(s.Method, Adaptive)
 	if s.Method == Paper {
 		s.Differences = cmp.Or(s.Differences, Forward)
@@ -24,6 +28,9 @@ func (s Settings) WithDefaults(n int) Settings {
 }
 
 func (t Tuning) withDefaults(method Method) Tuning {
+	if method == LeastSquares || method == Constrained {
+		t.NoiseSpacing = cmp.Or(t.NoiseSpacing, level.RippleSpacing)
+	}
 	if method == Paper {
 		t.Relaxation = cmp.Or(t.Relaxation, new(2.0))
 		t.MaxTrials = cmp.Or(t.MaxTrials, 10)

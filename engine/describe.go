@@ -14,8 +14,13 @@ func (s *solver) describeIterate() Iterated {
 	sp, now, found := s.space, s.now, s.method.slopes()
 	stretch := func(i int) float64 { return sp.Stretch(i, now.X[i]) }
 	intervals := sp.PerParameter(func(i int) float64 { return found.Intervals[i] * stretch(i) })
+	var constraints []ConstraintState
+	if m, isArbiter := s.method.(arbiter); isArbiter {
+		constraints = m.constraints()
+	}
 	return Iterated{
-		Stamp: s.report.stamp(), X: sp.Parameters(now.X), F: now.sign * now.F,
+		Constraints: constraints,
+		Stamp:       s.report.stamp(), X: sp.Parameters(now.X), F: now.sign * now.F,
 		Gradient:      sp.PerParameter(func(i int) float64 { return now.sign * found.Gradient[i] / stretch(i) }),
 		Intervals:     intervals,
 		SignalToNoise: sp.PerParameter(func(i int) float64 { return math.Abs(found.Gradient[i]) / found.Errors[i] }),
@@ -75,11 +80,14 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 	if hasModel && holds {
 		r.Gain = audit.Bound
 	}
-	r.Responses = responsesAt(s.calls.objective, r.X, r.F)
+	r.Responses = s.calls.several.namedAt(r.X, r.F)
 	for _, w := range s.report.warnings {
 		if w.Warning != "" {
 			r.Warnings = append(r.Warnings, w.Warning)
 		}
+	}
+	if m, hasMore := s.method.(annotator); hasMore && s.now.Rest != nil {
+		m.annotate(&r, best)
 	}
 	return r
 }

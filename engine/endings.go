@@ -30,6 +30,14 @@ func brokenEnding(cause error) ending {
 		"The objective can no longer be evaluated, not even at a point that worked before: %v", cause)}
 }
 
+func targetEnding(f, target float64) ending {
+	return ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", f, target)}
+}
+
+func fixedEnding() ending {
+	return ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."}
+}
+
 func flatEnding(now *standing) ending {
 	message := fmt.Sprintf("The objective responds to no parameter: f stays at %.6g", now.sign*now.F)
 	if now.noise.IsRandom() {

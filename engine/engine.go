@@ -3,7 +3,8 @@
 //
 // For a plain function, call [Minimize]; the zero [Settings] work. To watch or
 // steer a run, or to report why an evaluation failed, call [Run] with an
-// [Evaluator] and a [Link]. [Responses] is one for a function with several outputs.
+// [Evaluator] and a [Link]. [Responses] is one for a function with several outputs, which
+// Settings.Constraints may limit. [Fit] and [Residuals] fit a model to data.
 //
 // The solver is deterministic: the settings, the values returned, and the
 // evaluation counts at which controls took effect decide the whole run. It does
@@ -36,8 +37,11 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 	if err := settings.Validate(x0); err != nil {
 		return Result{}, err
 	}
-	objective, err := keepingResponses(objective)
+	several, err := outputsOf(objective, settings.Constraints)
 	if err != nil {
+		return Result{}, err
+	}
+	if settings, err = settings.suitedTo(several); err != nil {
 		return Result{}, err
 	}
 	ctx, stop := context.WithCancelCause(ctx)
@@ -47,7 +51,7 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 		ctx, cancel = context.WithTimeoutCause(ctx, settings.MaxTime, errTimeUp)
 		defer cancel()
 	}
-	s := newSolver(ctx, objective, x0, settings.WithDefaults(len(x0)), link)
+	s := newSolver(ctx, objective, several, x0, settings.WithDefaults(len(x0)), link)
 	stopListening := s.steering.inbox.listen(link.Controls, func() { stop(errStopRequested) })
 	defer stopListening()
 	return s.run(), nil

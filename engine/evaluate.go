@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/outlier"
@@ -15,9 +16,11 @@ import (
 type caller struct {
 	gate      *gate.Gate[Purpose]
 	objective Evaluator
-	now       *standing
-	report    *reporter
-	target    *float64
+	// several is nil for an objective with one value.
+	several *outputs
+	now     *standing
+	report  *reporter
+	target  *float64
 	// guard is nil for a method that takes every value as it comes.
 	guard *outlier.Guard
 	// allowance and halt are those of [gate.Keeper]. end settles the result.
@@ -43,11 +46,24 @@ func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, p
 }
 
 func (c *caller) call(ctx context.Context, call gate.Call[Purpose]) (float64, error) {
-	f, err := c.objective.Evaluate(ctx, Call{Index: call.Index, Iteration: c.report.iteration, Purpose: call.Purpose, X: call.X})
+	f, err := c.ask(ctx, Call{Index: call.Index, Iteration: c.report.iteration, Purpose: call.Purpose, X: call.X}, call.Rest)
 	if math.IsInf(f, 0) {
 		return f, err // a failure, to be told with the sign that it had
 	}
 	return c.now.sign * f, err
+}
+
+func (c *caller) ask(ctx context.Context, call Call, rest []float64) (float64, error) {
+	if c.several != nil {
+		return c.several.respond(ctx, call, rest)
+	}
+	return c.objective.Evaluate(ctx, call)
+}
+
+// passAllOutputs lets them through the gate from now on, and returns those of the start.
+func (c *caller) passAllOutputs() []float64 {
+	c.gate.Widen(c.several.first)
+	return slices.Clone(c.several.first)
 }
 
 func (c *caller) Announce(purpose Purpose, size int) {
@@ -162,5 +178,5 @@ func (c *caller) reachTarget(purpose Purpose) error {
 		lowest = settled
 	}
 	c.now.Set(lowest)
-	return c.end(ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", c.now.sign*lowest.F, target)})
+	return c.end(targetEnding(c.now.sign*lowest.F, target))
 }

@@ -195,9 +195,11 @@ type Iterated struct {
 	// AtFloor is true if the solver finds nothing left to gain beyond the noise.
 	AtFloor bool `json:"at_floor,omitzero"`
 	// Inert lists the parameters without effect so far, counting from 0.
-	Inert  []int `json:"inert,omitzero"`
-	Spent  Spent `json:"spent"`
-	Failed int   `json:"failed"`
+	Inert []int `json:"inert,omitzero"`
+	// Constraints has the state of each, if there are any.
+	Constraints []ConstraintState `json:"constraints,omitzero"`
+	Spent       Spent             `json:"spent"`
+	Failed      int               `json:"failed"`
 }
 
 // Steered reports that a control took effect. A replayed control is not reported again.

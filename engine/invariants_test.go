@@ -16,11 +16,12 @@ import (
 )
 
 // drawRun draws settings and an objective that may be noisy, rounded, broken in places, or absurdly scaled.
-func drawRun(t *rapid.T) (Evaluator, []float64, Settings) {
+// It shows each call to see.
+func drawRun(t *rapid.T, see func(Call)) (Evaluator, []float64, Settings) {
 	name := rapid.SampledFrom([]string{"mw07", "mw09", "mw13", "mw18", "mw25", "s256", "s261", "s271", "s333"}).Draw(t, "problem")
 	noise := rapid.SampledFrom([]string{"", "stoch-add:1e-3", "stoch-mult:1e-2", "det-add:1e-4", "det-mult:1e-2", "stoch-add:1e6"}).Draw(t, "noise")
 	settings := Settings{
-		Method: rapid.SampledFrom(methods).Draw(t, "method"), Seed: rapid.Uint64Range(0, 1000).Draw(t, "seed"),
+		Method: rapid.SampledFrom([]Method{Adaptive, Paper, LeastSquares, Constrained}).Draw(t, "method"), Seed: rapid.Uint64Range(0, 1000).Draw(t, "seed"),
 		Budget: rapid.IntRange(1, 400).Draw(t, "budget"), Retries: rapid.IntRange(0, 1).Draw(t, "retries"),
 		KeepGoing: rapid.Bool().Draw(t, "keep going"), Maximize: rapid.IntRange(0, 5).Draw(t, "maximize") == 5,
 		Tuning: Tuning{DenseLimit: new(rapid.SampledFrom([]int{100, 0}).Draw(t, "dense limit"))},
@@ -35,23 +36,46 @@ func drawRun(t *rapid.T) (Evaluator, []float64, Settings) {
 	}
 	factor := rapid.SampledFrom([]float64{1, 1, 1e-300, 1e298, 0}).Draw(t, "factor")
 	failEvery := rapid.SampledFrom([]int{1000, 2, 7}).Draw(t, "fail every")
-	return evaluatorFunc(func(ctx context.Context, call Call) (float64, error) {
+	value := func(ctx context.Context, call Call) float64 {
+		see(call)
 		f, _ := noisy.Evaluate(ctx, call)
 		if call.Index%failEvery == 0 {
-			return math.NaN(), nil
+			return math.NaN()
 		}
-		return factor * f, nil
-	}), p.X0, settings
+		return factor * f
+	}
+	outputs := func(ctx context.Context, call Call) ([]float64, error) {
+		return []float64{value(ctx, call), dot(call.X, call.X), call.X[0] - call.X[1], call.X[0] * factor}, nil
+	}
+	names := []string{"f", "a", "b", "c"}
+	switch settings.Method {
+	case LeastSquares:
+		settings.Maximize = false
+		return Residuals{Compute: outputs}, p.X0, settings
+	case Constrained:
+		settings.Constraints = rapid.SliceOfN(rapid.Custom(func(t *rapid.T) Constraint {
+			return Constraint{
+				rapid.SampledFrom(names[1:]).Draw(t, "name"), rapid.SampledFrom([]Relation{AtMost, AtLeast, EqualTo}).Draw(t, "relation"),
+				rapid.SampledFrom([]float64{0, 1, -1, 1e300}).Draw(t, "limit"),
+			}
+		}), 1, 3).Draw(t, "constraints")
+		if !settings.Maximize && rapid.Bool().Draw(t, "fit") {
+			return Residuals{Compute: outputs, Names: names}, p.X0, settings
+		}
+		return Responses{Names: names, Respond: func(ctx context.Context, call Call, responses []float64) error {
+			all, err := outputs(ctx, call)
+			copy(responses, all)
+			return err
+		}}, p.X0, settings
+	}
+	return evaluatorFunc(func(ctx context.Context, call Call) (float64, error) { return value(ctx, call), nil }), p.X0, settings
 }
 
 func TestEveryRunKeepsItsBudgetAndBoundsAndSurvivesJSON(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
-		objective, x0, settings := drawRun(t)
 		var points [][]float64
-		r, events := record(evaluatorFunc(func(ctx context.Context, call Call) (float64, error) {
-			points = append(points, slices.Clone(call.X))
-			return objective.Evaluate(ctx, call)
-		}), x0, settings)
+		objective, x0, settings := drawRun(t, func(call Call) { points = append(points, slices.Clone(call.X)) })
+		r, events := record(objective, x0, settings)
 		for _, x := range points {
 			if insideOnly(t, func([]float64) float64 { return 0 }, settings)(x); !allFinite(x) {
 				t.Fatalf("evaluated %v", x)
@@ -72,7 +96,7 @@ func TestEveryRunKeepsItsBudgetAndBoundsAndSurvivesJSON(t *testing.T) {
 
 func TestNeitherJobsNorWatchingChangeARun(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
-		objective, x0, settings := drawRun(t)
+		objective, x0, settings := drawRun(t, func(Call) {})
 		watched, events := record(objective, x0, settings)
 		settings.Jobs = rapid.IntRange(1, 9).Draw(t, "jobs")
 		_, parallelEvents := record(objective, x0, settings)

@@ -44,6 +44,21 @@ type method interface {
 	audit() (last *Audit, holds bool)
 }
 
+// annotator is a method that has more to say of the returned point.
+type annotator interface {
+	annotate(r *Result, best gate.Point)
+}
+
+// arbiter is a method for which a lower f is not always better.
+type arbiter interface {
+	// merit is what its steps lower.
+	merit(p gate.Point) float64
+	// choose settles the point to return, with up to count fresh draws. It returns their values of f.
+	choose(count int, draw func(x []float64, count int) []gate.Point) (best gate.Point, draws []float64)
+	// constraints says how they stand at the iterate.
+	constraints() []ConstraintState
+}
+
 // step is the move of one iteration. Its length is 0 if it stays or leaves the line.
 type step struct {
 	search.Step
@@ -55,8 +70,9 @@ type step struct {
 
 type assessment struct {
 	// gain is how much the model expects f to fall yet.
-	gain    float64
-	atFloor bool
+	gain         float64
+	atFloor      bool
+	isInfeasible bool
 	// ending has no status while there is no reason to stop.
 	ending ending
 }
@@ -72,8 +88,9 @@ type kit struct {
 	names  []string
 }
 
-func (k kit) nameOf(variable int) string {
-	position := k.space.Position(variable)
+func (k kit) nameOf(variable int) string { return k.nameAt(k.space.Position(variable)) }
+
+func (k kit) nameAt(position int) string {
 	if position < len(k.names) {
 		return k.names[position]
 	}
@@ -105,7 +122,11 @@ type standing struct {
 	// sure is the best point whose value has been confirmed. It has no X before the first.
 	sure confirmed
 
-	noise       *level.Level
+	noise *level.Level
+	// hasRandomOutput is true if any is, even where f is not.
+	hasRandomOutput bool
+	// rounding is that of the outputs from which f is computed, if it explains their noise.
+	rounding    noise.Rounding
 	interval    float64
 	differences Differences
 	// automatic is true while the method may choose the differences.
@@ -129,7 +150,10 @@ var noiseKinds = map[level.Kind]NoiseKind{level.Random: RandomNoise, level.Deter
 func (now *standing) describeNoise() Noise {
 	known := now.noise
 	described := Noise{Level: numeric.Finite(known.Value()), Kind: noiseKinds[known.Kind(now.F, now.f0)]}
-	if known.RoundingExplains(now.F) {
+	if now.rounding != (noise.Rounding{}) {
+		described.Kind = DeterministicNoise
+		described.Rounding = now.rounding
+	} else if known.RoundingExplains(now.F) {
 		described.Rounding = known.Rounding()
 	} else if known.Unseen() && !known.IsRandom() && known.Rounding() == (noise.Rounding{}) {
 		described.Kind = NoNoise

@@ -51,7 +51,7 @@ func TestSpacingIsRetriedAsECnoiseAsks(t *testing.T) {
 func solverAt(t *testing.T, f func(x float64) float64) (*solver, chan Event) {
 	events := make(chan Event, 1000)
 	settings := Settings{Method: Paper, NoiseLevel: new(0.01)}.WithDefaults(1)
-	s := newSolver(t.Context(), Func(func(x []float64) float64 { return f(x[0]) }), []float64{0}, settings, Link{Events: events})
+	s := newSolver(t.Context(), Func(func(x []float64) float64 { return f(x[0]) }), nil, []float64{0}, settings, Link{Events: events})
 	if err := s.evaluateStart(); err != nil {
 		t.Fatal(err)
 	}

@@ -78,14 +78,15 @@ func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 		return remedy{}, err
 	}
 	best := s.method.stencilBest()
-	nearChange, bestChange, allowed := near.F-now.F, best.F-now.F, s.tuning.Armijo*near.Length*l.Slope
+	nearChange, bestChange := s.merit(near.Point)-s.merit(now.Point), s.merit(best)-s.merit(now.Point)
+	allowed := s.tuning.Armijo * near.Length * l.Slope
 	switch {
-	case q.try(nearChange <= allowed && near.F < now.F, "it changes f by %s, and must by %.2g", changeInWords(nearChange), allowed):
-		return q.decide(near, "a step of one interval gains %.2g and passes the Armijo test", now.F-near.F), nil
-	case q.try(near.F <= best.F && near.F <= now.F, "it changes f by %s, the stencil's best by %s", changeInWords(nearChange), changeInWords(bestChange)):
-		return q.decide(near, "a step of one interval gains %.2g, and no stencil point is better", now.F-near.F), nil
-	case q.try(best.F < now.F, "the best changes f by %s", changeInWords(bestChange)):
-		return q.decide(search.Step{Point: best}, "moved to the best stencil point, which gains %.2g", now.F-best.F), nil
+	case q.try(nearChange <= allowed && nearChange < 0, "it changes f by %s, and must by %.2g", changeInWords(nearChange), allowed):
+		return q.decide(near, "a step of one interval gains %.2g and passes the Armijo test", math.Abs(nearChange)), nil
+	case q.try(s.merit(near.Point) <= s.merit(best) && nearChange <= 0, "it changes f by %s, the stencil's best by %s", changeInWords(nearChange), changeInWords(bestChange)):
+		return q.decide(near, "a step of one interval gains %.2g, and no stencil point is better", math.Abs(nearChange)), nil
+	case q.try(bestChange < 0, "the best changes f by %s", changeInWords(bestChange)):
+		return q.decide(search.Step{Point: best}, "moved to the best stencil point, which gains %.2g", -bestChange), nil
 	}
 	if err := s.method.measureNoise(nil, "nothing nearby is better"); err != nil {
 		return remedy{}, err
@@ -94,6 +95,14 @@ func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 	q.try(true, "along a new direction, the noise is %.2g", now.noise.Value())
 	return q.decide(search.Step{Point: now.Point},
 		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value(), now.interval), nil
+}
+
+// merit is f, unless the method charges for violated constraints too.
+func (s *solver) merit(p gate.Point) float64 {
+	if m, isArbiter := s.method.(arbiter); isArbiter {
+		return m.merit(p)
+	}
+	return p.F
 }
 
 func changeInWords(change float64) string {

@@ -59,6 +59,18 @@ func (r *reporter) warnOfDrift(shift float64) {
 		"Early and late values cannot be compared: look for state that the program keeps between calls.", r.now.sign*shift))
 }
 
+// watchForEdge warns for as long as every step runs into failures or penalties. The model knows
+// nothing of them, so what it promises lies beyond.
+func (r *reporter) watchForEdge(refusals search.Refusals) {
+	const persistent = 5
+	if refusals >= persistent {
+		r.warn(Edge, "The steps keep meeting an edge, beyond which the program fails or gives a penalty. "+
+			"More budget will not help: give that limit as a bound, or have f grow smoothly beyond it.")
+	} else if refusals == 0 {
+		r.warn(Edge, "")
+	}
+}
+
 func (r *reporter) stencilFailures(failed, of int) {
 	r.note(AboutFailure, fmt.Sprintf("%d of %d stencil points failed: differencing on the other side", failed, of))
 }

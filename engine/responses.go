@@ -1,14 +1,14 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
-	"fdlm/internal/parts/ledger"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/roles"
 )
 
 // Responses is an [Evaluator] for a function with several outputs. Given one, [Run]
@@ -25,83 +25,28 @@ type Responses struct {
 
 // Evaluate returns the output that Value names.
 func (r Responses) Evaluate(ctx context.Context, call Call) (float64, error) {
-	if err := r.check(); err != nil {
-		return 0, err
-	}
-	responses, err := r.respond(ctx, call)
+	o, err := r.outputs(nil)
 	if err != nil {
 		return 0, err
 	}
-	return responses[r.value()], nil
+	return o.Evaluate(ctx, call)
 }
 
-func (r Responses) value() int {
-	if r.Value == "" {
-		return 0
+func (r Responses) outputs(constraints []Constraint) (*outputs, error) {
+	if len(r.Names) == 0 || r.Respond == nil {
+		return nil, &SettingError{Setting: "responses", Problem: "needs Names and Respond"}
 	}
-	return slices.Index(r.Names, r.Value)
-}
-
-func (r Responses) check() error {
-	distinct := slices.Compact(slices.Sorted(slices.Values(r.Names)))
-	switch {
-	case len(r.Names) == 0 || r.Respond == nil:
-		return &SettingError{Setting: "responses", Problem: "needs Names and Respond"}
-	case len(distinct) < len(r.Names):
-		return &SettingError{Setting: "responses", Problem: "has a name twice: give each output its own"}
-	case r.value() < 0:
-		return &SettingError{Setting: "value", Problem: fmt.Sprintf("must be one of the responses %q, not %q", r.Names, r.Value)}
+	value := slices.Index(r.Names, cmp.Or(r.Value, r.Names[0]))
+	if value < 0 {
+		return nil, &SettingError{Setting: "value", Problem: fmt.Sprintf("must be one of the responses %q, not %q", r.Names, r.Value)}
 	}
-	return nil
-}
-
-func (r Responses) respond(ctx context.Context, call Call) ([]float64, error) {
-	responses := make([]float64, len(r.Names))
-	numeric.Fill(responses, math.NaN())
-	if err := r.Respond(ctx, call, responses); err != nil {
+	limits, err := limitsOn(r.Names, constraints)
+	if err != nil {
 		return nil, err
 	}
-	for i, response := range responses {
-		if !numeric.IsFinite(response) {
-			return nil, fmt.Errorf("the response %s is %v", r.Names[i], response)
-		}
+	compute := func(ctx context.Context, call Call) ([]float64, error) {
+		responses := numeric.Filled(len(r.Names), math.NaN())
+		return responses, r.Respond(ctx, call, responses)
 	}
-	return responses, nil
-}
-
-// keptResponses evaluates, and remembers all the outputs.
-type keptResponses struct {
-	Responses
-	mutex  sync.Mutex
-	ledger ledger.Ledger
-}
-
-// keepingResponses leaves other evaluators as they are.
-func keepingResponses(objective Evaluator) (Evaluator, error) {
-	switch r := objective.(type) {
-	case Responses:
-		return &keptResponses{Responses: r}, r.check()
-	case *Responses:
-		return keepingResponses(*r)
-	}
-	return objective, nil
-}
-
-func (k *keptResponses) Evaluate(ctx context.Context, call Call) (float64, error) {
-	responses, err := k.respond(ctx, call)
-	if err != nil {
-		return 0, err
-	}
-	k.mutex.Lock()
-	defer k.mutex.Unlock()
-	k.ledger.Add(call.X, responses, call.Purpose == ForResult)
-	return responses[k.value()], nil
-}
-
-// responsesAt is nil for an objective with one output. No evaluation may be under way.
-func responsesAt(objective Evaluator, x []float64, f float64) map[string]float64 {
-	if k, hasSeveral := objective.(*keptResponses); hasSeveral {
-		return k.ledger.Named(x, k.Names, k.value(), f)
-	}
-	return nil
+	return &outputs{names: r.Names, compute: compute, count: len(r.Names), Roles: roles.Roles{Value: value, Limits: limits}}, nil
 }

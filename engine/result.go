@@ -19,6 +19,8 @@ const (
 	Stopped Status = "stopped"
 	// Flat: the objective responds to no parameter.
 	Flat Status = "flat"
+	// Infeasible: the constraints' violation has a minimum above its noise.
+	Infeasible Status = "infeasible"
 	// Failed: the objective cannot be evaluated at x0, or no longer at all, or falls without limit.
 	Failed Status = "failed"
 )
@@ -27,7 +29,9 @@ const (
 func (s Status) Extendable() bool { return s == BudgetSpent || s == NoiseFloor || s == Stalled }
 
 // Lingers reports whether a run that ended so can still take slices; see [Link].
-func (s Status) Lingers() bool { return s.Extendable() || s == Converged || s == Flat }
+func (s Status) Lingers() bool {
+	return s.Extendable() || s == Converged || s == Flat || s == Infeasible
+}
 
 // NoiseKind says how the noise behaves.
 type NoiseKind string
@@ -126,6 +130,11 @@ type Result struct {
 	Audit *Audit `json:"audit,omitzero"`
 	// Responses holds the outputs of a [Responses] at X, by name. It is nil for other objectives.
 	Responses map[string]float64 `json:"responses,omitzero"`
+	// Fit is nil unless the LeastSquares or the Constrained method has come near the minimum of [Residuals].
+	Fit *Uncertainty `json:"fit,omitzero"`
+	// Feasible says whether all Constraints hold at X. Both are nil if there are none.
+	Feasible    *bool             `json:"feasible,omitzero"`
+	Constraints []ConstraintState `json:"constraints,omitzero"`
 	// Warnings holds what the user should know about the objective, in sentences.
 	Warnings []string `json:"warnings,omitzero"`
 

@@ -11,6 +11,10 @@ const (
 	Adaptive Method = "adaptive"
 	// Paper is finite-difference L-BFGS as published by Berahas, Byrd and Nocedal.
 	Paper Method = "paper"
+	// LeastSquares fits [Residuals] by Levenberg-Marquardt steps, and gives standard errors.
+	LeastSquares Method = "least-squares"
+	// Constrained keeps to Settings.Constraints, by sequential quadratic programming.
+	Constrained Method = "constrained"
 )
 
 // Differences selects the finite-difference formula.
@@ -41,7 +45,7 @@ func (d Differences) Short() string {
 
 // Settings describes a run. The zero value works.
 type Settings struct {
-	// Method defaults to Adaptive.
+	// Method defaults to Constrained if there are Constraints, to LeastSquares for [Residuals], and otherwise to Adaptive.
 	Method Method
 	// Differences defaults to Auto, and to Forward for the Paper method.
 	Differences Differences
@@ -57,6 +61,9 @@ type Settings struct {
 	LogScale []bool
 	// Names is nil or holds what messages call the parameters. Default x1, x2 and so on.
 	Names []string
+
+	// Constraints limit the objective's named outputs. The start need not meet them.
+	Constraints []Constraint
 
 	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter.
 	Budget int
@@ -142,7 +149,7 @@ type Tuning struct {
 	// NoiseValues is the size of an ECnoise sample, at least 4. Default 7.
 	NoiseValues int `json:"noise_values,omitzero" toml:"noise_values"`
 	// NoiseSpacing is the first spacing of that sample. Default 1e-6 of max(1, ‖x‖);
-	// Adaptive 3e-3 of the parameters' sizes.
+	// Adaptive 3e-3 of the parameters' sizes, and the other two 1.5e-2.
 	NoiseSpacing float64 `json:"noise_spacing,omitzero" toml:"noise_spacing"`
 	// NoiseAttempts is how many spacings are tried. Default 3. Paper.
 	NoiseAttempts int `json:"noise_attempts,omitzero" toml:"noise_attempts"`

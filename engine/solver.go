@@ -40,7 +40,7 @@ type solver struct {
 	result       Result
 }
 
-func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings Settings, link Link) *solver {
+func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []float64, settings Settings, link Link) *solver {
 	const stream = 0x66646c6d
 	var prior Result
 	if link.Prior != nil {
@@ -55,15 +55,23 @@ func newSolver(ctx context.Context, objective Evaluator, x0 []float64, settings 
 	s.report = &reporter{events: link.Events, now: s.now, iteration: prior.Iterations}
 	s.steering = newSteering(ctx, settings, link, s.report)
 	s.calls = &caller{
-		objective: objective, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
+		objective: objective, several: several, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
 		allowance: s.allowance, halt: s.halt, end: s.conclude,
 	}
 	s.calls.open(ctx, s.space, settings, prior)
 	s.report.tally = s.calls.gate.Tally
-	if settings.Method == Paper {
-		s.method = newPaper(s.kit)
-	} else {
+	if settings.Method != Paper {
 		s.calls.guard = &outlier.Guard{OnOutlier: s.calls.noteOutlier, OnScatter: s.now.noise.NoteRepeat}
+	}
+	switch settings.Method {
+	case Paper:
+		s.method = newPaper(s.kit)
+	case LeastSquares:
+		s.method = newFit(s.kit)
+	case Constrained:
+		s.calls.target = nil // only a feasible point reaches it
+		s.method = newConstrained(s.kit, settings.Constraints, settings.Target)
+	default:
 		s.method = newAdaptive(s.kit)
 	}
 	return s
@@ -149,8 +157,8 @@ func (s *solver) evaluateStart() error {
 	if math.IsNaN(start.F) {
 		return s.conclude(noStartEnding(s.calls.gate.LastFailure()))
 	}
-	if s.space.Dim() == 0 {
-		return s.conclude(ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."})
+	if s.space.Dim() == 0 && s.settings.Method != Constrained {
+		return s.conclude(fixedEnding())
 	}
 	return nil
 }

@@ -155,21 +155,22 @@ func decisions(events []Event) []Event {
 
 func TestASteeredRunCanBeReplayed(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
-		objective, x0, settings := drawRun(t)
 		controls := []Control{{Action: EstimateNoise}, {Action: SwitchDifferences}, {Action: AutoDifferences}, {Action: KeepGoing}, {Action: SetBudget, Budget: 250}, {Action: TakeSlice}}
 		plan := rapid.MapOfN(rapid.IntRange(1, 150), rapid.SampledFrom(controls), 0, 8).Draw(t, "controls")
 		var r *liveRun
 		started := make(chan struct{})
-		r = startRun(evaluatorFunc(func(ctx context.Context, call Call) (float64, error) {
-			if <-started; plan[call.Index].Action != "" {
+		objective, x0, settings := drawRun(t, func(call Call) {
+			<-started
+			if plan[call.Index].Action != "" {
 				r.controls <- plan[call.Index]
 				r.controls <- Control{}
 			}
-			return objective.Evaluate(ctx, call)
-		}), x0, settings, Link{})
+		})
+		r = startRun(objective, x0, settings, Link{})
 		close(started)
 		want, events := r.finish()
 
+		plan = nil
 		settings.Jobs = rapid.IntRange(1, 4).Draw(t, "jobs")
 		got, replayed := startRun(objective, x0, settings, Link{Replay: Replay{Evaluations: want.Evaluations, Steering: eventsOf[Steered](events)}}).finish()
 		if !slices.Equal(got.X, want.X) || got.Message != want.Message || !reflect.DeepEqual(decisions(events), decisions(replayed)) {
@@ -188,12 +189,12 @@ func TestPriorCountsCarryOn(t *testing.T) {
 
 func TestWrongSettingsNameThemselves(t *testing.T) {
 	for want, settings := range map[string]Settings{
-		"budget must be at least 1, not -1":                                      {Budget: -1},
-		`method must be adaptive or paper, not "newton"`:                         {Method: "newton"},
-		"lower must be 2 values, one for each parameter, not 1":                  {Lower: []float64{0}},
-		"x0 of parameter 2 must be within its bounds [-Inf, 0], not 1":           {Upper: []float64{5, 0}},
-		"armijo must be below wolfe, which is 0.9, not 0.95":                     {Tuning: Tuning{Armijo: 0.95}},
-		"differences must be forward or central with the paper method, not auto": {Method: Paper, Differences: Auto},
+		"budget must be at least 1, not -1":                                          {Budget: -1},
+		`method must be adaptive, paper, least-squares or constrained, not "newton"`: {Method: "newton"},
+		"lower must be 2 values, one for each parameter, not 1":                      {Lower: []float64{0}},
+		"x0 of parameter 2 must be within its bounds [-Inf, 0], not 1":               {Upper: []float64{5, 0}},
+		"armijo must be below wolfe, which is 0.9, not 0.95":                         {Tuning: Tuning{Armijo: 0.95}},
+		"differences must be forward or central with the paper method, not auto":     {Method: Paper, Differences: Auto},
 	} {
 		_, err := Minimize(t.Context(), bowl, bowlStart, settings)
 		if setting, ok := errors.AsType[*SettingError](err); !ok || setting.Error() != want {

@@ -19,7 +19,7 @@ func (s *solver) stoppingTest() ending {
 	if s.assessment.ending.status == Flat {
 		return s.assessment.ending
 	}
-	if s.hasRunAway() {
+	if s.hasRunAway() && !s.assessment.isInfeasible {
 		return unboundedEnding(s.now)
 	}
 	if end, isMet := s.gradientTest(); isMet {
@@ -44,10 +44,13 @@ func (s *solver) hasRunAway() bool {
 
 func (s *solver) gradientTest() (end ending, isMet bool) {
 	tolerance := s.tuning.GradientTolerance
+	if tolerance == nil || s.assessment.isInfeasible {
+		return ending{}, false
+	}
 	lowest := s.method.stencilBest().F
 	// A stencil that shows no change at all is blind, not level.
 	isBlind := lowest == s.now.F && !s.now.isNoiseless()
-	if tolerance == nil || isBlind || !numeric.IsFinite(lowest) {
+	if isBlind || !numeric.IsFinite(lowest) {
 		return ending{}, false
 	}
 	slope := s.steepestSlope(s.method.slopes().Gradient)

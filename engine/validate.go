@@ -87,7 +87,8 @@ func (s Settings) checkParameter(i int, start float64) *SettingError {
 
 func (s Settings) checkRun() *SettingError {
 	return cmp.Or(
-		oneOf("method", s.Method, Adaptive, Paper),
+		oneOf("method", s.Method, Adaptive, Paper, LeastSquares, Constrained),
+		s.checkConstraints(),
 		oneOf("differences", s.Differences, Auto, Forward, Central),
 		require(s.Method != Paper || s.Differences != Auto, "differences", s.Differences, "forward or central with the paper method"),
 		require(s.Budget >= 0, "budget", s.Budget, "at least 1"),
@@ -97,6 +98,35 @@ func (s Settings) checkRun() *SettingError {
 		within("jobs", cmp.Or(s.Jobs, 1), 1, maxJobs),
 		require(s.Retries >= 0, "retries", s.Retries, "0 or more"),
 	)
+}
+
+func (s Settings) checkConstraints() *SettingError {
+	for _, c := range s.Constraints {
+		if err := c.check(); err != nil {
+			return err
+		}
+	}
+	switch isConstrained := len(s.Constraints) > 0; {
+	case isConstrained && s.Method != "" && s.Method != Constrained:
+		return &SettingError{Setting: "method", Problem: fmt.Sprintf("%s cannot keep a constraint: leave the method out, and it is chosen by itself", s.Method)}
+	case !isConstrained && s.Method == Constrained:
+		return &SettingError{Setting: "method", Problem: "constrained needs a constraint: add one, or leave the method out"}
+	}
+	return nil
+}
+
+// suitedTo chooses the method for a fit, and refuses what does not go with the objective.
+func (s Settings) suitedTo(several *outputs) (Settings, error) {
+	isFit := several != nil && several.IsFit
+	switch {
+	case isFit && s.Maximize:
+		return s, &SettingError{Setting: "maximize", Problem: "cannot go with residuals, whose squares are minimized"}
+	case !isFit && s.Method == LeastSquares:
+		return s, &SettingError{Setting: "method", Problem: "least-squares needs residuals: give them, or leave the method out"}
+	case isFit && len(s.Constraints) == 0:
+		s.Method = cmp.Or(s.Method, LeastSquares)
+	}
+	return s, nil
 }
 
 func (t Tuning) check() *SettingError {

@@ -28,6 +28,11 @@ func linearRankOneZeros(m int) func([]float64) float64 {
 }
 
 func helicalValley(x []float64) float64 {
+	r := helicalResiduals(x)
+	return sq(r[0]) + sq(r[1]) + sq(r[2])
+}
+
+func helicalResiduals(x []float64) [3]float64 {
 	var theta float64
 	switch {
 	case x[0] > 0:
@@ -37,33 +42,44 @@ func helicalValley(x []float64) float64 {
 	case x[1] != 0:
 		theta = 0.25
 	}
-	return sq(10*(x[2]-10*theta)) + sq(10*(math.Hypot(x[0], x[1])-1)) + sq(x[2])
+	return [3]float64{10 * (x[2] - 10*theta), 10 * (math.Hypot(x[0], x[1]) - 1), x[2]}
 }
 
 func freudensteinRoth(x []float64) float64 {
-	return sq(x[0]-13+((5-x[1])*x[1]-2)*x[1]) + sq(x[0]-29+((1+x[1])*x[1]-14)*x[1])
+	r := freudensteinRothResiduals(x)
+	return sq(r[0]) + sq(r[1])
+}
+
+func freudensteinRothResiduals(x []float64) [2]float64 {
+	return [2]float64{x[0] - 13 + ((5-x[1])*x[1]-2)*x[1], x[0] - 29 + ((1+x[1])*x[1]-14)*x[1]}
 }
 
 var meyerY = []float64{34780, 28610, 23650, 19630, 16370, 13720, 11540, 9744, 8261, 7030, 6005, 5147, 4427, 3820, 3307, 2872}
 
 func meyer(x []float64) float64 {
-	return sumOfSquares(len(meyerY), func(i int) float64 {
-		return x[0]*math.Exp(x[1]/(45+5*float64(i)+x[2])) - meyerY[i-1]
-	})
+	return sumOfSquares(len(meyerY), func(i int) float64 { return meyerTerm(x, i) })
+}
+
+func meyerTerm(x []float64, i int) float64 {
+	return x[0]*math.Exp(x[1]/(45+5*float64(i)+x[2])) - meyerY[i-1]
 }
 
 func jennrichSampson(x []float64) float64 {
-	return sumOfSquares(10, func(i int) float64 {
-		t := float64(i)
-		return 2 + 2*t - math.Exp(t*x[0]) - math.Exp(t*x[1])
-	})
+	return sumOfSquares(10, func(i int) float64 { return jennrichSampsonTerm(x, i) })
+}
+
+func jennrichSampsonTerm(x []float64, i int) float64 {
+	t := float64(i)
+	return 2 + 2*t - math.Exp(t*x[0]) - math.Exp(t*x[1])
 }
 
 func brownDennis(x []float64) float64 {
-	return sumOfSquares(20, func(i int) float64 {
-		t := float64(i) / 5
-		return sq(x[0]+t*x[1]-math.Exp(t)) + sq(x[2]+math.Sin(t)*x[3]-math.Cos(t))
-	})
+	return sumOfSquares(20, func(i int) float64 { return brownDennisTerm(x, i) })
+}
+
+func brownDennisTerm(x []float64, i int) float64 {
+	t := float64(i) / 5
+	return sq(x[0]+t*x[1]-math.Exp(t)) + sq(x[2]+math.Sin(t)*x[3]-math.Cos(t))
 }
 
 func chebyquadStart(n int) []float64 {
@@ -71,13 +87,15 @@ func chebyquadStart(n int) []float64 {
 }
 
 func chebyquad(x []float64) float64 {
-	return sumOfSquares(len(x), func(i int) float64 {
-		r := sum(len(x), func(j int) float64 { return chebyshev(i, 2*x[j-1]-1) }) / float64(len(x))
-		if i%2 == 0 {
-			r += 1 / float64(i*i-1)
-		}
-		return r
-	})
+	return sumOfSquares(len(x), func(i int) float64 { return chebyquadTerm(x, i) })
+}
+
+func chebyquadTerm(x []float64, i int) float64 {
+	r := sum(len(x), func(j int) float64 { return chebyshev(i, 2*x[j-1]-1) }) / float64(len(x))
+	if i%2 == 0 {
+		r += 1 / float64(i*i-1)
+	}
+	return r
 }
 
 func chebyshev(degree int, z float64) float64 {
@@ -100,10 +118,12 @@ var osborne1Y = []float64{
 }
 
 func osborne1(x []float64) float64 {
-	return sumOfSquares(len(osborne1Y), func(i int) float64 {
-		t := 10 * float64(i-1)
-		return osborne1Y[i-1] - (x[0] + x[1]*math.Exp(-t*x[3]) + x[2]*math.Exp(-t*x[4]))
-	})
+	return sumOfSquares(len(osborne1Y), func(i int) float64 { return osborne1Term(x, i) })
+}
+
+func osborne1Term(x []float64, i int) float64 {
+	t := 10 * float64(i-1)
+	return osborne1Y[i-1] - (x[0] + x[1]*math.Exp(-t*x[3]) + x[2]*math.Exp(-t*x[4]))
 }
 
 var osborne2Y = []float64{
@@ -115,11 +135,13 @@ var osborne2Y = []float64{
 }
 
 func osborne2(x []float64) float64 {
-	return sumOfSquares(len(osborne2Y), func(i int) float64 {
-		t := float64(i-1) / 10
-		peaks := sum(3, func(k int) float64 { return x[k] * math.Exp(-x[4+k]*sq(t-x[7+k])) })
-		return osborne2Y[i-1] - (x[0]*math.Exp(-t*x[4]) + peaks)
-	})
+	return sumOfSquares(len(osborne2Y), func(i int) float64 { return osborne2Term(x, i) })
+}
+
+func osborne2Term(x []float64, i int) float64 {
+	t := float64(i-1) / 10
+	peaks := sum(3, func(k int) float64 { return x[k] * math.Exp(-x[4+k]*sq(t-x[7+k])) })
+	return osborne2Y[i-1] - (x[0]*math.Exp(-t*x[4]) + peaks)
 }
 
 func bdqrtic(x []float64) float64 {
@@ -149,14 +171,19 @@ func mancino(x []float64) float64 {
 	return sumOfSquares(len(x), func(i int) float64 { return mancinoResidual(len(x), i, x[i-1]) })
 }
 
-// heart8 is four complex moments of two dipoles: weights p and q at places y and z.
-func heart8(x []float64) (f float64) {
+func heart8(x []float64) float64 {
+	r := heart8Residuals(x)
+	return sum(4, func(k int) float64 { return sq(r[2*k-2]) + sq(r[2*k-1]) })
+}
+
+// heart8Residuals is four complex moments of two dipoles: weights p and q at places y and z.
+func heart8Residuals(x []float64) (r [8]float64) {
 	p, q := complex(x[0], x[2]), complex(x[1], x[3])
 	y, z := complex(x[4], x[6]), complex(x[5], x[7])
-	for _, offset := range [...]complex128{0.69 + 0.044i, 1.57 + 1.31i, 2.65 - 2i, 12.6 - 9.48i} {
-		r := p + q + offset
-		f += sq(real(r)) + sq(imag(r))
+	for k, offset := range [...]complex128{0.69 + 0.044i, 1.57 + 1.31i, 2.65 - 2i, 12.6 - 9.48i} {
+		moment := p + q + offset
+		r[2*k], r[2*k+1] = real(moment), imag(moment)
 		p, q = p*y, q*z
 	}
-	return f
+	return r
 }

@@ -49,10 +49,12 @@ func powell(a, b, c, d float64) float64 {
 var bardY = []float64{0.14, 0.18, 0.22, 0.25, 0.29, 0.32, 0.35, 0.39, 0.37, 0.58, 0.73, 0.96, 1.34, 2.10, 4.39}
 
 func bard(x []float64) float64 {
-	return sumOfSquares(len(bardY), func(i int) float64 {
-		u := float64(i)
-		return bardY[i-1] - x[0] - u/((16-u)*x[1]+min(u, 16-u)*x[2])
-	})
+	return sumOfSquares(len(bardY), func(i int) float64 { return bardTerm(x, i) })
+}
+
+func bardTerm(x []float64, i int) float64 {
+	u := float64(i)
+	return bardY[i-1] - x[0] - u/((16-u)*x[1]+min(u, 16-u)*x[2])
 }
 
 var (
@@ -61,30 +63,36 @@ var (
 )
 
 func kowalikOsborne(x []float64) float64 {
-	return sumOfSquares(len(kowalikY), func(i int) float64 {
-		u := kowalikU[i-1]
-		return kowalikY[i-1] - x[0]*u*(u+x[1])/(u*(u+x[2])+x[3])
-	})
+	return sumOfSquares(len(kowalikY), func(i int) float64 { return kowalikTerm(x, i) })
+}
+
+func kowalikTerm(x []float64, i int) float64 {
+	u := kowalikU[i-1]
+	return kowalikY[i-1] - x[0]*u*(u+x[1])/(u*(u+x[2])+x[3])
 }
 
 func watson(x []float64) float64 {
-	return sumOfSquares(29, func(i int) float64 {
-		t := float64(i) / 29
-		value, slope, power := x[0], 0.0, 1.0
-		for j := 1; j < len(x); j++ {
-			slope += float64(j) * x[j] * power
-			power *= t
-			value += x[j] * power
-		}
-		return slope - value*value - 1
-	}) + sq(x[0]) + sq(x[1]-sq(x[0])-1)
+	return sumOfSquares(29, func(i int) float64 { return watsonTerm(x, i) }) + sq(x[0]) + sq(x[1]-sq(x[0])-1)
+}
+
+func watsonTerm(x []float64, i int) float64 {
+	t := float64(i) / 29
+	value, slope, power := x[0], 0.0, 1.0
+	for j := 1; j < len(x); j++ {
+		slope += float64(j) * x[j] * power
+		power *= t
+		value += x[j] * power
+	}
+	return slope - value*value - 1
 }
 
 func box(x []float64) float64 {
-	return sumOfSquares(10, func(i int) float64 {
-		t := float64(i) / 10
-		return math.Exp(-t*x[0]) - math.Exp(-t*x[1]) + (math.Exp(-float64(i))-math.Exp(-t))*x[2]
-	})
+	return sumOfSquares(10, func(i int) float64 { return boxTerm(x, i) })
+}
+
+func boxTerm(x []float64, i int) float64 {
+	t := float64(i) / 10
+	return math.Exp(-t*x[0]) - math.Exp(-t*x[1]) + (math.Exp(-float64(i))-math.Exp(-t))*x[2]
 }
 
 func chainedRosenbrock(x []float64) float64 {

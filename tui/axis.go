@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"fdlm/internal/history"
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/text"
 )
 
@@ -108,8 +109,7 @@ func (a axis) linearLabel(v float64) string {
 func (a axis) less(name string) string { return history.Less(name, a.base, 15) }
 
 func roundTo(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(text.Number(v, digits), 64)
-	return min(max(rounded, -math.MaxFloat64), math.MaxFloat64)
+	return numeric.Clamp(numeric.ToDigits(v, digits), -math.MaxFloat64, math.MaxFloat64)
 }
 
 // roundUpTo is the least of those factors, times a power of ten, that is no less than v.

@@ -78,7 +78,7 @@ func (m *model) header(v view) line {
 func (m *model) stateWord() line {
 	word := strings.ToUpper(string(m.state()))
 	switch result := m.history.Result; {
-	case result != nil && (result.Status == engine.Failed || result.Status == engine.Flat):
+	case result != nil && (result.Status == engine.Failed || result.Status == engine.Flat || result.Status == engine.Infeasible):
 		return sayf(bad, "%s: %s", word, result.Status)
 	case result != nil:
 		return sayf(strong, "%s: %s", word, result.Status)

@@ -8,8 +8,10 @@ func drawHelp(v view) (string, []line) {
 	section := func(title, words string) {
 		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)
 	}
-	for _, p := range panels {
-		section(p.title, p.help)
+	for id, p := range panels {
+		if isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel; !isOptional || v.exists(panelID(id)) {
+			section(p.title, p.help)
+		}
 	}
 	section("The top line", "The run's state; the differences (FD forward, CD central, CD4 fourth-order, auto if the solver chooses); "+
 		"f with its noise; and the evaluations spent of the budget.")

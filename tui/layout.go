@@ -17,6 +17,8 @@ type panelID int
 const (
 	convergencePanel panelID = iota
 	parametersPanel
+	fitPanel
+	constraintsPanel
 	noisePanel
 	searchPanel
 	recoveryPanel
@@ -28,6 +30,8 @@ const (
 var panels = [...]panel{
 	convergencePanel: {"Convergence", convergenceHelp, drawConvergence, nil},
 	parametersPanel:  {"Parameters", parametersHelp, drawParameters, view.parameterRows},
+	fitPanel:         {"Fit", fitHelp, drawFit, nil},
+	constraintsPanel: {"Constraints", constraintsHelp, drawConstraints, func(v view) int { return len(v.Constraints) }},
 	noisePanel:       {"ECnoise", noiseHelp, drawNoise, nil},
 	searchPanel:      {"Line search", searchHelp, drawSearch, func(v view) int { return v.moment.Searches }},
 	recoveryPanel:    {"Recovery", recoveryHelp, drawRecovery, nil},
@@ -43,6 +47,10 @@ func (v view) exists(id panelID) bool {
 		return v.moment.Audit != nil || v.moment.Auditing != nil
 	case slicePanel:
 		return v.Slice != nil
+	case fitPanel:
+		return v.IsFit
+	case constraintsPanel:
+		return v.IsConstrained()
 	}
 	return true
 }
@@ -138,7 +146,7 @@ func (m *model) pairs(v view, whole place) []place {
 	const upperShare = 52 // percent
 	rows := whole.room().height - 1
 	isLow := rows < 2*tierRows
-	isBelow := m.focus == noisePanel || m.focus == searchPanel || m.focus == recoveryPanel
+	isBelow := m.focus >= fitPanel && m.focus <= recoveryPanel
 	switch {
 	case isLow && isBelow:
 		return m.lowerTier(v, whole)
@@ -182,21 +190,41 @@ func (m *model) upperTier(v view, tier place) []place {
 	return []place{graph, parameters, below}
 }
 
+// lowerTier gives a fit and constraints a column each, as far as the width goes. ECnoise has the first when it is wanted.
 func (m *model) lowerTier(v view, tier place) []place {
-	const widestTable = 88
-	tier.id = noisePanel
-	table, side := tier.cutBeside(min(tier.room().width/2, widestTable), searchPanel)
+	const widestColumn, narrowestColumn = 88, 50
+	wanted := slices.DeleteFunc([]panelID{fitPanel, constraintsPanel, noisePanel}, func(id panelID) bool { return !v.exists(id) })
+	count := min(max(tier.room().width/narrowestColumn-1, 1), len(wanted))
+	shown := wanted[:count]
+	_, isSampling := v.TableUnderWay()
+	if slices.Contains(wanted[count:], m.focus) {
+		shown[count-1] = m.focus
+	} else if isSampling && !v.past && !slices.Contains(shown, m.focus) {
+		shown[count-1] = noisePanel
+	}
+	var places []place
+	width := min(tier.room().width/(count+1), widestColumn)
+	for _, id := range shown {
+		var column place
+		tier.id = id
+		column, tier = tier.cutBeside(width, searchPanel)
+		places = append(places, column)
+	}
+	return append(places, m.searchAndRecovery(v, tier)...)
+}
+
+func (m *model) searchAndRecovery(v view, side place) []place {
 	rows := side.room().height - 1
 	if rows < 2 {
 		side.id = max(searchPanel, min(m.focus, recoveryPanel))
-		return []place{table, side}
+		return []place{side}
 	}
 	// Each has half the rows, and gives up those that the other has more use for.
 	v.room = side.room()
 	wanted := recoveryRows(v)
 	recovery := min(wanted, max(rows/2, rows-max(v.moment.Searches, 1)))
 	search, below := side.cutBelow(rows-min(max(recovery, 1), rows-1), recoveryPanel)
-	return []place{table, search, below}
+	return []place{search, below}
 }
 
 // stack shows as many panels as fit, one above the other, and the focused one among them.

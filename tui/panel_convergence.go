@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"fdlm/engine"
 	"fdlm/internal/history"
@@ -14,6 +15,8 @@ const convergenceHelp = "How far f is from the best level so far, on a log scale
 	"The dashed line is the noise: a run that has come down to it runs level. For a built-in problem the line is the true gap. " +
 	"Below the axis, R1 to R5 mark recoveries, A an audit, FD, CD and CD4 a change of differences, and e and s what you asked for. " +
 	"y shows f itself, and z zooms in on the recent part. Enlarged, it adds the steepest slope, the noise and the difference interval."
+
+const noiseLegend = "  ┄ noise"
 
 func drawConvergence(v view) (string, []line) {
 	r := v.Result
@@ -58,6 +61,9 @@ func (v view) mainGraph(room size) (caption string, lines []line) {
 	} else {
 		caption, graph = t.gapGraph()
 	}
+	if !v.InfeasibleF.Span(0, v.count).Empty() {
+		caption = strings.TrimSuffix(caption, noiseLegend) + "  ○ infeasible"
+	}
 	if v.zoom > 0 {
 		caption += fmt.Sprintf(", from %d", t.from)
 	}
@@ -67,7 +73,7 @@ func (v view) mainGraph(room size) (caption string, lines []line) {
 func (t timeline) plainGraph() chart {
 	same := func(f float64) float64 { return f }
 	iterates, dots := t.iterates(&t.F, same, 0, accent), t.dots(same)
-	graph := chart{curves: []curve{dots, iterates, t.failures()}}
+	graph := chart{curves: []curve{dots, iterates, t.infeasible(same), t.failures()}}
 	// A wild trial would squeeze the rest into one row, so it stays an arrow at the edge.
 	if own := iterates.extent(); own.High > own.Low {
 		margin := own.High/4 - own.Low/4 + 4*t.moment.Noise.Level
@@ -86,7 +92,7 @@ func (t timeline) gapGraph() (caption string, graph chart) {
 		iterates = t.iterates(&t.TrueGap, func(distance float64) float64 { return math.Log10(max(distance, least)) }, 0, accent)
 	}
 	noise, dots := t.iterates(&t.Noise, math.Log10, '┄', warning), t.dots(measure)
-	graph = chart{log: true, curves: []curve{noise, dots, iterates, t.failures()}, limits: iterates.extent()}
+	graph = chart{log: true, curves: []curve{noise, dots, iterates, t.infeasible(measure), t.failures()}, limits: iterates.extent()}
 	graph.limits = graph.limits.Join(history.Point(min(dots.extent().High, graph.limits.High+1)))
 	graph.limits = graph.limits.Join(history.Point(max(dots.extent().Low, graph.limits.Low-1)))
 	// The noise is shown where it is within reach. Far below, it would take all the rows.
@@ -97,5 +103,5 @@ func (t timeline) gapGraph() (caption string, graph chart) {
 	if t.FStar != nil {
 		return gap.Name + "  ─ true  · seen  ┄ noise", graph
 	}
-	return gap.Name + "  ┄ noise", graph
+	return gap.Name + noiseLegend, graph
 }

@@ -23,7 +23,9 @@ func drawNoise(v view) (string, []line) {
 		return remark, noiseTable(row, noise.Estimate{}, v.room)
 	}
 	sample := v.moment.Table
-	if sample == nil && v.count > 0 {
+	if sample == nil && (v.Method == engine.LeastSquares || v.Method == engine.Constrained) {
+		return "", wrap(faint, "Repeats and the outputs' digits show their noise. A table is taken once that may be in the way, or when you press e.", v.room.width)
+	} else if sample == nil && v.count > 0 {
 		return "", wrap(faint, "The noise level was given. Press e to measure it.", v.room.width)
 	} else if sample == nil {
 		return "", wrap(faint, "First f is evaluated twice at the start, and then along a short line. Its differences show the noise.", v.room.width)

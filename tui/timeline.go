@@ -84,6 +84,14 @@ func (t timeline) dots(measure func(float64) float64) curve {
 	return c
 }
 
+// infeasible covers the line where the iterate violates a constraint.
+func (t timeline) infeasible(measure func(float64) float64) curve {
+	if !t.IsConstrained() {
+		return curve{sign: '○'}
+	}
+	return t.iterates(&t.InfeasibleF, measure, '○', warning)
+}
+
 // failures marks them at the top.
 func (t timeline) failures() curve {
 	c := curve{values: emptyColumns(t.columns), sign: 'x', style: bad, isOnTop: true}

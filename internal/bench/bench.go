@@ -21,6 +21,8 @@ import (
 type Plan struct {
 	Problems []problems.Problem
 	Seeds    []uint64
+	// Fits and Constrained add the sets of those methods.
+	Fits, Constrained bool
 	// RosenbrockSizes are the dimensions of the extended Rosenbrock table.
 	RosenbrockSizes []int
 	// Untidy is how many generated objectives to judge.
@@ -65,36 +67,42 @@ func Run(ctx context.Context, plan Plan) error {
 	}
 	p.histories(only(live, func(r run) bool { return r.seed == plan.Seeds[0] && isContender(r) }))
 	p.file("runs", everyRun(all))
-	if err := p.judgeClaims(ctx); err != nil {
-		return err
-	}
-	if len(plan.RosenbrockSizes) > 0 {
-		rows, err := rosenbrockTable(ctx, plan.RosenbrockSizes)
+	for _, s := range plan.sections(ctx) {
+		if !s.isWanted {
+			continue
+		}
+		rows, err := s.rows()
 		if err != nil {
 			return err
 		}
-		p.table("rosenbrock", "Extended Rosenbrock, to 1e-6", "rlr", rows)
+		p.table(s.name, s.title, s.alignment, rows)
 	}
 	fmt.Fprintf(p.Out, "\nThe CSV and SVG files are in %s\n", plan.Folder)
 	return p.err
 }
 
-func (p *publisher) judgeClaims(ctx context.Context) error {
-	rows, err := claimsTable(ctx, p.Problems, p.Seeds)
-	if err != nil {
-		return err
+// section is a table that needs runs of its own.
+type section struct {
+	isWanted               bool
+	name, title, alignment string
+	rows                   func() ([][]string, error)
+}
+
+func (p Plan) sections(ctx context.Context) []section {
+	return []section{
+		{len(p.Problems) > 0, "claims", "Successes with the default stopping, in percent", "lr",
+			func() ([][]string, error) { return claimsTable(ctx, p.Problems, p.Seeds) }},
+		{p.Untidy > 0, "untidy", "Untidy objectives with the default settings, in percent", "lr",
+			func() ([][]string, error) { return untidyTable(ctx, p.Seeds[0], p.Untidy) }},
+		{p.Fits, Residuals, "More-Wild as fits with noisy residuals, with the default settings, in percent", "lr",
+			func() ([][]string, error) { return fitTable(ctx, p.Seeds) }},
+		{p.Fits, "coverage", "How often two standard errors cover the truth, in percent of 1000 fits", "lr",
+			func() ([][]string, error) { return coverageTable(ctx, p.Seeds[0]) }},
+		{p.Constrained, HockSchittkowski, "Hock-Schittkowski with the default settings, in percent", "lr",
+			func() ([][]string, error) { return constrainedTable(ctx, p.Seeds) }},
+		{len(p.RosenbrockSizes) > 0, "rosenbrock", "Extended Rosenbrock, to 1e-6", "rlr",
+			func() ([][]string, error) { return rosenbrockTable(ctx, p.RosenbrockSizes) }},
 	}
-	if len(rows) > 1 {
-		p.table("claims", "Successes with the default stopping, in percent", "lr", rows)
-	}
-	if p.Untidy == 0 {
-		return nil
-	}
-	rows, err = untidyTable(ctx, p.Seeds[0], p.Untidy)
-	if err == nil {
-		p.table("untidy", "Untidy objectives with the default settings, in percent", "lr", rows)
-	}
-	return err
 }
 
 func isContender(r run) bool {

@@ -3,6 +3,7 @@ package bench
 import (
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"fdlm/problems"
@@ -55,5 +56,22 @@ func TestAccuracyOnMoreWild(t *testing.T) {
 	}
 	if got := percentSolved(only(noisy, func(r run) bool { return r.solver == adaptive.name }), within20n); got < 46 {
 		t.Errorf("within 20n evaluations, %.1f%%", got)
+	}
+}
+
+func TestAccuracyOfFitsAndUnderConstraints(t *testing.T) {
+	// Each row begins with the percent solved at the returned point.
+	solved := func(rows [][]string, name string) float64 {
+		row := rows[slices.IndexFunc(rows, func(row []string) bool { return row[0] == name })]
+		value, _ := strconv.ParseFloat(row[1], 64)
+		return value
+	}
+	fits, err := fitTable(t.Context(), []uint64{1})
+	if err != nil || solved(fits, "least-squares") < 87 || solved(fits, "dfols-scaled (recorded)") != 79.6 {
+		t.Errorf("%v: %v", err, fits)
+	}
+	designs, err := constrainedTable(t.Context(), []uint64{1})
+	if err != nil || solved(designs, "constrained") < 92 || solved(designs, "cobyqa-scaled (recorded)") != 72.7 || designs[1][5] != "0" {
+		t.Errorf("%v: %v", err, designs)
 	}
 }

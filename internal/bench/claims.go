@@ -37,8 +37,8 @@ func byDefault(ctx context.Context, f indexed, x0 []float64, seed uint64) engine
 	return result
 }
 
-func judgeAll(ctx context.Context, count int, judge func(k int) verdict) ([]verdict, error) {
-	verdicts := make([]verdict, count)
+func judgeAll[T any](ctx context.Context, count int, judge func(k int) T) ([]T, error) {
+	verdicts := make([]T, count)
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for k := range count {
@@ -98,19 +98,23 @@ func claimsTable(ctx context.Context, chosen []problems.Problem, seeds []uint64)
 	return rows, err
 }
 
-// isLocalMinimum reports whether a solver that sees no noise, with ten times the budget, gains at most 30 times the noise from x.
 func isLocalMinimum(ctx context.Context, p problems.Problem, noise problems.Noise, x []float64) bool {
-	const allowed, ofFirstGap, ofF = 30, 1e-14, 1e-10 // the last two stand in for the noise of doubles
-	f := p.F(x)
 	level := noise.Xi / math.Sqrt(3)
 	if noise.Kind == problems.StochasticMultiplicative || noise.Kind == problems.DeterministicMultiplicative {
-		level *= math.Abs(f)
+		level *= math.Abs(p.F(x))
 	}
+	return gainsLittle(p, x, level, func(settings engine.Settings) (engine.Result, error) { return engine.Minimize(ctx, p.F, x, settings) })
+}
+
+// gainsLittle reports whether a solver that sees no noise, with ten times the budget, gains at most 30 times that level from x.
+func gainsLittle(p problems.Problem, x []float64, level float64, solve func(engine.Settings) (engine.Result, error)) bool {
+	const allowed, ofFirstGap, ofF = 30, 1e-14, 1e-10 // the last two stand in for the noise of doubles
+	f := p.F(x)
 	limit := allowed * max(level, ofFirstGap*(p.F(p.X0)-p.FStar), ofF*math.Abs(f))
 	if f-p.FStar <= limit {
 		return true
 	}
-	exact, _ := engine.Minimize(ctx, p.F, x, engine.Settings{Budget: 10 * budgetPerParameter * len(x)})
+	exact, _ := solve(engine.Settings{Budget: 10 * budgetPerParameter * len(x)}) // the settings are valid
 	return f-p.F(exact.X) <= limit
 }
 

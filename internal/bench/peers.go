@@ -23,12 +23,7 @@ func recordedRuns(set problems.Set, chosen []problems.Problem) (runs []run, err 
 	for _, p := range chosen {
 		sizes[p.Name] = len(p.X0)
 	}
-	file, err := peerFiles.Open(fmt.Sprintf("peers/%s.csv", set))
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	rows, err := csv.NewReader(file).ReadAll()
+	rows, err := readPeers(string(set))
 	if err != nil {
 		return nil, err
 	}
@@ -51,4 +46,13 @@ func recordedRuns(set problems.Set, chosen []problems.Problem) (runs []run, err 
 		runs = append(runs, r)
 	}
 	return runs, err
+}
+
+func readPeers(set string) ([][]string, error) {
+	file, err := peerFiles.Open(fmt.Sprintf("peers/%s.csv", set))
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return csv.NewReader(file).ReadAll()
 }

@@ -6,12 +6,16 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"fmt"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"fdlm/engine"
 	"fdlm/internal/output"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/roles"
 	"fdlm/internal/text"
 )
 
@@ -37,10 +41,13 @@ type Spec struct {
 	AnalysisComponents []string
 	Aprepro            bool
 
-	// The numbers are read from OutputFile, or else stdout. Value is the position of the one to optimize.
+	// The numbers are read from OutputFile, or else stdout. Roles makes f of them.
 	output.Format
 	OutputFile string
-	Value      int
+	Roles      roles.Roles
+	// Listed is how many numbers a list must have, and Because says why. With 0, the first answer decides.
+	Listed  int
+	Because string
 
 	// Folders runs each evaluation in a folder of its own, which is given these files.
 	Folders               bool
@@ -53,6 +60,9 @@ type Spec struct {
 
 // wanted names what the program must print.
 func (spec Spec) wanted() string {
+	if spec.IsList {
+		return "numbers"
+	}
 	if len(spec.Responses) == 0 {
 		return "one number"
 	}
@@ -95,12 +105,14 @@ type Objective struct {
 	hinted sync.Map
 	// hasWorked is true once an evaluation has given its numbers.
 	hasWorked atomic.Bool
+	// listed is the count of the first list.
+	listed atomic.Int64
 }
 
 // New reads the templates, and starts nothing yet.
 func New(spec Spec, options Options) (*Objective, error) {
 	spec.IsDriver = spec.Protocol == NOMAD
-	if spec.IsDriver && spec.Pattern == nil && len(spec.Responses) == 0 {
+	if spec.IsDriver && !spec.IsList && spec.Pattern == nil && len(spec.Responses) == 0 {
 		spec.Column = cmp.Or(spec.Column, 1)
 	}
 	options.Owner = cmp.Or(options.Owner, rand.Text())
@@ -117,7 +129,7 @@ func (o *Objective) Evaluate(ctx context.Context, call engine.Call) (float64, er
 	return f, err
 }
 
-// Respond also returns the responses, if they have names.
+// Respond also returns the outputs, if they have names or are a list.
 func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error) {
 	ask := o.runCommand
 	if o.spec.Worker {
@@ -127,14 +139,36 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 	if err != nil {
 		return 0, nil, err
 	}
+	if problem := o.misfit(r); problem != "" {
+		return 0, nil, &Failure{Command: o.spec.Command, Reason: problem}
+	}
 	o.hasWorked.Store(true)
-	if r.Doubt != "" {
+	if r.Doubt != "" && o.spec.Listed == 0 { // a count that suits the data leaves none
 		o.warn(AboutOutputs, r.Doubt)
 	}
-	if len(o.spec.Responses) == 0 {
+	if len(o.spec.Responses) == 0 && !o.spec.IsList {
 		return r.Values[0], nil, nil
 	}
-	return r.Values[o.spec.Value], r.Values, nil
+	return o.spec.Roles.F(r.Values), r.Values, nil
+}
+
+// Expect takes the count of a list from an answer that an earlier process has recorded.
+func (o *Objective) Expect(count int) { o.listed.Store(int64(count)) }
+
+// misfit says why the numbers cannot be the residuals of this fit, or is empty.
+func (o *Objective) misfit(r output.Reading) string {
+	count := len(r.Values)
+	gave := "gave " + text.Count(count, "number")
+	o.listed.CompareAndSwap(0, int64(count))
+	switch first := o.listed.Load(); {
+	case o.spec.Listed > 0 && count != o.spec.Listed:
+		return strings.TrimSuffix(fmt.Sprintf("%s, but %s: it must give a prediction for each. %s", gave, o.spec.Because, strings.TrimSuffix(r.Doubt, ".")), ". ")
+	case o.spec.Listed == 0 && int64(count) != first:
+		return fmt.Sprintf("%s, and %d in its first answer: it must give the same residuals at every point", gave, first)
+	case !numeric.IsFinite(o.spec.Roles.F(r.Values)):
+		return "gave residuals whose squares overflow"
+	}
+	return ""
 }
 
 // Release ends the workers and all that evaluations have left running, and returns what that

@@ -42,7 +42,7 @@ func newConversation(format output.Format) (*conversation, error) {
 		c.close()
 		return nil, err
 	}
-	c.lines = output.NewLines(func(line []byte) {
+	c.lines = format.NewLines(func(line []byte) {
 		if r, isAnswer := format.ReadLine(string(line)); isAnswer {
 			c.latest = r
 			c.heard++

@@ -107,6 +107,9 @@ func dakotaParameters(spec Spec, index int, point fields) string {
 		entry(fmt.Sprintf("%.16e", v), name)
 	}
 	responses := spec.Responses
+	for k := range spec.Listed {
+		responses = append(responses, fmt.Sprint("least_sq_term_", k+1))
+	}
 	if len(responses) == 0 {
 		responses = []string{"obj_fn"}
 	}
@@ -152,7 +155,7 @@ func findDriver(program, workDir, startDir string) string {
 // dakotaAdvice names what a driver that fails at once may be looking for.
 func dakotaAdvice(spec Spec) string {
 	var missing []string
-	if len(spec.Responses) == 0 {
+	if len(spec.Responses) == 0 && spec.Listed == 0 {
 		missing = append(missing, "its responses by count or name (--responses)")
 	}
 	if len(spec.AnalysisComponents) == 0 {

@@ -27,6 +27,8 @@ func benchCommand() *cobra.Command {
 		Short: "Run the paper's experiments, and compare with other solvers",
 		Args:  atMost(0),
 		RunE: func(*cobra.Command, []string) (err error) {
+			plan.Fits, plan.Constrained = slices.Contains(names, bench.Residuals), slices.Contains(names, bench.HockSchittkowski)
+			names = slices.DeleteFunc(names, func(name string) bool { return name == bench.Residuals || name == bench.HockSchittkowski })
 			if plan.Problems, err = chooseProblems(names); err != nil {
 				return misuse(err)
 			}
@@ -48,7 +50,7 @@ func benchCommand() *cobra.Command {
 			return cmp.Or(signalExit(ctx), err)
 		},
 	}
-	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski)}, "the sets or single problems to run")
+	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski), bench.Residuals, bench.HockSchittkowski}, "the sets or single problems to run")
 	cmd.Flags().IntVar(&seeds, "seeds", 3, "how many seeds to run")
 	cmd.Flags().IntVar(&firstSeed, "seed", 1, "the first seed")
 	cmd.Flags().IntSliceVar(&plan.RosenbrockSizes, "rosenbrock", []int{10, 50, 100, 1000, 2000, 5000}, "the dimensions of the Rosenbrock table; 0 for none")
@@ -61,7 +63,7 @@ func chooseProblems(names []string) (chosen []problems.Problem, err error) {
 	all := slices.DeleteFunc(problems.All(), func(p problems.Problem) bool { return p.Set == problems.Extended })
 	for _, name := range names {
 		if !slices.ContainsFunc(all, func(p problems.Problem) bool { return name == p.Name || name == string(p.Set) }) {
-			return nil, fmt.Errorf("--problems takes more-wild, schittkowski or the names of their problems, not %q", name)
+			return nil, fmt.Errorf("--problems takes more-wild, schittkowski, the names of their problems, more-wild-residuals or hock-schittkowski, not %q", name)
 		}
 	}
 	return slices.DeleteFunc(all, func(p problems.Problem) bool {

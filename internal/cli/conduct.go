@@ -131,7 +131,7 @@ func conclude(s *session.Session, output config.Output, err error) error {
 		return fmt.Errorf("%w. Once that is put right, go on with: %s", err, text.Command("fdlm", "resume", h.Folder))
 	case err != nil:
 		return err
-	case status == engine.Failed || status == engine.Flat:
+	case status == engine.Failed || status == engine.Flat || status == engine.Infeasible:
 		if output.JSON || !term.IsTerminal(int(os.Stdout.Fd())) {
 			return errors.New(h.Result.Message)
 		}

@@ -136,11 +136,11 @@ func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, e
 	if err != nil {
 		return settings, slice.Request{}, misuse(err)
 	}
-	found, err := session.Recognize(settings.Objective, h.Identity, h.Folder)
+	found, err := session.Recognize(settings.Objective, h)
 	if err != nil {
 		return settings, slice.Request{}, misuse(err)
 	}
-	settings.Objective = found.Objective
+	settings.Objective, settings.Data = found.Objective, found.Data
 	if found.Edited != nil {
 		warn("%s changed since the run, so this shows the objective as it is now", text.List(found.Edited))
 	}

@@ -90,8 +90,13 @@ func (r *Run) resolve() error {
 	if err := r.Objective.resolveResponses(); err != nil {
 		return err
 	}
-	if err := cmp.Or(r.checkSettings(), r.checkObjective()); err != nil {
-		return err
+	for _, check := range []func() error{r.checkBuiltIn, r.checkConstraints, r.checkSettings, r.checkFit, r.checkProgram} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	if r.Objective.IsFit() && len(r.Objective.Constraints) == 0 {
+		r.Solver.Method = cmp.Or(r.Solver.Method, engine.LeastSquares)
 	}
 	s := r.Settings().WithDefaults(len(r.Parameters))
 	r.Solver.Method, r.Solver.Diff, r.Solver.Budget, r.Solver.Jobs, r.Tuning = s.Method, s.Differences, s.Budget, s.Jobs, s.Tuning
@@ -173,19 +178,16 @@ func (r *Run) firstSet(names ...string) string {
 	return ""
 }
 
-func (r *Run) checkObjective() error {
+// perEvaluation lists the keys that need a process for each point.
+var perEvaluation = []string{"protocol", "output_file", "folders", "templates", "copy", "link"}
+
+func (r *Run) checkBuiltIn() error {
 	o := r.Objective
-	perEvaluation := []string{"protocol", "output_file", "folders", "templates", "copy", "link"}
 	if o.Problem == "" {
-		if key := r.firstSet("noise", "dim"); key != "" {
-			return &keyError{key, "is for built-in problems only; a known noise of your own program goes in --noise-level"}
-		}
-		if key := r.firstSet(perEvaluation...); key != "" && o.Worker {
-			return &keyError{key, "needs one process per point, and cannot go with a worker"}
-		}
-		return r.checkProgram()
+		return nil
 	}
-	if key := r.firstSet(append(perEvaluation, "worker", "value", "responses", "analysis_components", "aprepro", "pattern", "column", "slurm", "slurm_args", "dir")...); key != "" {
+	ofPrograms := []string{"worker", "value", "responses", "constraints", "residuals", "data", "analysis_components", "aprepro", "pattern", "column", "slurm", "slurm_args", "dir"}
+	if key := r.firstSet(slices.Concat(perEvaluation, ofPrograms)...); key != "" {
 		return &keyError{key, "is for a program of your own, not for a built-in problem"}
 	}
 	if _, err := problems.ParseNoise(o.Noise); err != nil && o.Noise != "" {
@@ -196,6 +198,15 @@ func (r *Run) checkObjective() error {
 
 func (r *Run) checkProgram() error {
 	o := r.Objective
+	if o.Problem != "" {
+		return nil
+	}
+	if key := r.firstSet("noise", "dim"); key != "" {
+		return &keyError{key, "is for built-in problems only; a known noise of your own program goes in --noise-level"}
+	}
+	if key := r.firstSet(perEvaluation...); key != "" && o.Worker {
+		return &keyError{key, "needs one process per point, and cannot go with a worker"}
+	}
 	spec, err := r.Program()
 	if err != nil {
 		return err

@@ -69,6 +69,9 @@ func assign(field reflect.Value, key string, value any) error {
 	if quoted, isText := value.(string); isText && field.Kind() != reflect.String && field.Kind() != reflect.Slice {
 		value = typed(quoted)
 	}
+	if number, isWhole := value.(int64); isWhole && slices.Contains(columnKeys, key) {
+		value = strconv.FormatInt(number, 10)
+	}
 	switch field.Kind() {
 	case reflect.Struct:
 		table, ok := value.(map[string]any)
@@ -186,6 +189,9 @@ func suggestKey(table, name string) string {
 	var own, all []string
 	tableOf := map[string]string{}
 	for field := range reflect.TypeFor[Run]().Fields() {
+		if keyOf(field) == noKey {
+			continue
+		}
 		entry, header := field.Type, "["+keyOf(field)+"]"
 		if entry.Kind() == reflect.Slice {
 			entry, header = entry.Elem(), "["+header+"]"

@@ -22,6 +22,12 @@ var objectiveFlags = []flagSpec{
 	{"aprepro", "objective.aprepro", "write a Dakota driver's parameters in the aprepro format"},
 	{"responses", "objective.responses", "call the numbers that one call gives `a,b,...`, and record them all"},
 	{"value", "objective.value", "optimize the response `NAME` (default: the first)"},
+	{"constraint", "objective.constraints", "keep a response to a `LIMIT`, such as 'stress <= 5000' (repeatable)"},
+	{"residuals", "objective.residuals", "the program prints residuals: minimize the sum of their squares"},
+	{"data", "objective.data", "the program prints a prediction for each row of the table `FILE`: fit them"},
+	{"observed", "objective.observed", "the data's measured values are in column `COL`, a name or a number"},
+	{"sigma", "objective.sigma", "their standard deviations are in column `COL`"},
+	{"against", "objective.against", "plot the fit against column `COL`"},
 	{"pattern", "objective.pattern", "the value is the first group of the last match of `REGEX`"},
 	{"column", "objective.column", "the value is in column `N` of the last row of numbers (-1: the last)"},
 	{"output-file", "objective.output_file", "read the value from `FILE` instead of stdout"},
@@ -47,7 +53,7 @@ var parameterFlags = []flagSpec{
 }
 
 var runFlags = []flagSpec{
-	{"method", "solver.method", "the solver: `adaptive` (default) or paper"},
+	{"method", "solver.method", "the solver: `adaptive`, paper, least-squares or constrained (default: by the objective)"},
 	{"diff", "solver.diff", "the differences: `auto` (default; paper: forward), forward or central"},
 	{"noise-level", "solver.noise_level", "the noise's standard deviation `E`, if known; 0 for a smooth function"},
 	{"budget", "solver.budget", "call the objective at most `N` times (default 100 a parameter)"},

@@ -102,6 +102,9 @@ func (r *Run) anchorPaths(base string) {
 			paths[i] = blackbox.Within(base, path)
 		}
 	}
+	if o.Data != "" {
+		o.Data = blackbox.Within(base, o.Data)
+	}
 	if r.Output.Out != "" {
 		r.Output.Out = blackbox.Within(base, r.Output.Out)
 	}

@@ -16,6 +16,8 @@ import (
 	"fdlm/internal/blackbox"
 	"fdlm/internal/feed"
 	"fdlm/internal/output"
+	"fdlm/internal/parts/ledger"
+	"fdlm/internal/table"
 	"fdlm/internal/text"
 	"fdlm/problems"
 )
@@ -27,6 +29,9 @@ type Run struct {
 	Solver     Solver        `toml:"solver" json:"solver"`
 	Tuning     engine.Tuning `toml:"tuning" json:"tuning"`
 	Output     Output        `toml:"output,omitempty" json:"output,omitzero"`
+
+	// Data holds the columns of the objective's data file, or is nil. The journal has a record of its own for it.
+	Data *table.Data `toml:"-" json:"-"`
 }
 
 // Objective is a built-in problem or a user's program; see [blackbox.Spec].
@@ -51,6 +56,14 @@ type Objective struct {
 	Timeout    Duration          `toml:"timeout,omitzero" json:"timeout,omitzero"`
 	Slurm      bool              `toml:"slurm,omitempty" json:"slurm,omitzero"`
 	SlurmArgs  string            `toml:"slurm_args,omitempty" json:"slurm_args,omitzero"`
+
+	Constraints []string `toml:"constraints,omitempty" json:"constraints,omitzero"`
+
+	Residuals bool   `toml:"residuals,omitempty" json:"residuals,omitzero"`
+	Data      string `toml:"data,omitempty" json:"data,omitzero"`
+	Observed  string `toml:"observed,omitempty" json:"observed,omitzero"`
+	Sigma     string `toml:"sigma,omitempty" json:"sigma,omitzero"`
+	Against   string `toml:"against,omitempty" json:"against,omitzero"`
 
 	AnalysisComponents []string `toml:"analysis_components,omitempty" json:"analysis_components,omitzero"`
 	Aprepro            bool     `toml:"aprepro,omitempty" json:"aprepro,omitzero"`
@@ -121,7 +134,7 @@ func (r Run) X0() []float64 {
 func (r Run) Settings() engine.Settings {
 	s := r.Solver
 	return engine.Settings{
-		Method: s.Method, Differences: s.Diff, Maximize: r.Objective.Maximize,
+		Method: s.Method, Differences: s.Diff, Maximize: r.Objective.Maximize, Constraints: r.Objective.constraints(),
 		Lower:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Lower, new(math.Inf(-1))) }),
 		Upper:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Upper, new(math.Inf(1))) }),
 		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
@@ -149,10 +162,13 @@ func (r Run) Program() (blackbox.Spec, error) {
 	spec := blackbox.Spec{
 		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Protocol: o.Protocol,
 		AnalysisComponents: o.AnalysisComponents, Aprepro: o.Aprepro,
-		Format: output.Format{Responses: o.Responses, Column: o.Column}, Value: o.valuePosition(),
+		Format: output.Format{Responses: o.Responses, Column: o.Column, IsList: o.IsList()}, Roles: r.roles(),
 		OutputFile: o.OutputFile, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
 		Folders: o.usesFolders(),
 		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm,
+	}
+	if r.Data != nil && spec.IsList {
+		spec.Listed, spec.Because = r.Data.Rows(), r.Data.Extent()
 	}
 	var err error
 	if spec.SlurmArgs, err = shlex.Split(o.SlurmArgs); err != nil {
@@ -180,6 +196,10 @@ func (r Run) Describe(folder string) feed.Opened {
 		Title: text.Command(r.Objective.Command...), Script: cmp.Or(r.Objective.Problem, Script(r.Objective.Command)), Names: r.Names(), X0: r.X0(),
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
 		Responses: r.Objective.Responses, Value: r.Objective.valuePosition(),
+		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints,
+	}
+	if opened.IsFit {
+		opened.Value = ledger.NoValue
 	}
 	if problem, noise, ok := r.BuiltIn(); ok {
 		opened.Title, opened.BuiltIn = problem.Name+" "+noise.String(), true

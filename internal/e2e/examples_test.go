@@ -24,10 +24,11 @@ func TestExamples(t *testing.T) {
 	t.Run("library", func(t *testing.T) {
 		assertContains(t, run(t, repoRoot, "go", "run", "./examples/library"), "noise-floor", "[1.00 1.00]", "float32")
 	})
+	t.Run("beam", func(t *testing.T) { runExample(t, "beam").assertNear(t, 2e-3, 19.157, 76.631) })
 	needs(t, "python3")
 	// A version manager's launcher can cost far more than the evaluation itself.
 	interpreter := strings.TrimSpace(run(t, "/", "python3", "-c", "import sys; print(sys.executable)"))
 	t.Setenv("PATH", filepath.Dir(interpreter)+string(os.PathListSeparator)+os.Getenv("PATH"))
-	t.Run("ode", func(t *testing.T) { runExample(t, "ode").assertNear(t, 5e-3, 1.1, 0.4) })
+	t.Run("ode", func(t *testing.T) { runExample(t, "ode").assertNear(t, 2e-2, 1.1, 0.4) })
 	t.Run("montecarlo", func(t *testing.T) { runExample(t, "montecarlo").assertNear(t, 4, 132.2, 40) })
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/table"
 )
 
 // Entry is one event of the engine or of this package.
@@ -32,10 +33,19 @@ type Opened struct {
 	// Responses names the objective's outputs, if the user has. Value is the position of f among them.
 	Responses []string
 	Value     int
+	// IsFit is true if f is the sum of squares of the outputs that no constraint names.
+	IsFit       bool
+	Constraints []engine.Constraint
 	// FStar is a built-in problem's minimum, if that is what the run looks for.
 	FStar *float64
 	// Folder is where the run is recorded, or empty.
 	Folder string
+}
+
+// Data is what a fit's predictions are compared with. The latest one holds.
+type Data struct {
+	engine.Stamp
+	table.Data
 }
 
 // Activity is a snapshot of a live run. It is not stored.
@@ -66,7 +76,7 @@ type Evaluated struct {
 	X       []float64      `json:"x"`
 	// F is nil after a failure.
 	F *float64 `json:"f"`
-	// Responses holds all the outputs, if they have names.
+	// Responses holds all the outputs, if they have names or are those of a fit.
 	Responses []float64 `json:"responses,omitzero"`
 	Seconds   float64   `json:"seconds"`
 	// Failure says in one line why there is no value.

@@ -25,6 +25,7 @@ const (
 	AtFloor      Condition = "at-floor"
 	Settled      Condition = "settled"
 	Improving    Condition = "improving"
+	Approaching  Condition = "approaching"
 	Checking     Condition = "checking"
 	Starting     Condition = "starting"
 )
@@ -37,7 +38,7 @@ type Finding struct {
 
 // Healthy reports whether the condition needs nothing from the user.
 func (f Finding) Healthy() bool {
-	return slices.Contains([]Condition{AtFloor, Settled, Improving, Checking, Starting}, f.Condition)
+	return slices.Contains([]Condition{AtFloor, Settled, Improving, Approaching, Checking, Starting}, f.Condition)
 }
 
 // evidence is one moment, with the run's end if that is the moment.
@@ -77,15 +78,28 @@ func (e evidence) findings() (found []Finding) {
 			}
 		}
 	}
-	add(e.interruption, e.failures, e.stall)
+	add(e.interruption, e.failures, e.stall, e.feasibility)
 	for _, w := range e.moment.Warnings {
 		if w.Concern == engine.Edge && e.status == engine.Stalled { // the stall says it
 			continue
 		}
 		found = append(found, Finding{Condition: Warned, Fact: w.Warning})
 	}
+	for _, warning := range e.closingWarnings() {
+		found = append(found, Finding{Condition: Warned, Fact: warning})
+	}
 	add(e.budget, e.inert, e.bounds, e.rounding, e.progress)
 	return found
+}
+
+// closingWarnings are those that only the result has.
+func (e evidence) closingWarnings() []string {
+	if e.Result == nil || e.status == "" {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(e.Result.Warnings), func(warning string) bool {
+		return slices.ContainsFunc(e.moment.Warnings, func(w engine.Warned) bool { return w.Warning == warning })
+	})
 }
 
 func (m Moment) hasWarning(concern engine.Concern) bool {
@@ -100,8 +114,7 @@ func (m Moment) shownMinimum() (bound float64, holds bool) {
 	return *m.Audit.Audit.Bound, true
 }
 
-// recent holds the last few moments. Findings rest on all of them, so that they do not flip from one to the next.
-// recent leaves out the moments of an objective that has been edited since.
+// recent holds the last few moments since any edit. Findings rest on all of them, so that they do not flip from one to the next.
 func (e evidence) recent(window int) []Moment {
 	return e.Moments[max(e.firstCurrent(e.count), e.count-window):e.count]
 }
@@ -130,17 +143,28 @@ func (e evidence) failures() Finding {
 	return Finding{}
 }
 
-// recentGain is how much the best f has improved over the last few moments.
+// recentGain is how much the best f has improved over the last few moments. Under constraints it is how far f has moved.
 func (e evidence) recentGain(window int) float64 {
 	if e.count == 0 {
 		return 0
 	}
 	from := max(1, e.count-window)
+	if e.IsConstrained() {
+		moved := e.F.Span(from-1, e.count)
+		return moved.High - moved.Low
+	}
 	before, since := e.F.Span(0, from), e.F.Span(0, e.count)
 	if e.Maximize {
 		return since.High - before.High
 	}
 	return before.Low - since.Low
+}
+
+func (e evidence) gained() string {
+	if e.IsConstrained() {
+		return "moved f by"
+	}
+	return "gained"
 }
 
 func (e evidence) stall() Finding {
@@ -175,7 +199,7 @@ func (e evidence) budget() Finding {
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case gain > 3*m.Noise.Level:
-		found.Fact = fmt.Sprintf("More budget would help: the last %s gained %s.", text.Count(min(window, e.count), "iteration"), text.Number(gain, 2))
+		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", text.Count(min(window, e.count), "iteration"), e.gained(), text.Number(gain, 2))
 	case e.status == "" || e.Method == engine.Paper:
 		return Finding{}
 	default:
@@ -245,13 +269,15 @@ func (e evidence) progress() Finding {
 		return Finding{}
 	case m.Auditing != nil:
 		return Finding{Condition: Checking, Fact: fmt.Sprintf("Checking the minimum: %d of %s closed.", m.Auditing.Closed, text.Count(m.Auditing.Of, "direction"))}
+	case e.feasibility().Condition != "":
+		return Finding{}
 	case e.count == 1:
 		return Finding{Condition: Improving, Fact: "Healthy: the noise and the first slopes are measured."}
 	case e.count == 0:
 		return Finding{Condition: Starting, Fact: "Starting: measuring the noise and the first slopes."}
 	}
-	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the last %s gained %s, against a noise of %s.",
-		text.Count(min(window, e.count-1), "iteration"), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
+	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the last %s %s %s, against a noise of %s.",
+		text.Count(min(window, e.count-1), "iteration"), e.gained(), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
 }
 
 func (e evidence) floorAdvice() string {

@@ -11,6 +11,8 @@ import (
 type Gap struct {
 	Name                   string
 	sign, reference, floor float64
+	// isTwoSided is true under constraints, where f may come from either side.
+	isTwoSided bool
 }
 
 // Gap measures from the known minimum, or else from a little beyond the best level of the first count moments.
@@ -27,6 +29,9 @@ func (h *History) Gap(count int) Gap {
 	}
 	gap := Gap{sign: h.sign(), reference: level - h.sign()*margin, floor: margin}
 	digits := min(max(int(math.Log10(math.Abs(gap.reference)/margin))+2, 1), 10)
+	if h.IsConstrained() {
+		return Gap{Name: "|" + Less("f", level, digits) + "|", reference: level, floor: margin, isTwoSided: true}
+	}
 	gap.Name = Less("f", gap.reference, digits)
 	if h.Maximize {
 		gap.Name = text.Number(gap.reference, digits) + " - f"
@@ -43,6 +48,9 @@ func (h *History) bestLevel(count int) float64 {
 	if h.Maximize {
 		best = span.High
 	}
+	if h.IsConstrained() {
+		best = h.F.At(count - 1)
+	}
 	alike := []float64{best}
 	for _, m := range h.Moments[max(from, count-recent):count] {
 		if math.Abs(m.F-best) <= luck*m.Noise.Level {
@@ -53,7 +61,12 @@ func (h *History) bestLevel(count int) float64 {
 }
 
 // Of is the distance of one value.
-func (g Gap) Of(f float64) float64 { return min(max(g.sign*(f-g.reference), g.floor), math.MaxFloat64) }
+func (g Gap) Of(f float64) float64 {
+	if g.isTwoSided {
+		return min(math.Abs(f-g.reference)+g.floor, math.MaxFloat64)
+	}
+	return min(max(g.sign*(f-g.reference), g.floor), math.MaxFloat64)
+}
 
 // Less writes a quantity from which a number has been taken.
 func Less(name string, number float64, digits int) string {

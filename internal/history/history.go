@@ -11,6 +11,7 @@ import (
 	"fdlm/engine"
 	"fdlm/internal/feed"
 	"fdlm/internal/parts/ledger"
+	"fdlm/internal/table"
 )
 
 // State is where a run stands.
@@ -57,7 +58,7 @@ type History struct {
 	Decisions []Decision
 	// Marks lists, in order, the decisions that a graph shows.
 	Marks []Decision
-	// Failures holds the latest failed evaluations, and Lowest the best of the others.
+	// Failures holds the latest failed evaluations, and Lowest the best of the others, or under constraints the first.
 	Failures []feed.Evaluated
 	Lowest   *feed.Evaluated
 
@@ -73,7 +74,11 @@ type History struct {
 	// Identity is nil for a built-in problem, and in the journals of the first release.
 	Identity *feed.Identified
 
+	// Data is a fit's, or nil.
+	Data *table.Data
+
 	ledger ledger.Ledger
+	curves curves
 	// cautions lists the concerns of the warnings that are not the engine's.
 	cautions []engine.Concern
 	// outdated counts the moments before the objective was last edited.
@@ -87,6 +92,8 @@ type History struct {
 	// Each series has a value for each of Moments. Paths has one series for each parameter, and ResponsePaths for each response.
 	F, TrueGap, GradientNorm, Noise, Interval Series
 	Paths, ResponsePaths                      []Series
+	// InfeasibleF has F where a constraint does not hold.
+	InfeasibleF Series
 }
 
 // Moment is the run as it stood at the end of an iteration.
@@ -95,6 +102,8 @@ type Moment struct {
 	TrueF *float64
 	// Responses holds those at the iterate, if there are any.
 	Responses []float64
+	// Curve is a fit's there, or nil.
+	Curve *Curve
 	// Table and Search are the latest by then, or nil.
 	Table  *engine.NoiseSampled
 	Search *Search
@@ -127,6 +136,7 @@ func New() *History {
 	h := &History{State: Running, Busy: map[engine.Purpose]time.Duration{}, latest: map[int]float64{}}
 	h.Values.value = func(i int) float64 { return h.values[i] }
 	h.Faults.value = h.fault
+	h.InfeasibleF.value = h.infeasibleF
 	h.F.value = func(i int) float64 { return h.Moments[i].F }
 	h.GradientNorm.value = func(i int) float64 { return h.Moments[i].GradientNorm }
 	h.Noise.value = func(i int) float64 { return h.Moments[i].Noise.Level }
@@ -166,6 +176,8 @@ func (h *History) Apply(entry feed.Entry) {
 		}
 	case feed.Identified:
 		h.Identity = &e
+	case feed.Data:
+		h.Data, h.curves = &e.Data, curves{}
 	case feed.Notice:
 		h.caution(e)
 	case feed.Abandoned:
@@ -245,6 +257,7 @@ func (h *History) open(e feed.Opened) {
 func (h *History) outdate(x []float64) {
 	h.outdated, h.Lowest, h.ledger = len(h.Moments), nil, ledger.Ledger{}
 	h.Now.X, h.Now.Noise, h.Now.Inert, h.Now.Responses = x, engine.Noise{}, nil, nil
+	h.Now.Constraints, h.Now.Curve, h.curves = nil, nil, curves{}
 }
 
 // firstCurrent is the first moment with the same objective as the last of that many.
@@ -288,11 +301,12 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.Spent.Add(e.Purpose)
 	h.addValue(e.Index, e.F)
 	h.addResponses(e)
+	h.addCurve(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++
 		h.Failures = append(h.Failures[max(0, len(h.Failures)+1-keptFailures):], e)
-	} else if h.Lowest == nil || h.sign()**e.F < h.sign()**h.Lowest.F {
+	} else if h.Lowest == nil || h.sign()**e.F < h.sign()**h.Lowest.F && !h.IsConstrained() {
 		h.Lowest = &e
 	}
 }
@@ -347,11 +361,13 @@ func (h *History) steer(e engine.Steered) {
 func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	h.Now.Iterated, h.Now.TrueF = e, trueF
 	h.Now.Responses = h.ResponsesAt(e.X, e.F)
+	h.Now.Curve = cmp.Or(h.recentCurve(e.X), h.Now.Curve)
+	h.curves.age()
 	h.Moments = append(h.Moments, h.Now)
 	if h.BuiltIn {
 		h.Spent, h.Failed = e.Spent, e.Failed
 	}
-	for _, series := range []*Series{&h.F, &h.TrueGap, &h.GradientNorm, &h.Noise, &h.Interval} {
+	for _, series := range []*Series{&h.F, &h.InfeasibleF, &h.TrueGap, &h.GradientNorm, &h.Noise, &h.Interval} {
 		series.grow()
 	}
 	for i := range h.Paths {

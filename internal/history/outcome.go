@@ -33,13 +33,17 @@ func (h *History) Outcome() engine.Result {
 	if len(h.Moments) > h.outdated {
 		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
 	}
+	if len(h.Moments) > h.outdated && h.IsConstrained() {
+		best := h.bestFeasible()
+		r.X, r.F, r.Feasible, r.Constraints = best.X, best.F, new(best.IsFeasible()), best.Constraints
+	}
 	// Under random noise the lowest draw is mostly the luckiest, unless it is far below the iterate.
 	margin := 0.0
 	if r.Noise.Kind == engine.RandomNoise {
 		margin = 6 * r.Noise.Level
 	}
 	mayBeWild := h.Now.hasWarning(engine.Outliers) && r.Draws > 0
-	if h.Lowest != nil && !mayBeWild && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
+	if h.Lowest != nil && !mayBeWild && r.Feasible == nil && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
 		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
 	}
 	if r.Draws > 0 && r.Noise.Level > 0 {

@@ -6,6 +6,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
+	"fdlm/internal/parts/ledger"
 )
 
 func (h *History) openResponses() {
@@ -16,7 +17,7 @@ func (h *History) openResponses() {
 }
 
 func (h *History) addResponses(e feed.Evaluated) {
-	if e.F != nil && len(e.Responses) > 0 {
+	if e.F != nil && len(h.Responses) > 0 {
 		h.ledger.Add(e.X, e.Responses, e.Purpose == engine.ForResult)
 	}
 }
@@ -27,7 +28,7 @@ func (h *History) ResponsesAt(x []float64, f float64) []float64 {
 	if len(responses) != len(h.Responses) || math.IsNaN(f) {
 		return nil
 	}
-	if h.Value < len(responses) {
+	if h.Value != ledger.NoValue && h.Value < len(responses) {
 		responses[h.Value] = f
 	}
 	return responses

@@ -11,6 +11,7 @@ import (
 // dakotaResults gathers the function values that begin a results file, each with its label if it has one.
 type dakotaResults struct {
 	pairs []pair
+	most  int
 	// stray is a first word that is no number.
 	stray    string
 	hasEnded bool
@@ -22,7 +23,7 @@ func (d *dakotaResults) take(line []byte) {
 		switch {
 		case d.hasEnded:
 			return
-		case isValue && len(d.pairs) <= MaxResponses:
+		case isValue && len(d.pairs) <= d.most:
 			d.pairs = append(d.pairs, pair{number: n})
 		case len(d.pairs) == 0:
 			d.stray, d.hasEnded = word, true
@@ -36,8 +37,11 @@ func (d *dakotaResults) take(line []byte) {
 
 // ReadDakota reads a results file. Its values go by their labels if those are the responses' names, and otherwise by position.
 func (f Format) ReadDakota(file io.Reader) Reading {
-	var results dakotaResults
-	lines := NewLines(results.take)
+	results := dakotaResults{most: MaxResponses}
+	if f.IsList {
+		results.most = MaxListed
+	}
+	lines := f.NewLines(results.take)
 	if _, err := io.Copy(lines, file); err != nil {
 		return problemf("left a file that cannot be read: %v", err)
 	}
@@ -50,6 +54,8 @@ func (f Format) ReadDakota(file io.Reader) Reading {
 		return problemf("began its results file with %q instead of a number", text.Shorten(results.stray, 40))
 	case len(pairs) == 0:
 		return problemf("left its results file empty")
+	case f.IsList:
+		return collectList(numbersOf(pairs))
 	}
 	numbers, problem := f.assign(pairs)
 	if problem.Problem != "" {
@@ -85,11 +91,15 @@ func (f Format) assign(pairs []pair) ([]number, Reading) {
 	case len(pairs) < count:
 		return nil, f.missing(len(pairs))
 	}
-	numbers := make([]number, count)
-	for i := range numbers {
-		numbers[i] = pairs[i].number
+	return numbersOf(pairs[:count]), Reading{}
+}
+
+func numbersOf(pairs []pair) []number {
+	numbers := make([]number, len(pairs))
+	for i, p := range pairs {
+		numbers[i] = p.number
 	}
-	return numbers, Reading{}
+	return numbers
 }
 
 // namesFor takes the labels, if they can serve as names.

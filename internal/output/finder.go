@@ -24,6 +24,10 @@ func (f Format) method() method {
 		return &byPattern{format: f}
 	case len(f.Responses) > 0:
 		return newByResponses(f)
+	case f.IsList && f.Column != 0:
+		return &byTableColumn{format: f}
+	case f.IsList:
+		return &byLastRow{format: f}
 	case f.Column != 0:
 		return &byColumn{format: f}
 	}
@@ -55,7 +59,7 @@ var _ io.Writer = (*Finder)(nil)
 // NewFinder returns a finder to write the output to.
 func NewFinder(format Format) *Finder {
 	f := &Finder{format: format, method: format.method()}
-	f.Lines = NewLines(func(data []byte) {
+	f.Lines = format.NewLines(func(data []byte) {
 		line := string(data)
 		f.method.take(line)
 		f.sample.Add(line)
@@ -143,11 +147,8 @@ func (m *byColumn) result() (Reading, bool) {
 	if cells == nil {
 		return Reading{Problem: "gave no row of numbers"}, false
 	}
-	position := column - 1
-	if column < 0 {
-		position = len(cells) + column
-	}
-	if position < 0 || position >= len(cells) {
+	position, exists := m.format.position(len(cells))
+	if !exists {
 		return problemf("gave a last row of %s, which has no column %d", text.Count(len(cells), "value"), column), true
 	}
 	if m.last.oneNumber != "" && (column == 1 || column == -1) {

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/transform"
 )
 
-const longestLine = 1 << 20
+const longestLine, longestList = 1 << 20, 32 * MaxListed
 
 // Lines hands on what is written to it line by line, as UTF-8 and without colour codes.
 // Of an overlong line it keeps the end, marked so that it cannot pass for a number.
@@ -21,7 +21,15 @@ type Lines struct {
 }
 
 // NewLines calls take with each line, which is valid only during the call.
-func NewLines(take func(line []byte)) *Lines { return &Lines{splitter: splitter{take: take}} }
+func NewLines(take func(line []byte)) *Lines { return Format{}.NewLines(take) }
+
+// NewLines has room for a line of that format.
+func (f Format) NewLines(take func(line []byte)) *Lines {
+	if f.IsList {
+		return &Lines{splitter: splitter{take: take, longest: longestList}}
+	}
+	return &Lines{splitter: splitter{take: take, longest: longestLine}}
+}
 
 func (l *Lines) Write(data []byte) (int, error) {
 	if l.decoded != nil {
@@ -68,6 +76,7 @@ func (l *Lines) Flush() {
 
 type splitter struct {
 	take    func(line []byte)
+	longest int
 	partial []byte
 	afterCR bool
 }
@@ -93,7 +102,7 @@ func (s *splitter) Write(data []byte) (int, error) {
 
 func (s *splitter) extend(data []byte) {
 	s.partial = append(s.partial, data...)
-	if len(s.partial) > longestLine {
+	if len(s.partial) > s.longest {
 		s.partial = append(append(s.partial[:0], "..."...), s.partial[len(s.partial)-longestLine/2:]...)
 	}
 }

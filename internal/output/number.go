@@ -32,6 +32,9 @@ func readWord(word string) (n number, isValue bool) {
 	if word == "" || !mayBeginNumber(word) || strings.Contains(word, " ") {
 		return number{}, false
 	}
+	if value, err := strconv.ParseFloat(word, 64); err == nil && strings.Trim(word, "0123456789+-.eE") == "" {
+		return number{value: value}, true
+	}
 	parts := plainNumber.FindStringSubmatch(word)
 	if parts == nil {
 		parts = fortranNumber.FindStringSubmatch(word)

@@ -21,8 +21,19 @@ type Format struct {
 	Pattern *regexp.Regexp
 	// Column counts from 1, or from -1 backwards.
 	Column int
+	// IsList takes as many numbers as there are, without names: the last row, or the Column of the last table.
+	IsList bool
 	// IsDriver is set for a program whose every number is an output, as NOMAD's are.
 	IsDriver bool
+}
+
+// position is that of the column, in a row of that width.
+func (f Format) position(width int) (position int, exists bool) {
+	position = f.Column - 1
+	if f.Column < 0 {
+		position = width + f.Column
+	}
+	return position, position >= 0 && position < width
 }
 
 // Reading is what one output gave.

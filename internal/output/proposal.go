@@ -35,6 +35,8 @@ func (s *Sample) Proposal(tried Format) string {
 		}
 		value := text.Exact(r.Values[0])
 		switch {
+		case format.Pattern != nil && tried.IsList:
+			continue
 		case format.Pattern != nil:
 			return fmt.Sprintf(": %s would read %s", text.Command("--pattern", strings.TrimPrefix(format.Pattern.String(), "(?m)")), value)
 		case len(format.Responses) == 1:

@@ -70,6 +70,7 @@ var codecs = []codec{
 	codecFor[engine.Started]("start"),
 	codecFor[engine.Finished]("finish"),
 	codecFor[feed.Identified]("objective"),
+	codecFor[feed.Data]("data"),
 	codecFor[feed.Tally]("tally"),
 	codecFor[feed.Notice]("notice"),
 	codecFor[feed.Resumed]("resume"),
@@ -162,9 +163,17 @@ func checkPoint(event engine.Event, settings *config.Run) error {
 		if x = e.X; e.Index < 1 || e.F == nil && e.Failure == "" {
 			return errors.New("it lacks its index or its value")
 		}
-		if e.F != nil && len(e.Responses) != responses {
+		if e.F != nil && len(e.Responses) == 0 && settings.Objective.IsList() {
+			return errors.New("it lacks the outputs of the fit")
+		}
+		if e.F != nil && len(e.Responses) != responses && !settings.Objective.IsList() {
 			return fmt.Errorf("it has %d responses, and the run has %d", len(e.Responses), responses)
 		}
+	case feed.Data:
+		if !e.IsWhole() {
+			return errors.New("its columns differ in length")
+		}
+		return nil
 	case engine.Iterated:
 		x = e.X
 	case engine.Finished:

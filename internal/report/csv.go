@@ -29,7 +29,8 @@ func CSV(w io.Writer, each func(visit func(feed.Entry)) error) error {
 		case feed.Evaluated:
 			f, responses := "", make([]string, len(opened.Responses))
 			if e.F != nil {
-				f, responses = text.Exact(*e.F), exactly(e.Responses)
+				f = text.Exact(*e.F)
+				copy(responses, exactly(e.Responses[:len(responses)])) // a fit's list has no names, and no columns
 			}
 			row(e.Index, e.Iteration, string(e.Purpose), e.X, append([]string{f, text.Exact(e.Seconds), asText(e.Failure)}, responses...)...)
 		case engine.Iterated:

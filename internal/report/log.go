@@ -16,13 +16,13 @@ import (
 func Log(w io.Writer, batches <-chan []feed.Entry) {
 	out := bufio.NewWriter(w)
 	decisions, step := "", "-"
-	told := map[engine.Concern]bool{}
+	told, seen := map[engine.Concern]bool{}, map[string]bool{}
 	for batch := range batches {
 		for _, entry := range batch {
 			decision, isDecision := history.Describe(entry.Event)
 			if warned, ok := entry.Event.(engine.Warned); ok && isDecision {
 				isDecision = !told[warned.Concern] // the summary has its last word
-				told[warned.Concern] = true
+				told[warned.Concern], seen[warned.Warning] = true, true
 			}
 			if isDecision && decision.Weight == history.Warning {
 				fmt.Fprintf(out, "fdlm: %s\n", text.OneLine(decision.Text))
@@ -32,7 +32,16 @@ func Log(w io.Writer, batches <-chan []feed.Entry) {
 			switch e := entry.Event.(type) {
 			case engine.Searched:
 				step = text.Number(e.Step, 2)
+			case engine.Finished:
+				for _, warning := range e.Result.Warnings {
+					if !seen[warning] {
+						fmt.Fprintf(out, "fdlm: %s\n", text.OneLine(warning))
+					}
+				}
 			case engine.Iterated:
+				if !(history.Moment{Iterated: e}).IsFeasible() {
+					decisions = "  infeasible" + decisions
+				}
 				fmt.Fprintf(out, "iter %3d  evals %5d  f %-15s  slope %-7s  noise %-7s  step %-6s  %s%s\n", e.Iteration, e.Evaluations,
 					text.Number(e.F, 9), text.Digits(e.GradientNorm, 2), text.Digits(e.Noise.Level, 2), step, e.Differences.Short(), text.OneLine(decisions))
 				decisions = ""

@@ -11,7 +11,7 @@ import (
 // plottedParameters is as many as a legend can tell apart.
 const plottedParameters = 12
 
-// Plot writes the convergence, the noise and the parameters' paths.
+// Plot writes a fit, the convergence, any constraints, the noise and the parameters' paths.
 func Plot(path string, h *history.History) error {
 	if len(h.Moments) == 0 {
 		return errors.New("there is nothing to plot: the run has not completed its first gradient")
@@ -33,7 +33,13 @@ func Plot(path string, h *history.History) error {
 			recoveries.Add(float64(mark.Evaluations), gap.Of(h.F.At(before-1)))
 		}
 	}
-	convergence.Curves = append(convergence.Curves, recoveries)
+	infeasible := curve("infeasible", func(i int) float64 { return gap.Of(h.InfeasibleF.At(i)) })
+	infeasible.Dotted = true
+	convergence.Curves = append(convergence.Curves, recoveries, infeasible)
+	figures := append(fitFigures(h), convergence)
+	if h.IsConstrained() {
+		figures = append(figures, constraintFigure(h))
+	}
 
 	noise := figure.Figure{Title: "Noise and differences", XLabel: "evaluations", LogY: true, Curves: []figure.Curve{
 		curve("mean interval", h.Interval.At), curve("noise", h.Noise.At), curve("steepest slope", h.GradientNorm.At),
@@ -44,5 +50,5 @@ func Plot(path string, h *history.History) error {
 		size := max(math.Abs(span.Low), math.Abs(span.High), math.SmallestNonzeroFloat64)
 		parameters.Curves = append(parameters.Curves, curve(name, func(i int) float64 { return h.Paths[p].At(i) / size }))
 	}
-	return figure.Write(path, 1, convergence, noise, parameters)
+	return figure.Write(path, 1, append(figures, noise, parameters)...)
 }

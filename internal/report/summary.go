@@ -29,6 +29,7 @@ func Summary(h *history.History) string {
 		block(text.Table("l", parameterRows(h, r)))
 	}
 	block(text.Table("l", responseRows(h, r)))
+	block(text.Table("l", constraintRows(h, r)))
 	block(text.Table("l", factRows(h, r)))
 	var advice []string
 	for _, finding := range h.Diagnose() {
@@ -86,8 +87,17 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 		}
 		rows = append(rows, []string{h.Names[i], "= " + printed, remark})
 	}
-	if hidden := len(r.X) - len(rows); hidden > 0 {
-		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
+	rows = withRest(rows, len(r.X))
+	if r.Fit != nil {
+		return withErrors(rows, r.Fit)
+	}
+	return rows
+}
+
+// withRest counts the rows that were left out of that many.
+func withRest(rows [][]string, total int) [][]string {
+	if hidden := total - len(rows); hidden > 0 {
+		return append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
 	}
 	return rows
 }
@@ -97,17 +107,17 @@ func responseRows(h *history.History, r engine.Result) (rows [][]string) {
 	if len(r.Responses) < 2 {
 		return nil
 	}
-	for i, name := range h.Responses[:min(len(h.Responses), listedParameters)] {
+	unlimited := slices.DeleteFunc(slices.Clone(h.Responses), func(name string) bool {
+		return slices.ContainsFunc(r.Constraints, func(c engine.ConstraintState) bool { return c.Name == name })
+	})
+	for _, name := range unlimited[:min(len(unlimited), listedParameters)] {
 		row := []string{name, "= " + text.Number(r.Responses[name], digits), ""}
-		if i == h.Value {
+		if slices.Index(h.Responses, name) == h.Value {
 			row[2] = "this is f"
 		}
 		rows = append(rows, row)
 	}
-	if hidden := len(h.Responses) - len(rows); hidden > 0 {
-		rows = append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
-	}
-	return rows
+	return withRest(rows, len(unlimited))
 }
 
 func factRows(h *history.History, r engine.Result) (rows [][]string) {
@@ -117,6 +127,7 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	if r.Draws > 0 {
 		add("f", "%s", describeValue(r))
 	}
+	rows = append(rows, fitRows(h, r)...)
 	if h.TrueF != nil && h.FStar != nil && h.Result != nil {
 		add("true f", "%s, which is %s above the known minimum", text.Number(*h.TrueF, 10), text.Number(*h.TrueF-*h.FStar, 2))
 	}

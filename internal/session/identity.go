@@ -11,8 +11,10 @@ import (
 	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
 	"fdlm/internal/feed"
+	"fdlm/internal/history"
 	"fdlm/internal/identity"
 	"fdlm/internal/record"
+	"fdlm/internal/table"
 	"fdlm/internal/text"
 )
 
@@ -22,20 +24,43 @@ func (s *Session) identify() error {
 		return nil
 	}
 	id := identity.Of(s.Settings.Objective, s.Folder(), s.Settings.Output.Source, filepath.Join(s.Folder(), record.SettingsName))
-	entry := feed.Entry{Time: time.Now(), Event: id}
+	return s.open(id)
+}
+
+// open records an event that comes before the run begins.
+func (s *Session) open(event engine.Event) error {
+	entry := feed.Entry{Time: time.Now(), Event: event}
 	s.tell(entry)
+	if s.journal == nil {
+		return nil
+	}
 	return s.journal.Append(entry)
 }
 
 // Recognized is a recorded run's objective as it is now.
 type Recognized struct {
 	Objective config.Objective
+	Data      *table.Data
 	// Edited lists its files that have changed, and Notices what else the user should know.
 	Edited, Notices []string
 }
 
 // Recognize finds the objective again. A journal that does not identify it is taken at its word.
-func Recognize(objective config.Objective, id *feed.Identified, folder string) (Recognized, error) {
+func Recognize(objective config.Objective, h *history.History) (Recognized, error) {
+	found, err := locate(objective, h.Identity, h.Folder)
+	if err != nil {
+		return found, err
+	}
+	now := config.Run{Objective: found.Objective, Data: h.Data}
+	isData := func(file string) bool { return blackbox.Within(now.Objective.Dir, file) == now.Objective.Data }
+	if h.Data == nil || slices.ContainsFunc(found.Edited, isData) {
+		err = now.ReadData()
+	}
+	found.Data = now.Data
+	return found, err
+}
+
+func locate(objective config.Objective, id *feed.Identified, folder string) (Recognized, error) {
 	if id == nil || len(objective.Command) == 0 {
 		return Recognized{Objective: objective}, nil
 	}
@@ -118,6 +143,9 @@ func (s *Session) clearLeftovers() {
 func (s *Session) sizeNotice() (notice feed.Notice, isDue bool) {
 	const bytesPerNumber, bytesPerCall, large = 18, 150, 1e9
 	numbers := len(s.Settings.Parameters) + len(s.Settings.Objective.Responses)
+	if s.Settings.Objective.IsList() && s.Settings.Data != nil {
+		numbers += s.Settings.Data.Rows()
+	}
 	budget := max(s.Settings.Solver.Budget, s.History.Budget)
 	for _, control := range s.extension {
 		budget = max(budget, control.Budget)

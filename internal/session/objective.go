@@ -18,7 +18,7 @@ import (
 // Objective is a user's program or a built-in problem.
 type Objective interface {
 	engine.Evaluator
-	// Respond also gives all the outputs, if they have names.
+	// Respond also gives all the outputs, if they have names or are those of a fit.
 	Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error)
 	// Release frees what the objective holds between evaluations, and says what that has shown. It may be used again afterwards.
 	Release() []blackbox.Hint

@@ -16,6 +16,8 @@ type past struct {
 	restart *feed.Restarted
 	replay  engine.Replay
 	answers map[int]answer
+	// outputs counts those of an answer, or is 0.
+	outputs int
 	// decisions counts the recorded ones, which the repeat must not record again, and iterates holds a fingerprint of each iterate.
 	decisions int
 	iterates  []uint64
@@ -31,6 +33,7 @@ type past struct {
 type answer struct {
 	point   uint64
 	f       float64
+	outputs []float64
 	failure string
 	cutOff  bool
 }
@@ -59,7 +62,8 @@ func (p *past) note(event engine.Event) {
 	case feed.Evaluated:
 		recorded := answer{point: p.fingerprint(e.X), failure: e.Failure, cutOff: e.CutOff}
 		if e.F != nil {
-			recorded.f = *e.F
+			recorded.f, recorded.outputs = *e.F, e.Responses
+			p.outputs = len(e.Responses)
 		}
 		p.answers[e.Index], p.replay.Evaluations = recorded, max(p.replay.Evaluations, e.Index)
 	case engine.Iterated:

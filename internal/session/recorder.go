@@ -60,7 +60,8 @@ func (r *recorder) runEngine(ctx context.Context, pace time.Duration) (reasonToR
 		x0, link.Prior = restart.X, &restart.Prior
 		settings.Budget, settings.KeepGoing = restart.Budget, restart.KeepGoing
 	}
-	var evaluator engine.Evaluator = r
+	evaluator := r.evaluator()
+	r.expectRecordedCount()
 	if r.History.BuiltIn { // computing a value again is cheaper than storing its point
 		r.computed = &computed{objective: r.objective, kept: r.History.FirstValue() + r.History.Values.Len(), before: r.past.evaluationsAtRestart()}
 		evaluator = r.computed
@@ -243,10 +244,15 @@ func (r *recorder) hint(hint blackbox.Hint) {
 	r.submit(feed.Notice{Stamp: r.snapshot().Stamp, Text: hint.Text, Concern: hint.Concern})
 }
 
-// Evaluate answers from the record if it can, and otherwise calls the user's program and records that.
 func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, error) {
+	f, _, err := r.respond(ctx, call)
+	return f, err
+}
+
+// respond answers from the record if it can, and otherwise calls the user's program and records that.
+func (r *recorder) respond(ctx context.Context, call engine.Call) (float64, []float64, error) {
 	if recorded, known := r.past.answers[call.Index]; known {
-		return r.repeat(call, recorded)
+		return recorded.f, recorded.outputs, r.recordedFailure(call, recorded)
 	}
 	x, began := slices.Clone(call.X), time.Now()
 	defer r.announce(feed.Underway{Index: call.Index, Purpose: call.Purpose, X: x[:min(len(x), 9)], Since: began})()
@@ -258,7 +264,7 @@ func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, err
 	})
 	failure, failed := errors.AsType[*blackbox.Failure](err)
 	if err != nil && (!failed || ctx.Err() != nil) {
-		return 0, err
+		return 0, nil, err
 	}
 	event := feed.Evaluated{
 		Stamp: engine.Stamp{Iteration: call.Iteration, Evaluations: call.Index},
@@ -268,21 +274,21 @@ func (r *recorder) Evaluate(ctx context.Context, call engine.Call) (float64, err
 		event.F, event.Failure, event.Output, event.CutOff = nil, failure.Summary(), failure.Output, failure.CutOff
 	}
 	r.submit(event)
-	return f, err
+	return f, responses, err
 }
 
-func (r *recorder) repeat(call engine.Call, recorded answer) (float64, error) {
+func (r *recorder) recordedFailure(call engine.Call, recorded answer) error {
 	switch {
 	case recorded.point != r.past.fingerprint(call.X):
 		reason := departure(fmt.Sprintf("This release or processor decides differently from the journal, at evaluation %d", call.Index))
 		r.departed(reason)
-		return 0, reason
+		return reason
 	case recorded.cutOff:
-		return 0, fmt.Errorf("%s: %w", recorded.failure, engine.ErrRetry)
+		return fmt.Errorf("%s: %w", recorded.failure, engine.ErrRetry)
 	case recorded.failure != "":
-		return 0, errors.New(recorded.failure)
+		return errors.New(recorded.failure)
 	}
-	return recorded.f, nil
+	return nil
 }
 
 // announce lists an evaluation as running until the returned function is called.

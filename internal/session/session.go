@@ -69,7 +69,11 @@ func Start(settings config.Run, release string) (*Session, error) {
 		}
 	}
 	s.tell(feed.Entry{Time: time.Now(), Event: settings.Describe(s.Folder())})
-	if err := s.identify(); err != nil {
+	err := s.identify()
+	if data, isNew := s.newData(); isNew && err == nil {
+		err = s.open(data)
+	}
+	if err != nil {
 		return nil, cmp.Or(s.Close(), err)
 	}
 	return s, nil
@@ -90,9 +94,9 @@ func Resume(folder string) (*Session, error) {
 		return nil, err
 	}
 	s.journal, s.Settings = journal, header.Settings
-	s.recognized, s.lost = Recognize(s.Settings.Objective, s.History.Identity, folder)
+	s.recognized, s.lost = Recognize(s.Settings.Objective, s.History)
 	if s.lost == nil {
-		s.Settings.Objective = s.recognized.Objective
+		s.Settings.Objective, s.Settings.Data = s.recognized.Objective, s.recognized.Data
 	}
 	return s, nil
 }
@@ -151,7 +155,7 @@ func (s *Session) Complete() bool {
 	if s.EditedFiles() != "" {
 		return r != nil && r.Evaluations >= s.History.Budget && len(s.extension) == 0
 	}
-	return r != nil && (r.Status == engine.Converged || r.Status.Extendable() && len(s.extension) == 0)
+	return r != nil && (r.Status == engine.Converged || r.Status == engine.Infeasible || r.Status.Extendable() && len(s.extension) == 0)
 }
 
 // Close releases the run. It returns the first error of any write to the journal.
@@ -232,6 +236,9 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 			return nil
 		}
 		reason = ""
+	}
+	if data, isNew := s.newData(); isNew {
+		r.keep(data)
 	}
 	r.reidentify()
 	r.inputs = inputWatch{s.History.Identity, s.Settings.Objective}

@@ -45,6 +45,10 @@ type Request struct {
 	// Hints are directions of about that rise. With one for each variable, all cross terms are measured.
 	Hints [][]float64
 
+	// IsInformed says that the solver has seen more than f. Its point then stands unless another is clearly
+	// lower, and combined directions are followed only as far as such a solver's slopes could have been blind.
+	IsInformed bool
+
 	// OnProgress hears of the directions under examination.
 	OnProgress func([]Direction)
 }

@@ -101,11 +101,17 @@ func clampTo(sp *space.Space, z []float64) {
 	}
 }
 
+// informedReach is how many times its reach a combined direction moves a variable at most, for an informed solver.
+const informedReach = 3
+
 // limitsAlong keeps each variable within its own widest, and moves at least one by its narrowest.
 func (e *examination) limitsAlong(c curve) (narrowest, widest float64) {
 	narrowest, widest = math.Inf(1), math.Inf(1)
 	for i, move := range c.tangent {
 		least, most := e.limits(i)
+		if e.IsInformed {
+			most = min(most, informedReach*max(e.Reach[i], 10*e.Report.Widths[i]))
+		}
 		narrowest = min(narrowest, least/math.Abs(move))
 		widest = min(widest, most/math.Abs(move), math.Sqrt(most/math.Abs(c.bend[i])))
 	}

@@ -50,7 +50,7 @@ func (e *examination) tryNewtonPoint() error {
 		}
 	}
 	isWorthTaking := newton.F < e.centre.F && (e.Report.Noise < e.Least/agreement || together > e.Unit)
-	if isWorthTaking {
+	if isWorthTaking && !e.IsInformed {
 		e.Best = newton
 	}
 	return nil

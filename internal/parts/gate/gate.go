@@ -99,6 +99,12 @@ func (unlimited[P]) Count(P, int)    {}
 func (unlimited[P]) Allowance() int  { return math.MaxInt }
 func (u unlimited[P]) Halt() error   { return context.Cause(u.ctx) }
 
+// Widen is for an objective whose first answer has shown its outputs beside f. That answer is the lowest point.
+func (g *Gate[P]) Widen(rest []float64) {
+	g.values = NewValues(0, 1+len(rest))
+	g.lowest.Rest = slices.Clone(rest)
+}
+
 // Tally is the count so far.
 func (g *Gate[P]) Tally() Tally { return g.tally }
 

@@ -56,3 +56,23 @@ func (a averaged) Evaluate(b Batch) (Values, error) {
 	}
 	return means, nil
 }
+
+// Mapped is the source whose f is that function of the other outputs. It takes no value for a penalty.
+func Mapped(source Source, f func(rest []float64) float64) Source { return mapped{source, f} }
+
+type mapped struct {
+	Source
+	f func(rest []float64) float64
+}
+
+func (m mapped) Evaluate(b Batch) (Values, error) {
+	values, err := m.Source.Evaluate(b)
+	for k := range values.F {
+		if !values.Failed(k) {
+			values.F[k] = m.f(values.Rest(k))
+		}
+	}
+	return values, err
+}
+
+func (mapped) Rejects(float64, float64) bool { return false }

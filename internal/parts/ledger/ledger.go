@@ -49,13 +49,18 @@ func (l *Ledger) At(x []float64) []float64 {
 	return nil
 }
 
+// NoValue is the position of an f that is none of the responses.
+const NoValue = -1
+
 // Named gives the responses at x by their names, or nil. The one at the position of the value is f, as the solver knows it.
 func (l *Ledger) Named(x []float64, names []string, value int, f float64) map[string]float64 {
 	responses := l.At(x)
 	if len(responses) != len(names) || len(names) == 0 || math.IsNaN(f) {
 		return nil
 	}
-	responses[value] = f
+	if value != NoValue {
+		responses[value] = f
+	}
 	named := make(map[string]float64, len(names))
 	for i, name := range names {
 		named[name] = responses[i]

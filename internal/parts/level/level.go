@@ -82,6 +82,9 @@ func (l *Level) NoteRepeat(difference, f float64) {
 	l.grain = min(cmp.Or(l.grain, difference), difference)
 }
 
+// NoteRandom says that another output of the same calls is random.
+func (l *Level) NoteRandom() { l.random = true }
+
 // ofGrid is the least noise of random values that lie on a grid.
 func (l *Level) ofGrid() float64 {
 	if !l.hasTies {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -119,4 +120,10 @@ func Median(values []float64) float64 {
 func RoundUp(bound float64) float64 {
 	lastDigit := math.Pow(10, math.Floor(math.Log10(bound))-1)
 	return max(bound, Finite(math.Ceil(bound/lastDigit)*lastDigit))
+}
+
+// ToDigits rounds v as printing that many significant digits does.
+func ToDigits(v float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // an overflow gives an infinity
+	return rounded
 }

@@ -129,4 +129,5 @@ func Limits(sp *space.Space, i int, z float64) (narrowest, widest float64) {
 // leaps are the factors by which a width changes while it shows nothing new.
 var leaps = [...]float64{4, 12, 36, 100, 1e3, 1e4}
 
-func leap(count int) float64 { return leaps[min(count, len(leaps)-1)] }
+// Leap is that factor, after so many earlier ones.
+func Leap(count int) float64 { return leaps[min(count, len(leaps)-1)] }

@@ -172,7 +172,7 @@ func (s *search) power(t trial) float64 {
 
 func (s *search) leap() float64 {
 	s.leaps++
-	return leap(s.leaps - 1)
+	return Leap(s.leaps - 1)
 }
 
 func (s *search) widen(asked float64) (float64, Cut) {
@@ -233,7 +233,7 @@ func (s *search) bisect() (float64, Cut) {
 		}
 		s.room = 0
 		s.above, s.beyond = trial{}, trial{}
-		return min(above.width*leap(0), s.widest), Cut{}
+		return min(above.width*Leap(0), s.widest), Cut{}
 	}
 	if gap <= sharpest || isStair {
 		s.jump = above

@@ -22,10 +22,8 @@ const (
 	veryNear    = 0.03 // within this share
 	lopsided    = 3    // a bracket with one side this many times the other says little
 
-	clearGain      = 14.0 // the least promise for which a step is refined, in e
-	relaxedPromise = 10.0 // below this promise, in e, even the first trial is forgiven noise
-	hopelessGain   = 0.1  // the promise at which backtracking gives up, in e
-	floorSlack     = 1.8  // how much more is forgiven at the floor, where values say little
+	clearGain    = 14.0 // the least promise for which a step is refined, in e
+	hopelessGain = 0.1  // the promise at which backtracking gives up, in e
 )
 
 // Parabolic goes by values alone, since a trial costs one evaluation and a gradient n.
@@ -33,9 +31,8 @@ const (
 type Parabolic struct {
 	Rules
 	// Guard, if set, repeats a trial that falls further than the slope allows.
-	Guard *outlier.Guard
-	// Refusals counts the searches in a row whose first trial failed.
-	Refusals int
+	Guard    *outlier.Guard
+	Refusals Refusals
 	trials   []Trial // those of the search under way, after the line's own point
 }
 
@@ -52,25 +49,16 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 		return Step{}, Failed, nil
 	}
 	e, promise := plan.Noise, -l.Slope
-	length, slack := plan.First, 0.0
-	if plan.AtFloor {
-		slack = floorSlack * p.Relaxation * e
-	} else if promise < relaxedPromise*e {
-		slack = p.Relaxation * e
-	}
+	length, slack := plan.First, p.Slack(e, promise/2, plan.AtFloor)
 	p.trials = append(p.trials[:0], Trial{})
 	for len(p.trials) <= p.MaxTrials {
 		t, err := p.try(l, length, slack, e)
 		if err != nil {
 			return Step{}, Failed, err
 		}
-		if len(p.trials) == 1 && t.failed() {
-			p.Refusals++
-		} else if len(p.trials) == 1 {
-			p.Refusals = 0
-		}
-		p.keep(l, t, t.verdict())
-		if t.passes() {
+		p.Refusals.Note(len(p.trials), t)
+		p.keep(l, t, t.Verdict())
+		if t.Passes() {
 			best, err := p.refine(l, t, e)
 			return best.Step, Satisfied, err
 		}
@@ -150,8 +138,8 @@ func (p *Parabolic) refine(l Line, best Trial, noise float64) (Trial, error) {
 		if err != nil {
 			return Trial{}, err
 		}
-		verdict := t.verdict()
-		if t.passes() && t.F >= best.F {
+		verdict := t.Verdict()
+		if t.Passes() && t.F >= best.F {
 			verdict = NoBetter
 		}
 		p.keep(l, t, verdict)

@@ -63,15 +63,15 @@ type Trial struct {
 
 func (t Trial) failed() bool { return math.IsNaN(t.F) }
 
-// passes is false for a failed evaluation.
-func (t Trial) passes() bool { return t.Change <= t.Allowed }
+// Passes is false for a failed evaluation.
+func (t Trial) Passes() bool { return t.Change <= t.Allowed }
 
-// verdict judges the trial by its bound alone.
-func (t Trial) verdict() Verdict {
+// Verdict judges the trial by its bound alone.
+func (t Trial) Verdict() Verdict {
 	switch {
 	case t.failed():
 		return NoValue
-	case !t.passes():
+	case !t.Passes():
 		return TooLong
 	case t.Change > t.Allowed-t.Slack:
 		return WithinNoise
@@ -90,6 +90,33 @@ type Rules struct {
 	MaxTrials  int
 	// OnTrial hears of each trial. Its number counts from 1 in each search.
 	OnTrial func(l Line, number int, t Trial, verdict Verdict)
+}
+
+// floorSlack is how much more is forgiven at the floor, where values say little.
+const floorSlack = 1.8
+
+// Slack is what is forgiven a step that should gain that much.
+func (r *Rules) Slack(noise, gain float64, atFloor bool) float64 {
+	const clearGain = 5 // times the noise
+	switch {
+	case atFloor:
+		return floorSlack * r.Relaxation * noise
+	case gain < clearGain*noise:
+		return r.Relaxation * noise
+	}
+	return 0
+}
+
+// Refusals counts the searches in a row whose first trial failed.
+type Refusals int
+
+// Note takes in the trial with that number.
+func (r *Refusals) Note(number int, t Trial) {
+	if number == 1 && t.failed() {
+		*r++
+	} else if number == 1 {
+		*r = 0
+	}
 }
 
 // Try evaluates the point at that multiple of the direction. Its bound is the Armijo line plus the slack.

@@ -99,8 +99,8 @@ func (w *Wolfe) judge(l Line, t Trial) (Verdict, error) {
 	if w.Test == AnyValue && !t.failed() {
 		return Accepted, nil
 	}
-	if w.Test != ArmijoWolfe || !t.passes() {
-		return t.verdict(), nil
+	if w.Test != ArmijoWolfe || !t.Passes() {
+		return t.Verdict(), nil
 	}
 	slope, err := w.slopeAt(l, t)
 	if err != nil {
@@ -109,7 +109,7 @@ func (w *Wolfe) judge(l Line, t Trial) (Verdict, error) {
 	if slope < w.Curvature*l.Slope {
 		return TooShort, nil
 	}
-	return t.verdict(), nil
+	return t.Verdict(), nil
 }
 
 // slopeAt takes one forward difference along the line, where a whole gradient

@@ -57,3 +57,13 @@ func (sp *Space) Room(z, direction []float64) (back, ahead float64) {
 	}
 	return back, ahead
 }
+
+// Moves gives the least and the most that each variable may move from z, in those units.
+func (sp *Space) Moves(z, units []float64) (lower, upper []float64) {
+	lower, upper = make([]float64, len(z)), make([]float64, len(z))
+	for i, unit := range units {
+		lower[i] = min(0, (sp.Lower[i]-z[i])/unit)
+		upper[i] = max(0, (sp.Upper[i]-z[i])/unit)
+	}
+	return lower, upper
+}

@@ -58,3 +58,23 @@ func ForwardInterval(noise, curvature float64) float64 {
 
 // CentralInterval does so for a central difference, given the third derivative: the paper's (3.4).
 func CentralInterval(noise, third float64) float64 { return math.Cbrt(3 * noise / third) }
+
+// SlopeWeights are the factors with which the two changes of any output along the ray give its slope.
+func (r Ray) SlopeWeights() [2]float64 {
+	a, b := r.Offsets[0], r.Offsets[1]
+	if r.Count == 1 {
+		return [2]float64{1 / a, 0}
+	}
+	return [2]float64{b / (b - a) / a, a / (a - b) / b}
+}
+
+// CurvatureWeights give its second derivative. They need two values.
+func (r Ray) CurvatureWeights() [2]float64 {
+	a, b := r.Offsets[0], r.Offsets[1]
+	return [2]float64{2 / a / (a - b), 2 / b / (b - a)}
+}
+
+// Sensitivity is the error, for a noise of 1, of two changes combined with those factors.
+func Sensitivity(weights [2]float64) float64 {
+	return numeric.Norm([]float64{weights[0], weights[1], weights[0] + weights[1]})
+}

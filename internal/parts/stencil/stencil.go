@@ -83,6 +83,15 @@ func (st *Stencil) Ray(j, output int) Ray {
 	return r
 }
 
+// Combine adds up the two changes along direction j with those factors, for each output beside f.
+func (st *Stencil) Combine(j int, weights [2]float64) []float64 {
+	combined := make([]float64, st.extra)
+	for i, changes := range st.rest[j*st.extra : (j+1)*st.extra] {
+		combined[i] = weights[0]*changes[0] + weights[1]*changes[1]
+	}
+	return combined
+}
+
 // Complete reports whether every direction has a value.
 func (st *Stencil) Complete() bool {
 	return !slices.ContainsFunc(st.rays, func(r Ray) bool { return r.Count == 0 })

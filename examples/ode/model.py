@@ -1,13 +1,12 @@
-"""Prints how badly a predator-prey model misses some observations.
+"""Prints the prey of a predator-prey model, at the times in a CSV file.
 
 The integrator picks its own steps, so the result jumps a little whenever a
-small change of the rates changes those steps. That is the noise.
+small change of the rates changes those steps. That is noise.
 """
+import csv
 import sys
 
 TOLERANCE = 1e-3
-# Prey counts at t = 1, 2, ..., made with a growth of 1.1 and a death rate of 0.4, and rounded.
-OBSERVED = [2.9, 1.0, 0.6, 0.5, 0.7, 1.1, 2.2, 4.5, 9.0, 13.6, 8.1, 2.2]
 
 
 def slope(state, growth, death):
@@ -38,13 +37,15 @@ def advance(state, duration, rates):
     return state
 
 
-def misfit(rates):
-    state, total = [10.0, 5.0], 0.0
-    for observed in OBSERVED:
-        state = advance(state, 1.0, rates)
-        total += (state[0] - observed) ** 2
-    return total
+def prey_at(times, rates):
+    state, now = [10.0, 5.0], 0.0
+    for time in times:
+        state, now = advance(state, time - now, rates), time
+        yield state[0]
 
 
 if __name__ == "__main__":
-    print(misfit([float(argument) for argument in sys.argv[1:]]))
+    with open(sys.argv[1], newline="") as data:
+        times = [float(row["time (years)"]) for row in csv.DictReader(data)]
+    rates = [float(argument) for argument in sys.argv[2:]]
+    print(*(f"{prey:.5g}" for prey in prey_at(times, rates)))

@@ -1,0 +1,110 @@
+package bench
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"fdlm/engine"
+)
+
+// exam is a problem under one noise and seed, for a run with the default settings.
+type exam struct {
+	x0       []float64
+	settings engine.Settings
+	// objective shows each call to see.
+	objective func(see func(engine.Call)) engine.Evaluator
+	// isSolved goes by true values, and so does isMinimum, which is asked only about successes.
+	isSolved, isMinimum func(x []float64) bool
+	// isFeasible is nil without constraints.
+	isFeasible func(x []float64) bool
+}
+
+// grade is how an exam went. Its first call at a solution has no index if there was none.
+type grade struct {
+	verdict
+	isReturned, isWronglyFeasible bool
+	first                         engine.Call
+}
+
+func (e exam) sit(ctx context.Context) grade {
+	var g grade
+	objective := e.objective(func(call engine.Call) {
+		if g.first.Index == 0 && e.isSolved(call.X) {
+			g.first = call
+		}
+	})
+	g.Result, _ = engine.Run(ctx, objective, e.x0, e.settings, engine.Link{}) // the settings are valid
+	g.isReturned = e.isSolved(g.X)
+	g.isRight = g.claims() && e.isMinimum(g.X)
+	g.isWronglyFeasible = g.Feasible != nil && *g.Feasible && !e.isFeasible(g.X)
+	return g
+}
+
+func sitAll(ctx context.Context, exams []exam) ([]grade, error) {
+	return judgeAll(ctx, len(exams), func(k int) grade { return exams[k].sit(ctx) })
+}
+
+func count[T any](items []T, counts func(T) bool) int {
+	total := 0
+	for _, item := range items {
+		if counts(item) {
+			total++
+		}
+	}
+	return total
+}
+
+// gradeRow has the percent solved at the returned point and within so many calls for each parameter, and that of claims.
+func gradeRow(name string, grades []grade, within ...int) []string {
+	row := []string{name, percent(count(grades, func(g grade) bool { return g.isReturned }), len(grades))}
+	for _, perParameter := range within {
+		solved := count(grades, func(g grade) bool { return g.first.Index > 0 && g.first.Index <= perParameter*len(g.X) })
+		row = append(row, percent(solved, len(grades)))
+	}
+	claims := count(grades, grade.claims)
+	return append(row, percent(claims, len(grades)), percent(claims-count(grades, func(g grade) bool { return g.isRight }), max(claims, 1)))
+}
+
+// peerRows has the percent of each recorded peer's cases in which the figures of those columns are within the tolerance
+// of the case's noise. A tolerance that is NaN leaves the case out.
+func peerRows(set string, tolerance func(noise string) float64, columns ...string) ([][]string, error) {
+	const solverColumn, noiseColumn = 0, 2
+	records, err := readPeers(set)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	cases := map[string][][]string{}
+	for _, record := range records[1:] {
+		if math.IsNaN(tolerance(record[noiseColumn])) {
+			continue
+		}
+		if cases[record[solverColumn]] == nil {
+			names = append(names, record[solverColumn])
+		}
+		cases[record[solverColumn]] = append(cases[record[solverColumn]], record)
+	}
+	var rows [][]string
+	for _, name := range names {
+		row := []string{name + recordedMark}
+		for _, column := range columns {
+			position := slices.Index(records[0], column)
+			solved := count(cases[name], func(record []string) bool {
+				figure, err := strconv.ParseFloat(record[position], 64)
+				return err == nil && figure <= tolerance(record[noiseColumn])
+			})
+			row = append(row, percent(solved, len(cases[name])))
+		}
+		rows = append(rows, append(row, "-", "-"))
+	}
+	return rows, nil
+}
+
+// drawsOf gives each call its own, so that they do not depend on the order of the calls.
+func drawsOf(seed uint64, index int) *rand.Rand {
+	source := rand.NewPCG(seed, uint64(index))
+	return rand.New(rand.NewPCG(source.Uint64(), source.Uint64()))
+}

@@ -1,0 +1,67 @@
+package jacobian
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"fdlm/internal/parts/numeric"
+)
+
+// Secant corrects a model by single calls. It is Broyden's update as a Kalman filter: it remembers in which
+// directions the slopes have grown uncertain, and a step's surprise is put down to those, to curvature, or to noise.
+type Secant struct {
+	sizes []float64
+	// doubt is the covariance of an output's slopes, for variables in their sizes and a curvature of 1.
+	doubt *mat.SymDense
+	// errors holds the stencil's own, until the first surprise has shown the curvature.
+	errors    []float64
+	curvature float64
+}
+
+// NewSecant is for a model that has just been measured, under that noise.
+func NewSecant(m Model, sizes []float64, noise float64) *Secant {
+	s := &Secant{sizes: slices.Clone(sizes), doubt: mat.NewSymDense(len(sizes), nil), errors: make([]float64, len(sizes))}
+	for j, size := range sizes {
+		s.errors[j] = size * math.Hypot(m.Sensitivities[j]*noise, m.Truncations[j])
+	}
+	return s
+}
+
+// Learn takes in the outputs at x, and makes that the model's point if it is to move.
+func (s *Secant) Learn(m *Model, x, outputs, weights []float64, noise float64, moves bool) {
+	// A surprise is larger by beyondQuadratic than a quadratic explains, and a move puts all slopes in doubt by sideways.
+	const beyondQuadratic, sideways = 0.3, 0.5
+	n := len(x)
+	surprise := numeric.Difference(outputs, m.Predict(x))
+	step := mat.NewVecDense(n, numeric.Quotients(numeric.Difference(x, m.X), s.sizes))
+	squared := mat.Dot(step, step)
+	if s.curvature == 0 && squared > 0 {
+		s.curvature = 2 * max(numeric.WeightedNorm(surprise, weights), noise) / squared
+		for j, size := range s.errors {
+			s.doubt.SetSym(j, j, numeric.Square(size/s.curvature))
+		}
+	}
+	gain := mat.NewVecDense(n, nil)
+	gain.MulVec(s.doubt, step)
+	variance := mat.Dot(gain, step) + (1+beyondQuadratic)*squared*squared/4 + 2*numeric.Square(noise/s.curvature)
+	if moves {
+		gain.AddScaledVec(gain, squared/2, step)
+		s.doubt.SymRankOne(s.doubt, 0.5, step)
+		for j := range n {
+			s.doubt.SetSym(j, j, s.doubt.At(j, j)+sideways*squared)
+		}
+		copy(m.X, x)
+		copy(m.Outputs, outputs)
+		m.Draws = 1
+	}
+	if !(variance > 0) || !numeric.AllFinite(numeric.Scaled(1/variance, gain.RawVector().Data)) {
+		return
+	}
+	s.doubt.SymRankOne(s.doubt, -1/variance, gain)
+	for j, column := range m.Columns {
+		floats.AddScaled(column, gain.AtVec(j)/variance/s.sizes[j], surprise)
+	}
+}

@@ -1,0 +1,133 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"fdlm/engine"
+	"fdlm/internal/figure"
+	"fdlm/internal/history"
+	"fdlm/internal/text"
+)
+
+// withErrors gives the parameters' rows a heading, and a column of standard errors before that of the noise's own limits.
+func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
+	heading := []string{"", "", "standard error", ""}
+	for i, row := range rows[:min(len(rows), len(fit.Errors), listedParameters)] {
+		cell := "-"
+		if standard := fit.Errors[i]; standard != nil {
+			cell = text.Digits(*standard, 2)
+		} else if slices.ContainsFunc(fit.Undetermined, func(set []int) bool { return slices.Contains(set, i) }) {
+			cell = "not determined"
+			row[2] = ""
+		}
+		if len(row[2]) > 0 && row[2][0] == '+' {
+			heading[3] = "move that f's noise hides"
+		}
+		rows[i] = []string{row[0], row[1], cell, row[2]}
+	}
+	return append([][]string{heading}, rows...)
+}
+
+func fitRows(h *history.History, r engine.Result) (rows [][]string) {
+	if data := h.Data; data != nil {
+		used := fmt.Sprintf("%s in %s, %s", data.Observed.Name, data.File, text.Count(data.Rows(), "row"))
+		if data.Sigma.Values != nil {
+			used += ", with sigma from " + data.Sigma.Name
+		}
+		rows = append(rows, []string{"data", used})
+	}
+	if r.Fit == nil {
+		if h.IsFit && h.Result != nil && r.Draws > 0 {
+			rows = append(rows, []string{"fit", whyNoErrors(h)})
+		}
+		return rows
+	}
+	rows = append(rows, []string{"fit", describeScatter(r)})
+	for _, remark := range slices.Concat(doubtOfSigma(r.Fit), strongCorrelations(h, r.Fit)) {
+		rows = append(rows, []string{"", remark})
+	}
+	return rows
+}
+
+func whyNoErrors(h *history.History) string {
+	if h.Method == engine.Adaptive || h.Method == engine.Paper {
+		return "no standard errors with this method: leave out --method"
+	}
+	return "no standard errors, since this point was not shown to be near a minimum"
+}
+
+func describeScatter(r engine.Result) string {
+	dof := r.Fit.DegreesOfFreedom
+	freedom := text.Count(dof, "degree") + " of freedom"
+	switch {
+	case r.Fit.ChiSquared != nil:
+		return fmt.Sprintf("chi-squared %s for %s", text.Number(*r.Fit.ChiSquared, 4), freedom)
+	case dof <= 0:
+		return "no degree of freedom is left, so there is no scatter to give errors by"
+	}
+	return fmt.Sprintf("the residuals scatter by %s, with %s", text.Number(math.Sqrt(r.F/float64(dof)), 2), freedom)
+}
+
+// doubtOfSigma speaks where chi-squared lies far from its expectation.
+func doubtOfSigma(fit *engine.Uncertainty) []string {
+	const unlikely = 1e-3
+	if fit.ChiSquared == nil || fit.DegreesOfFreedom < 1 {
+		return nil
+	}
+	dof := float64(fit.DegreesOfFreedom)
+	below := distuv.ChiSquared{K: dof}.CDF(*fit.ChiSquared)
+	factor := text.Number(math.Sqrt(*fit.ChiSquared/dof), 2)
+	if below < unlikely || below > 1-unlikely {
+		return []string{fmt.Sprintf("the residuals are %s times what sigma says, and the errors go by sigma", factor)}
+	}
+	return nil
+}
+
+func strongCorrelations(h *history.History, fit *engine.Uncertainty) (remarks []string) {
+	const strong, mostListed = 0.7, 4
+	type pair struct {
+		names []string
+		value float64
+	}
+	var pairs []pair
+	for i, row := range fit.Correlation {
+		for j, value := range row {
+			if j > i && value != nil && math.Abs(*value) >= strong {
+				pairs = append(pairs, pair{h.NamesOf([]int{i, j}), *value})
+			}
+		}
+	}
+	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(math.Abs(b.value), math.Abs(a.value)) })
+	for _, p := range pairs[:min(len(pairs), mostListed)] {
+		remarks = append(remarks, fmt.Sprintf("%s have a correlation of %+.3f", text.List(p.names), p.value))
+	}
+	return remarks
+}
+
+// fitFigures are the data with the model, and the residuals, at the returned point.
+func fitFigures(h *history.History) (figures []figure.Figure) {
+	c := h.CurveAt(h.Outcome().X)
+	if c == nil {
+		return nil
+	}
+	thinned := ""
+	if len(c.Along) < c.Rows {
+		thinned = fmt.Sprintf(" (%d of %d rows)", len(c.Along), c.Rows)
+	}
+	residuals := figure.Figure{Title: "Residuals" + thinned, XLabel: c.Axis(), Curves: []figure.Curve{{Name: "residual", X: c.Along, Y: c.Residuals(), Dotted: true}}}
+	if c.Data == nil {
+		return []figure.Figure{residuals}
+	}
+	residuals.YLabel = "data - model"
+	if c.HasSigma() {
+		residuals.YLabel = "(data - model) / sigma"
+	}
+	return []figure.Figure{{Title: "Fit" + thinned, XLabel: c.Axis(), YLabel: c.Data.Observed.Name, Curves: []figure.Curve{
+		{Name: "data", X: c.Along, Y: c.Observed(), Dotted: true}, {Name: "model", X: c.Along, Y: c.Outputs, Joined: true},
+	}}, residuals}
+}

@@ -1,0 +1,101 @@
+package tui
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"fdlm/internal/figure"
+	"fdlm/internal/history"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/text"
+)
+
+const fitHelp = "The data as o, and the model at the current point as a line. Below are the residuals, data less model, in units of sigma if there is one. " +
+	"At a good fit they scatter about the dashed zero without a pattern. rms is their root mean square. Of many rows, 600 are drawn."
+
+// leastSplit is the fewest rows that hold both the model and the residuals.
+const leastSplit = 8
+
+func drawFit(v view) (remark string, lines []line) {
+	c, f := v.moment.Curve, v.moment.F
+	if v.Result != nil && !v.past && v.CurveAt(v.Result.X) != nil {
+		c, f = v.CurveAt(v.Result.X), v.Result.F
+	} else if v.count == 0 && v.Lowest != nil && v.CurveAt(v.Lowest.X) != nil {
+		c, f = v.CurveAt(v.Lowest.X), *v.Lowest.F
+	}
+	if c == nil {
+		return "", wrap(faint, "The model is drawn once the program has given its first answer.", v.room.width)
+	}
+	remark = "rms " + text.Number(math.Sqrt(f/float64(c.Rows)), 2)
+	if c.HasSigma() {
+		remark += "σ"
+	}
+	across := history.Span{Low: c.Along[0], High: c.Along[len(c.Along)-1]}
+	plot := fitPlot{c, across, max(v.room.width-axisWidth, 2)}
+	below, rows := newRuler(plot.columns), v.room.height-1
+	below.putTicks(across, plot.leastTick())
+	switch {
+	case c.Data == nil:
+		remark += fmt.Sprintf(" of %s", text.Count(c.Rows, "residual"))
+		lines = plot.residuals().draw(rows)
+	case v.room.height < leastSplit:
+		remark += "  " + plot.model().axis(rows).less(c.Data.Observed.Name)
+		lines = plot.model().draw(rows)
+	default:
+		lower := rows/3 | 1 // odd, so that 0 has the middle row
+		remark += "  " + plot.model().axis(rows-lower).less(c.Data.Observed.Name) + ", residuals"
+		lines = append(plot.model().draw(rows-lower), plot.residuals().draw(lower)...)
+	}
+	name, _, _ := strings.Cut(c.Axis(), " ")
+	return remark, append(lines, below.line(name))
+}
+
+// fitPlot shares a fit's rows out among the columns.
+type fitPlot struct {
+	*history.Curve
+	across  history.Span
+	columns int
+}
+
+func (p fitPlot) columnOf(x float64) int {
+	share := numeric.Finite((x/2 - p.across.Low/2) / (p.across.High/2 - p.across.Low/2))
+	return int(math.Round(share * float64(p.columns-1)))
+}
+
+func (p fitPlot) leastTick() float64 {
+	if p.Data == nil || p.Data.Against.Values == nil {
+		return 1
+	}
+	return 0
+}
+
+func (p fitPlot) dots(values []float64, sign rune, s style) curve {
+	c := inColumns(figure.Curve{X: p.Along, Y: values, Dotted: true}, p.columns, p.columnOf)
+	c.sign, c.style = sign, s
+	return c
+}
+
+// model keeps the data large, however far off the model is. Crowded data would hide it, and so cover it in only some columns.
+func (p fitPlot) model() chart {
+	data := p.dots(p.Observed(), 'o', plain)
+	model := inColumns(figure.Curve{X: p.Along, Y: p.Outputs, Joined: true}, p.columns, p.columnOf)
+	model.style = accent
+	own, all := data.extent(), data.extent().Join(model.extent())
+	margin := own.High - own.Low
+	above := data
+	if isCrowded := 3*len(p.Along) > 2*p.columns; isCrowded {
+		above.dots = make([][]float64, p.columns)
+		for column := 0; column < p.columns; column += 3 {
+			above.dots[column] = data.dots[column]
+		}
+	}
+	return chart{curves: []curve{data, model, above}, limits: history.Span{Low: max(all.Low, own.Low-margin), High: min(all.High, own.High+margin)}}
+}
+
+func (p fitPlot) residuals() chart {
+	residuals := p.Residuals()
+	zero := curve{values: make([]float64, p.columns), sign: '┄', style: faint}
+	size := numeric.Largest(residuals)
+	return chart{curves: []curve{zero, p.dots(residuals, '·', strong)}, limits: history.Span{Low: -size, High: size}}
+}
