@@ -80,7 +80,7 @@ func (c *constrained) update(taken step) error {
 }
 
 func (c *constrained) assess() assessment {
-	holds := c.holds(c.now.Rest)
+	holds := c.holds(c.steadied().Rest)
 	found := assessment{gain: c.stepper.Planned().Gain, atFloor: c.auditor.hasShownMinimum() && !c.isRestoring(), ending: c.ending, isInfeasible: !holds}
 	if c.target != nil && holds && c.now.F <= c.now.sign**c.target {
 		found.ending = targetEnding(c.now.sign*c.now.F, *c.target)
@@ -204,7 +204,7 @@ func (c *constrained) measure() error {
 			c.scales[k] = max(c.scales[k], math.Abs(limit.Bound), numeric.WeightedNorm(model.Row(limit.Output), c.gauge.Sizes()))
 		}
 	}
-	c.noteCandidate(c.now.Point)
+	c.noteCandidate(c.steadied())
 	plan := c.stepper.Planned()
 	isAveraging := c.pace(model, prospect{plan.Gain, plan.Chance.Total(), c.stepper.MeritNoise()}, true)
 	if isAveraging {
@@ -237,7 +237,7 @@ func (c *constrained) review() error {
 	if !c.isExhausted(c.isSharp()) || c.auditor.stands() {
 		return nil
 	}
-	if !c.isRestoring() && !c.surelyHolds(c.now.Rest, 2) {
+	if !c.isRestoring() && !c.surelyHolds(c.steadied().Rest, 2) {
 		c.misses++
 		return nil
 	}

@@ -82,7 +82,7 @@ func (c *constrained) noteCandidate(p gate.Point) {
 
 // candidates lists the points that may be returned, the best first. The iterate is that unless the fallback is better.
 func (c *constrained) candidates(mayDraw bool) []gate.Point {
-	iterate, fallback := c.now.Point, c.fallback
+	iterate, fallback := c.steadied(), c.fallback
 	if fallback.X == nil {
 		return []gate.Point{iterate}
 	}
@@ -138,9 +138,10 @@ func meanOf(points []gate.Point) gate.Point {
 }
 
 func (c *constrained) constraints() []ConstraintState {
-	states := c.statesAt(c.now.Point, 1)
+	iterate := c.steadied()
+	states := c.statesAt(iterate, 1)
 	for k := range states {
-		states[k].Holds = c.isMet(k, c.now.Rest, tolerated)
+		states[k].Holds = c.isMet(k, iterate.Rest, tolerated)
 	}
 	return states
 }

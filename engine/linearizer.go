@@ -185,6 +185,14 @@ func (l *linearizer) linearize(chance jacobian.Chance, doubtsSizes bool) (jacobi
 	return model, nil
 }
 
+// steadied is the iterate, with the mean of its repeats for its outputs if it has any.
+func (l *linearizer) steadied() gate.Point {
+	if l.centre.Rest != nil && slices.Equal(l.centre.X, l.now.X) {
+		return l.centre
+	}
+	return l.now.Point
+}
+
 func (l *linearizer) magnitudes() []float64 {
 	magnitudes := l.gauge.Sizes()
 	for j, z := range l.now.X {

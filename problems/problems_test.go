@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/stat"
 )
@@ -94,6 +95,19 @@ func TestNoiseModels(t *testing.T) {
 	for _, text := range []string{"", "gauss:1", "stoch-add", "stoch-add:-1", "det-add:nan", "det-add:inf"} {
 		if _, err := ParseNoise(text); err == nil {
 			t.Errorf("%q was accepted", text)
+		}
+	}
+}
+
+func TestResidualsAddUpToF(t *testing.T) {
+	for _, p := range All() {
+		residuals := p.Residuals()
+		if (residuals != nil) != (p.Set == MoreWild) {
+			t.Fatalf("%s has residuals: %v", p.Name, residuals != nil)
+		}
+		probe := point(len(p.X0), func(j int) float64 { return p.X0[j-1] + 0.1*math.Sin(float64(j)) })
+		if residuals != nil && !scalar.EqualWithinRel(floats.Dot(residuals(probe), residuals(probe)), p.F(probe), 1e-12) {
+			t.Errorf("%s: %v", p.Name, residuals(probe))
 		}
 	}
 }

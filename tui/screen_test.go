@@ -24,6 +24,7 @@ import (
 	"fdlm/internal/feed"
 	"fdlm/internal/history"
 	"fdlm/internal/property"
+	sheet "fdlm/internal/table"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden screens")
@@ -88,8 +89,18 @@ func TestGoldenScreens(t *testing.T) {
 		screens[chapter+"-80x24"] = golden{chapter, size{80, 24}, keys}
 		screens[chapter+"-160x48"] = golden{chapter, size{160, 48}, keys}
 	}
+	others := map[string][]feed.Entry{"fit": outputsStory(true, false), "constraints": outputsStory(false, true), "both": outputsStory(true, true)}
+	for _, chapter := range []string{"fit", "constraints"} {
+		screens[chapter+"-80x24"] = golden{chapter, size{80, 24}, ""}
+		screens[chapter+"-past"] = golden{chapter, size{80, 24}, "home right"}
+	}
+	screens["both-160x48"] = golden{"both", size{160, 48}, ""}
 	for name, c := range screens {
-		s := newSession(newLook(name == "ascii", termenv.Ascii), c.screen, storyUntil(c.chapter))
+		entries, isOther := others[c.chapter]
+		if !isOther {
+			entries = storyUntil(c.chapter)
+		}
+		s := newSession(newLook(name == "ascii", termenv.Ascii), c.screen, entries)
 		s.typeKeys(strings.Fields(c.keys)...)
 		path := filepath.Join("testdata", name+".txt")
 		if *update {
@@ -179,7 +190,7 @@ func TestMovingThroughThePast(t *testing.T) {
 }
 
 func TestHelpNamesEveryKeyAndPanel(t *testing.T) {
-	s := newSession(colourless, size{200, 100}, story())
+	s := newSession(colourless, size{200, 100}, outputsStory(true, true))
 	s.typeKeys("?")
 	for _, b := range bindings {
 		s.shows(t, b.shown, b.help)
@@ -226,7 +237,7 @@ func anyEvent(t *rapid.T, at engine.Stamp) engine.Event {
 		directions := []engine.Direction{{Parameter: new(rapid.IntRange(-1, 3).Draw(t, "axis")), Width: number()}, {Along: numbers(0, 3), Rises: [2]float64{number(), number()}, Sides: [2]engine.Side{engine.SideRises, engine.Side(words())}}}
 		return rapid.SampledFrom([]engine.Event{engine.Auditing{Stamp: at, Directions: directions}, engine.Audited{Stamp: at, Reason: words(), Audit: engine.Audit{Directions: directions}}}).Draw(t, "audit")
 	case -2:
-		return feed.Evaluated{Stamp: at, Index: at.Evaluations, X: numbers(2, 2), F: new(number())}
+		return feed.Evaluated{Stamp: at, Index: at.Evaluations, X: []float64{1, 2}, F: new(number()), Responses: numbers(4, 4), Purpose: engine.ForStart}
 	case -1:
 		return feed.Activity{Table: &engine.Sampling{Stamp: at, Count: rapid.IntRange(-1, 9).Draw(t, "count"), Known: rapid.IntRange(-2, 9).Draw(t, "known"), F: number()}}
 	case 0:
@@ -248,7 +259,8 @@ func anyEvent(t *rapid.T, at engine.Stamp) engine.Event {
 	case 9:
 		return rapid.SampledFrom([]engine.Event{feed.Resumed{Stamp: at}, feed.Abandoned{}, engine.Steered{Control: engine.Control{Action: engine.Pause}}}).Draw(t, "event")
 	}
-	return engine.Iterated{Stamp: at, X: numbers(2, 2), F: number(), Gradient: numbers(0, 2), SignalToNoise: numbers(0, 2), GradientNorm: number(), Interval: number(), Noise: level, Gain: number(), Inert: []int{1}}
+	state := engine.ConstraintState{Constraint: engine.Constraint{Name: "g", Limit: number()}, Value: number(), Noise: number(), Price: number(), Holds: number() > 0}
+	return engine.Iterated{Stamp: at, Constraints: slices.Repeat([]engine.ConstraintState{state}, rapid.IntRange(0, 3).Draw(t, "constraints")), X: numbers(2, 2), F: number(), Gradient: numbers(0, 2), SignalToNoise: numbers(0, 2), GradientNorm: number(), Interval: number(), Noise: level, Gain: number(), Inert: []int{1}}
 }
 
 func TestAnyRunFitsAnyScreen(t *testing.T) {
@@ -261,8 +273,16 @@ func TestAnyRunFitsAnyScreen(t *testing.T) {
 		if opened.BuiltIn = rapid.Bool().Draw(t, "built in"); opened.BuiltIn {
 			opened.FStar = new(anyNumber.Draw(t, "f*"))
 		}
+		if opened.IsFit = rapid.Bool().Draw(t, "fit"); rapid.Bool().Draw(t, "constrained") {
+			opened.Responses, opened.Constraints = []string{"g", "a", "b", "c"}, []engine.Constraint{{Name: "g"}}
+		}
+		column := rapid.Map(rapid.SliceOfN(anyNumber, 3, 3), func(values []float64) sheet.Column { return sheet.Column{Values: values} })
+		data := feed.Data{Data: sheet.Data{Observed: column.Draw(t, "observed"), Sigma: column.Draw(t, "sigma"), Against: column.Draw(t, "against")}}
 		ascii, profile := rapid.Bool().Draw(t, "ascii"), rapid.SampledFrom([]termenv.Profile{termenv.ANSI, termenv.Ascii}).Draw(t, "colours")
 		s := newSession(newLook(ascii, profile), size{80, 24}, []feed.Entry{{Event: opened}, {Event: engine.Started{Budget: 100}}})
+		if opened.Constraints != nil {
+			s.apply([]feed.Entry{{Event: data}})
+		}
 		for step := range rapid.IntRange(1, 40).Draw(t, "steps") {
 			s.apply([]feed.Entry{{Event: anyEvent(t, engine.Stamp{Iteration: step / 3, Evaluations: 3 * step}), TrueF: new(anyNumber.Draw(t, "true f"))}})
 			s.screen = size{rapid.IntRange(1, 160).Draw(t, "width"), rapid.IntRange(1, 50).Draw(t, "height")}

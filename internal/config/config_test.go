@@ -194,6 +194,9 @@ func TestAnyValueForAnyKeyIsTakenOrRefusedByLine(t *testing.T) {
 
 func allKeys() (keys []keyPlace) {
 	for table := range reflect.TypeFor[Run]().Fields() {
+		if keyOf(table) == noKey {
+			continue
+		}
 		entry := table.Type
 		if entry.Kind() == reflect.Slice {
 			entry = entry.Elem()

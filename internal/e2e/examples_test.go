@@ -29,6 +29,6 @@ func TestExamples(t *testing.T) {
 	// A version manager's launcher can cost far more than the evaluation itself.
 	interpreter := strings.TrimSpace(run(t, "/", "python3", "-c", "import sys; print(sys.executable)"))
 	t.Setenv("PATH", filepath.Dir(interpreter)+string(os.PathListSeparator)+os.Getenv("PATH"))
-	t.Run("ode", func(t *testing.T) { runExample(t, "ode").assertNear(t, 2e-2, 1.1, 0.4) })
+	t.Run("ode", func(t *testing.T) { runExample(t, "ode").assertNear(t, 2e-3, 1.13, 0.39) })
 	t.Run("montecarlo", func(t *testing.T) { runExample(t, "montecarlo").assertNear(t, 4, 132.2, 40) })
 }

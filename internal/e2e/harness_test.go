@@ -92,6 +92,14 @@ type result struct {
 	Run         string
 	Warnings    []string
 	Responses   map[string]float64
+	Feasible    *bool
+	Constraints []struct {
+		Name, Relation      string
+		Limit, Value, Price float64
+		Active              bool
+	}
+	XError []*float64 `json:"x_error"`
+	Dof    *int
 }
 
 func (o outcome) result(t testing.TB) result {

@@ -65,3 +65,12 @@ func Noisy(f func(x []float64) float64, deviation float64, seed uint64) func(x [
 	random := rand.New(rand.NewPCG(seed, 7))
 	return func(x []float64) float64 { return f(x) + deviation*random.NormFloat64() }
 }
+
+// Free describes parameters without bounds.
+func Free(starts ...float64) []space.Parameter {
+	parameters := make([]space.Parameter, len(starts))
+	for i, start := range starts {
+		parameters[i] = space.Parameter{Start: start, Lower: math.Inf(-1), Upper: math.Inf(1)}
+	}
+	return parameters
+}

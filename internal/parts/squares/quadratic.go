@@ -50,25 +50,29 @@ func NewQuadratic(m jacobian.Model, of roles.Squares, sizes []float64, noise Noi
 	return q
 }
 
-// triangle is the R of the weighted Jacobian's QR factors, with rows of zeros where there are fewer residuals than variables.
+// triangle is the R of the weighted Jacobian's QR factors. It takes the rows in blocks that fit the cache, each below the R so far.
 func triangle(m jacobian.Model, of roles.Squares, sizes []float64) *mat.Dense {
+	const blockRows = 256
 	n := len(sizes)
-	whole := mat.NewDense(max(len(of.Rows), n), n, nil)
-	for row, i := range of.Rows {
-		entries := whole.RawRowView(row)
-		for j, column := range m.Columns {
-			entries[j] = of.Weights[i] * column[i] * sizes[j]
+	stack := mat.NewDense(n+min(len(of.Rows), max(blockRows, n)), n, nil)
+	tau, work := make([]float64, n), make([]float64, 1)
+	lapack64.Geqrf(stack.RawMatrix(), tau, work, -1)
+	work = make([]float64, int(work[0]))
+	for block := range slices.Chunk(of.Rows, max(blockRows, n)) {
+		for row, i := range block {
+			entries := stack.RawRowView(n + row)
+			for j, column := range m.Columns {
+				entries[j] = of.Weights[i] * column[i] * sizes[j]
+			}
+		}
+		used := stack.RawMatrix()
+		used.Rows = n + len(block)
+		lapack64.Geqrf(used, tau, work, len(work))
+		for i := range n {
+			clear(stack.RawRowView(i)[:i])
 		}
 	}
-	tau, work := make([]float64, n), make([]float64, 1)
-	lapack64.Geqrf(whole.RawMatrix(), tau, work, -1)
-	work = make([]float64, int(work[0]))
-	lapack64.Geqrf(whole.RawMatrix(), tau, work, len(work))
-	r := mat.NewDense(n, n, nil)
-	for i := range n {
-		copy(r.RawRowView(i)[i:], whole.RawRowView(i)[i:])
-	}
-	return r
+	return mat.DenseCopyOf(stack.Slice(0, n, 0, n))
 }
 
 // Gradient is that of the sum of squares.
