@@ -96,10 +96,15 @@ func newAdaptive(k kit) *adaptive {
 		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
 	}
 	searcher := search.Parabolic{Rules: k.searchRules(), Guard: k.calls.guard}
-	return &adaptive{kit: k, basis: basis, meter: meter, searcher: searcher, auditor: newAuditor(k)}
+	a := &adaptive{kit: k, basis: basis, meter: meter, searcher: searcher, auditor: newAuditor(k)}
+	a.searcher.Sequel = a
+	return a
 }
 
 func (a *adaptive) start() error {
+	if a.now.automatic && a.isCentralFree() {
+		a.switchDifferences(Central, "the batch has room for both sides")
+	}
 	survey, err := a.basis.FirstSurvey(a.meter, a.now.norm().Usual(), a.now.formula())
 	if err != nil {
 		return err

@@ -21,8 +21,8 @@ func (a *adaptive) review() error {
 	}
 	rise := auditRise * a.now.noise.Value()
 	found, end, err := a.auditor.run(guesses{
-		correct: a.meter.Correct,
-		reach:   a.basis.Reach(), widths: a.basis.Widths(rise), hints: a.basis.Hints(rise), graininess: a.basis.Graininess(),
+		correct: a.meter.Correct, ripples: a.meter.Ripples(),
+		reach: a.basis.Reach(), widths: a.basis.Widths(rise), hints: a.basis.Hints(rise), graininess: a.basis.Graininess(),
 	})
 	if err != nil {
 		return err

@@ -44,8 +44,21 @@ func (a *adaptive) chooseDifferences(modelFailed bool) {
 	case current == Forward && signal <= forwardSignal:
 		a.relapses++
 		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
-	case current == Central && a.clearSlopes > a.relapses: // each relapse asks for longer proof
+	case current == Central && !a.isCentralFree() && a.clearSlopes > a.relapses: // each relapse asks for longer proof
 		a.switchDifferences(Forward, fmt.Sprintf("slopes are %.2g times their error: FD will do", math.Sqrt(2*signal)))
+	}
+}
+
+// isCentralFree reports whether a batch holds a whole central stencil.
+func (a *adaptive) isCentralFree() bool { return 2*a.space.Dim() <= a.calls.gate.Width() }
+
+// Calls and Foresee make the next stencil the [search.Sequel] of a step.
+
+func (a *adaptive) Calls() int { return a.basis.Calls(a.now.formula()) }
+
+func (a *adaptive) Foresee(x []float64) {
+	if !a.isPolishing() {
+		a.basis.Foresee(a.site(), x, a.now.formula())
 	}
 }
 

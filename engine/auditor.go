@@ -39,12 +39,29 @@ type guesses struct {
 	graininess float64
 	// open is nil, or a direction that the method itself could not close.
 	open *audit.Direction
+	// ripples is the size of those that tables have shown. f is smooth at the bottom of each.
+	ripples float64
 	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
 	isNearZero bool
 	// reword, if set, turns the words on f into those on what was really examined.
 	reword func(found audit.Report, reason string, end ending) (string, ending)
 	// correct takes a noise that the audit has measured.
 	correct func(noise float64, isRandom bool)
+}
+
+// temper takes back what an audit claims against the method's own knowledge.
+func (g guesses) temper(found *audit.Report) {
+	const deep = 100 // times the audit's unit
+	switch {
+	case found.Verdict != audit.Closed:
+	case g.open != nil:
+		found.Verdict = audit.Open
+		found.Directions = append(found.Directions, *g.open)
+	case g.ripples > deep*found.Unit:
+		found.Verdict, found.Ripples = audit.Open, g.ripples
+	case g.isNearZero:
+		found.Bound = max(found.Bound, found.Best.F)
+	}
 }
 
 // stands reports whether the last audit's verdict still holds, so that a run that keeps going need not pay for another.
@@ -82,13 +99,7 @@ func (a *auditor) run(from guesses) (audit.Report, ending, error) {
 	if err != nil {
 		return found, ending{}, err
 	}
-	if from.open != nil && found.Verdict == audit.Closed {
-		found.Verdict = audit.Open
-		found.Directions = append(found.Directions, *from.open)
-	}
-	if from.isNearZero {
-		found.Bound = max(found.Bound, found.Best.F)
-	}
+	from.temper(&found)
 	now.Set(found.Best)
 	if found.IsRandom {
 		a.calls.gate.Retract(found.Best)

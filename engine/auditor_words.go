@@ -105,6 +105,10 @@ func (a *auditor) explainOpen(found audit.Report) (finding, advice string) {
 		return "the noise falls with f, and there are too many parameters to examine every direction",
 			"Try --keep-going, or fix some parameters."
 	}
+	if found.Ripples > 0 {
+		return fmt.Sprintf("f has ripples of about %.1g, and this is the bottom of one", found.Ripples),
+			"A lower one may lie nearby: tighten the program's tolerances, or try another start."
+	}
 	directions := found.Directions
 	if found.Edge != nil {
 		directions = scanned(found)

@@ -101,7 +101,7 @@ func (c *constrained) start() error {
 	if several.IsFit {
 		goal = sqp.Fit{Squares: several.squares}
 	}
-	c.optimizer = sqp.New(c.searchRules(), goal, c.limits)
+	c.optimizer = sqp.New(c.rulesWithSequel(), goal, c.limits)
 	c.stepper = c.optimizer
 	const repeats = 2 // one is too few for an output that is not pooled with others
 	if err := c.begin(repeats); err != nil {
@@ -168,11 +168,11 @@ func (c *constrained) chooseGoal() {
 	switch {
 	case !c.isRestoring() && max(c.blocked, c.misses) >= patience:
 		c.report.note(AboutModel, "the steps come no nearer to the constraints: lowering their violation alone")
-		c.stepper = sqp.New(c.searchRules(), violation, nil)
+		c.stepper = sqp.New(c.rulesWithSequel(), violation, nil)
 		c.reached = violation.Value(c.now.Rest)
 	case c.isRestoring() && (c.holds(c.now.Rest) || c.stepper.Goal.Value(c.now.Rest) < enough*c.reached):
 		c.report.note(AboutModel, "the constraints are within reach again")
-		c.optimizer = sqp.New(c.searchRules(), c.optimizer.Goal, c.limits)
+		c.optimizer = sqp.New(c.rulesWithSequel(), c.optimizer.Goal, c.limits)
 		c.stepper = c.optimizer
 	default:
 		return

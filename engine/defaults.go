@@ -21,8 +21,11 @@ func (s Settings) WithDefaults(n int) Settings {
 		s.Differences = cmp.Or(s.Differences, Forward)
 	}
 	s.Differences = cmp.Or(s.Differences, Auto)
+	if s.Batch > 1 { // a round may take that many calls, however few the parameters
+		n += s.Batch
+	}
 	s.Budget = cmp.Or(s.Budget, defaultBudgetPerParameter*n)
-	s.Jobs = cmp.Or(s.Jobs, 1)
+	s.Jobs = cmp.Or(s.Jobs, s.Batch, 1)
 	s.Tuning = s.Tuning.withDefaults(s.Method)
 	return s
 }

@@ -28,7 +28,7 @@ func (s *solver) describeIterate() Iterated {
 		Interval:      numeric.Finite(floats.Sum(intervals) / float64(sp.Dim())),
 		Differences:   now.differences, Noise: now.describeNoise(),
 		Gain: numeric.Finite(s.assessment.gain), AtFloor: s.assessment.atFloor,
-		Inert: sp.Positions(s.method.inert()), Spent: s.calls.spent, Failed: s.calls.gate.Tally().Failed,
+		Inert: sp.Positions(s.method.inert()), Spent: s.calls.spent, Failed: s.calls.gate.Tally().Failed, Rounds: s.calls.gate.Tally().Rounds,
 	}
 }
 
@@ -50,7 +50,7 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 	r := Result{
 		Status: end.status, Message: end.message, X: s.space.Parameters(best.X),
 		Noise: s.now.describeNoise(), Inert: s.space.Positions(s.method.inert()),
-		Evaluations: tally.Finished, Failed: tally.Failed, Spent: s.calls.spent,
+		Evaluations: tally.Finished, Failed: tally.Failed, Rounds: tally.Rounds, Spent: s.calls.spent,
 		Iterations: s.iterations, Recoveries: s.recoveries,
 	}
 	switch {

@@ -40,8 +40,8 @@ var _ gate.Keeper[Purpose] = (*caller)(nil)
 
 func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, prior Result) {
 	c.gate = gate.New(ctx, gate.Config[Purpose]{
-		Objective: c.call, Space: sp, Jobs: settings.Jobs, Retries: settings.Retries, CutOff: ErrRetry, Keeper: c,
-		Prior: gate.Tally{Issued: prior.Evaluations, Finished: prior.Evaluations, Failed: prior.Failed},
+		Objective: c.call, Space: sp, Jobs: settings.Jobs, Width: settings.Batch, Retries: settings.Retries, CutOff: ErrRetry, Keeper: c,
+		Prior: gate.Tally{Issued: prior.Evaluations, Finished: prior.Evaluations, Failed: prior.Failed, Rounds: prior.Rounds},
 	})
 }
 
@@ -72,11 +72,7 @@ func (c *caller) Announce(purpose Purpose, size int) {
 	}
 }
 
-func (c *caller) Count(purpose Purpose, finished int) {
-	for range finished {
-		c.spent.Add(purpose)
-	}
-}
+func (c *caller) Count(purpose Purpose) { c.spent.Add(purpose) }
 
 func (c *caller) Allowance() int { return c.allowance() }
 
@@ -96,6 +92,10 @@ type source struct {
 func (c *caller) sourceFor(purpose Purpose) gate.Source { return &source{c, purpose} }
 
 func (s *source) Evaluate(b gate.Batch) (gate.Values, error) { return s.calls.evaluate(s.purpose, b) }
+
+func (s *source) Width() int { return s.calls.gate.Width() }
+
+func (s *source) Foresee(b gate.Batch) { s.calls.gate.Foresee(s.purpose, b) }
 
 func (s *source) Rejects(f, expected float64) bool {
 	isJump := s.calls.now.norm().IsJump(f, expected)

@@ -200,6 +200,7 @@ type Iterated struct {
 	Constraints []ConstraintState `json:"constraints,omitzero"`
 	Spent       Spent             `json:"spent"`
 	Failed      int               `json:"failed"`
+	Rounds      int               `json:"rounds,omitzero"`
 }
 
 // Steered reports that a control took effect. A replayed control is not reported again.

@@ -72,7 +72,7 @@ func (f *fit) assess() assessment {
 func newFit(k kit) *fit {
 	f := &fit{linearizer: newLinearizer(k, fitRules)}
 	f.weights = func() []float64 { return f.stepper.Squares.Weights }
-	f.stepper.Rules = k.searchRules()
+	f.stepper.Rules = f.rulesWithSequel()
 	f.stepper.Reopen()
 	return f
 }
@@ -102,7 +102,7 @@ func (f *fit) secantServes(taken step) bool {
 	// A step was sound if it kept that share of its promise, and the next follows on for that share of its gain.
 	const sound, followsOn = 0.5, 0.03
 	gained, clear := f.from.F-f.now.F, 3*f.now.noise.Value()
-	if taken.Length == 0 || f.average.Rounds > 0 || gained < clear {
+	if taken.Length == 0 || f.average.Rounds > 0 || gained < clear || f.isForeseen(f.now.X) {
 		return false
 	}
 	f.stepper.Follow(f.now.Point, f.gauge.Sizes(), f.residualNoise())

@@ -26,6 +26,10 @@ func drawRun(t *rapid.T, see func(Call)) (Evaluator, []float64, Settings) {
 		KeepGoing: rapid.Bool().Draw(t, "keep going"), Maximize: rapid.IntRange(0, 5).Draw(t, "maximize") == 5,
 		Tuning: Tuning{DenseLimit: new(rapid.SampledFrom([]int{100, 0}).Draw(t, "dense limit"))},
 	}
+	if settings.Method != Paper {
+		settings.Batch = rapid.SampledFrom([]int{0, 0, 2, 5, 32}).Draw(t, "batch")
+	}
+	settings.Jobs = 1
 	p, noisy := noisyProblem(name, noise, settings.Seed)
 	if rapid.Bool().Draw(t, "bounded") {
 		widths := rapid.SampledFrom([]float64{0, 1e-15, 1e-6, 0.5, 3, math.Inf(1)})

@@ -143,6 +143,8 @@ type Result struct {
 	Failed      int   `json:"failed"`
 	Spent       Spent `json:"spent"`
 	Iterations  int   `json:"iterations"`
+	// Rounds counts the waits for evaluations, with as many jobs as Settings.Batch plans for. Without one, each is a round.
+	Rounds int `json:"rounds,omitzero"`
 	// Recoveries counts the five cases of Recovery.
 	Recoveries [5]int `json:"recoveries"`
 }

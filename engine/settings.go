@@ -65,7 +65,7 @@ type Settings struct {
 	// Constraints limit the objective's named outputs. The start need not meet them.
 	Constraints []Constraint
 
-	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter.
+	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter, and with a Batch 100 more for each of its places.
 	Budget int
 	// MaxTime ends the run after that much wall-clock time. Default: no limit.
 	MaxTime time.Duration
@@ -80,8 +80,11 @@ type Settings struct {
 	// Seed fixes the random directions: the same seed, settings and values give the same run.
 	Seed uint64
 	// Jobs is how many evaluations may run at once. Above 1, the objective must be
-	// safe for concurrent use. It never changes the result. Default 1.
+	// safe for concurrent use. It never changes the result. Default: Batch, or 1.
 	Jobs int
+	// Batch plans for that many evaluations at a time, and spends calls to save rounds.
+	// The run depends on it. The Paper method has none.
+	Batch int
 	// Retries is how often a failed evaluation is tried again. Default 0.
 	Retries int
 

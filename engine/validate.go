@@ -15,6 +15,7 @@ const (
 	maxMemory      = 1000
 	maxDenseLimit  = 5000
 	maxNoiseValues = 100
+	maxBatch       = 10_000
 	maxJobs        = 100_000
 )
 
@@ -95,6 +96,8 @@ func (s Settings) checkRun() *SettingError {
 		require(s.MaxTime >= 0, "max_time", s.MaxTime, "a positive duration"),
 		require(numeric.IsFinite(valueOr(s.Target, 0)), "target", valueOr(s.Target, 0), "a finite number"),
 		notNegative("noise_level", valueOr(s.NoiseLevel, 0)),
+		within("batch", cmp.Or(s.Batch, 1), 1, maxBatch),
+		require(s.Method != Paper || s.Batch == 0, "batch", s.Batch, "left out with the paper method, which stays as published (it can use jobs)"),
 		within("jobs", cmp.Or(s.Jobs, 1), 1, maxJobs),
 		require(s.Retries >= 0, "retries", s.Retries, "0 or more"),
 	)

@@ -65,6 +65,9 @@ func (m *model) header(v view) line {
 		add(7, bar(accent, float64(v.evaluations)/float64(v.Budget), min(max(m.screen.width/12, 6), 20)))
 		add(3, sayf(plain, "%d/%d", v.evaluations, v.Budget))
 	}
+	if share, isKnown := v.BusyShare(); isKnown && !v.past {
+		add(6, sayf(plain, "%.0f%% busy", 100*share))
+	}
 	if v.Failed > 0 && !v.past {
 		add(5, sayf(bad, "%d failed", v.Failed))
 	}

@@ -14,7 +14,7 @@ func drawHelp(v view) (string, []line) {
 		}
 	}
 	section("The top line", "The run's state; the differences (FD forward, CD central, CD4 fourth-order, auto if the solver chooses); "+
-		"f with its noise; and the evaluations spent of the budget.")
+		"f with its noise; the evaluations spent of the budget; and, with several jobs, how much of the time they have been busy.")
 	diagnosis := ""
 	for _, finding := range v.findings() {
 		diagnosis += finding.Fact + " " + finding.Advice + "\n"

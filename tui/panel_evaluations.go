@@ -26,7 +26,9 @@ func drawEvaluations(v view) (remark string, lines []line) {
 	for _, e := range running {
 		lines = append(lines, v.runningLine(e))
 	}
-	if len(running) > 0 {
+	if len(running) > 0 && v.Jobs > 1 {
+		remark = fmt.Sprintf("%d of %d jobs", len(running), v.Jobs)
+	} else if len(running) > 0 {
 		remark = fmt.Sprint(len(running), " running")
 	}
 	if !v.enlarged {

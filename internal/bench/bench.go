@@ -23,6 +23,8 @@ type Plan struct {
 	Seeds    []uint64
 	// Fits and Constrained add the sets of those methods.
 	Fits, Constrained bool
+	// Batch is the size whose rounds are counted, or 0.
+	Batch int
 	// RosenbrockSizes are the dimensions of the extended Rosenbrock table.
 	RosenbrockSizes []int
 	// Untidy is how many generated objectives to judge.
@@ -75,7 +77,9 @@ func Run(ctx context.Context, plan Plan) error {
 		if err != nil {
 			return err
 		}
-		p.table(s.name, s.title, s.alignment, rows)
+		if len(rows) > 1 {
+			p.table(s.name, s.title, s.alignment, rows)
+		}
 	}
 	fmt.Fprintf(p.Out, "\nThe CSV and SVG files are in %s\n", plan.Folder)
 	return p.err
@@ -100,6 +104,8 @@ func (p Plan) sections(ctx context.Context) []section {
 			func() ([][]string, error) { return coverageTable(ctx, p.Seeds[0]) }},
 		{p.Constrained, HockSchittkowski, "Hock-Schittkowski with the default settings, in percent", "lr",
 			func() ([][]string, error) { return constrainedTable(ctx, p.Seeds) }},
+		{p.Batch > 0, "rounds", "The median of rounds with the default settings, and percent of cases", "llr",
+			func() ([][]string, error) { return p.roundsTable(ctx) }},
 		{len(p.RosenbrockSizes) > 0, "rosenbrock", "Extended Rosenbrock, to 1e-6", "rlr",
 			func() ([][]string, error) { return rosenbrockTable(ctx, p.RosenbrockSizes) }},
 	}

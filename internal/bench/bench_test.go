@@ -75,3 +75,20 @@ func TestAccuracyOfFitsAndUnderConstraints(t *testing.T) {
 		t.Errorf("%v: %v", err, designs)
 	}
 }
+
+func TestABatchSavesRounds(t *testing.T) {
+	var chosen []problems.Problem
+	for _, name := range []string{"mw07", "mw13", "mw15", "mw27", "mw39"} {
+		p, _ := problems.Find(name)
+		chosen = append(chosen, p)
+	}
+	rows, err := Plan{Problems: chosen, Seeds: []uint64{1}, Batch: 32}.roundsTable(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	byJobs, _ := strconv.ParseFloat(rows[1][2], 64)
+	byBatch, _ := strconv.ParseFloat(rows[2][2], 64)
+	if !(byBatch < byJobs/2) {
+		t.Errorf("%v", rows)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"sync"
 
 	"fdlm/engine"
 )
@@ -22,21 +23,32 @@ type exam struct {
 	isFeasible func(x []float64) bool
 }
 
-// grade is how an exam went. Its first call at a solution has no index if there was none.
+// grade is how an exam went. first is the index of the first call at a solution, or 0.
 type grade struct {
 	verdict
 	isReturned, isWronglyFeasible bool
-	first                         engine.Call
+	first                         int
+	batches                       []engine.Progress
 }
 
 func (e exam) sit(ctx context.Context) grade {
 	var g grade
 	objective := e.objective(func(call engine.Call) {
-		if g.first.Index == 0 && e.isSolved(call.X) {
-			g.first = call
+		if g.first == 0 && e.isSolved(call.X) {
+			g.first = call.Index
 		}
 	})
-	g.Result, _ = engine.Run(ctx, objective, e.x0, e.settings, engine.Link{}) // the settings are valid
+	events := make(chan engine.Event, 256)
+	var watching sync.WaitGroup
+	watching.Go(func() {
+		for event := range events {
+			if batch, isBatch := event.(engine.Progress); isBatch {
+				g.batches = append(g.batches, batch)
+			}
+		}
+	})
+	g.Result, _ = engine.Run(ctx, objective, e.x0, e.settings, engine.Link{Events: events}) // the settings are valid
+	watching.Wait()
 	g.isReturned = e.isSolved(g.X)
 	g.isRight = g.claims() && e.isMinimum(g.X)
 	g.isWronglyFeasible = g.Feasible != nil && *g.Feasible && !e.isFeasible(g.X)
@@ -61,7 +73,7 @@ func count[T any](items []T, counts func(T) bool) int {
 func gradeRow(name string, grades []grade, within ...int) []string {
 	row := []string{name, percent(count(grades, func(g grade) bool { return g.isReturned }), len(grades))}
 	for _, perParameter := range within {
-		solved := count(grades, func(g grade) bool { return g.first.Index > 0 && g.first.Index <= perParameter*len(g.X) })
+		solved := count(grades, func(g grade) bool { return g.first > 0 && g.first <= perParameter*len(g.X) })
 		row = append(row, percent(solved, len(grades)))
 	}
 	claims := count(grades, grade.claims)

@@ -35,8 +35,12 @@ func benchCommand() *cobra.Command {
 			if seeds < 1 || seeds > 100 || firstSeed < 0 {
 				return misuse(errors.New("--seeds must be from 1 to 100, and --seed 0 or more"))
 			}
-			if plan.RosenbrockSizes = slices.DeleteFunc(plan.RosenbrockSizes, func(n int) bool { return n == 0 }); slices.ContainsFunc(plan.RosenbrockSizes, func(n int) bool { return n < 0 || n%2 != 0 || n > 100_000 }) {
+			plan.RosenbrockSizes = slices.DeleteFunc(plan.RosenbrockSizes, func(n int) bool { return n == 0 })
+			if slices.ContainsFunc(plan.RosenbrockSizes, func(n int) bool { return n < 0 || n%2 != 0 || n > 100_000 }) {
 				return misuse(errors.New("--rosenbrock takes even dimensions up to 100000, or 0 for none"))
+			}
+			if plan.Batch < 0 || plan.Batch > 1000 {
+				return misuse(errors.New("--batch takes a size up to 1000, or 0 for none"))
 			}
 			if plan.Untidy < 0 || plan.Untidy > 1_000_000 {
 				return misuse(errors.New("--untidy takes a count up to 1000000, or 0 for none"))
@@ -55,6 +59,7 @@ func benchCommand() *cobra.Command {
 	cmd.Flags().IntVar(&firstSeed, "seed", 1, "the first seed")
 	cmd.Flags().IntSliceVar(&plan.RosenbrockSizes, "rosenbrock", []int{10, 50, 100, 1000, 2000, 5000}, "the dimensions of the Rosenbrock table; 0 for none")
 	cmd.Flags().IntVar(&plan.Untidy, "untidy", 1000, "how many generated objectives with odd units, starts and noise to judge; 0 for none")
+	cmd.Flags().IntVar(&plan.Batch, "batch", 32, "count the rounds with and without a batch of this size; 0 for none")
 	cmd.Flags().StringVar(&plan.Folder, "out", "fdlm-bench", "write the CSV and SVG files to `DIR`")
 	return cmd
 }

@@ -74,6 +74,8 @@ func newRoot(demo []byte) *cobra.Command {
 	root := runCommand(demo)
 	root.Use = "fdlm [flags] [-- COMMAND ARG...]"
 	root.Version, root.SilenceErrors, root.SilenceUsage, root.SuggestionsMinimumDistance = release(), true, true, 2
+	cobra.AddTemplateFunc("byTopic", func(flags *pflag.FlagSet) string { return config.FlagsByTopic(flags, printedWidth()) })
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "Flags:\n{{.LocalFlags.FlagUsages | trimTrailingWhitespaces}}", "{{byTopic .LocalFlags}}", 1))
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(runCommand(demo), noiseCommand(demo), sliceCommand(demo), resumeCommand(), attachCommand(), reportCommand(),
 		compareCommand(), runsCommand(), stopCommand(), problemsCommand(), initCommand(demo), benchCommand())

@@ -18,6 +18,9 @@ The command gets the point through {x} (all values), {name} (one), {file}, or on
 Its value is the last line of stdout that holds one number and nothing else.`,
 		Example: `  fdlm                                  watch ./config.toml, or a demo
   fdlm --x0 3,1 -- ./sim.sh {x}         minimize your own program
+  fdlm --x0 3,1 --data d.csv -- ./model {x}
+                                        fit its predictions to a table
+  fdlm --x0 3,1 --responses mass,stress --constraint 'stress <= 160' -- ./beam {x}
   fdlm noise --x0 3,1 -- ./sim.sh {x}   find out what is wrong with it first
   fdlm --problem s271 --noise stoch-add:1e-3 --json`,
 		Args:                  afterDashes,

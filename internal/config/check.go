@@ -90,6 +90,7 @@ func (r *Run) resolve() error {
 	if err := r.Objective.resolveResponses(); err != nil {
 		return err
 	}
+	r.Solver.Jobs = cmp.Or(r.Solver.Jobs, max(r.Solver.Batch, 0))
 	for _, check := range []func() error{r.checkBuiltIn, r.checkConstraints, r.checkSettings, r.checkFit, r.checkProgram} {
 		if err := check(); err != nil {
 			return err

@@ -8,71 +8,13 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// flagSpec ties a flag to its key. The word in backquotes names the flag's value.
-type flagSpec struct{ name, key, usage string }
-
-var objectiveFlags = []flagSpec{
-	{"problem", "objective.problem", "minimize the built-in problem `NAME` (see fdlm problems)"},
-	{"dim", "objective.dim", "give rosenbrock `N` parameters"},
-	{"noise", "objective.noise", "add noise `KIND:XI` to a built-in problem: stoch-add, stoch-mult, det-add, det-mult"},
-	{"maximize", "objective.maximize", "look for the largest value"},
-	{"worker", "objective.worker", "the command is long-lived: it answers each line on stdin with a value"},
-	{"protocol", "objective.protocol", "call the command as `nomad` or dakota would"},
-	{"analysis-component", "objective.analysis_components", "pass `TEXT` to a Dakota driver (repeatable)"},
-	{"aprepro", "objective.aprepro", "write a Dakota driver's parameters in the aprepro format"},
-	{"responses", "objective.responses", "call the numbers that one call gives `a,b,...`, and record them all"},
-	{"value", "objective.value", "optimize the response `NAME` (default: the first)"},
-	{"constraint", "objective.constraints", "keep a response to a `LIMIT`, such as 'stress <= 5000' (repeatable)"},
-	{"residuals", "objective.residuals", "the program prints residuals: minimize the sum of their squares"},
-	{"data", "objective.data", "the program prints a prediction for each row of the table `FILE`: fit them"},
-	{"observed", "objective.observed", "the data's measured values are in column `COL`, a name or a number"},
-	{"sigma", "objective.sigma", "their standard deviations are in column `COL`"},
-	{"against", "objective.against", "plot the fit against column `COL`"},
-	{"pattern", "objective.pattern", "the value is the first group of the last match of `REGEX`"},
-	{"column", "objective.column", "the value is in column `N` of the last row of numbers (-1: the last)"},
-	{"output-file", "objective.output_file", "read the value from `FILE` instead of stdout"},
-	{"folders", "objective.folders", "run each evaluation in a folder of its own"},
-	{"template", "objective.templates", "fill the {name} fields of `FILE` into each evaluation's folder (repeatable)"},
-	{"copy", "objective.copy", "copy `PATH` into each evaluation's folder (repeatable)"},
-	{"link", "objective.link", "link `PATH` into each evaluation's folder (repeatable)"},
-	{"timeout", "objective.timeout", "fail an evaluation after `DURATION`, such as 90s"},
-	{"slurm", "objective.slurm", "evaluate through srun"},
-	{"slurm-args", "objective.slurm_args", "further `ARGS` for srun (repeatable)"},
-	{"jobs", "solver.jobs", "run `N` evaluations at once (default 1)"},
-	{"seed", "solver.seed", "the seed `N` of all random choices (default 1)"},
-	{"json", "output.json", "no monitor, and print one JSON object"},
-}
-
-var parameterFlags = []flagSpec{
-	{"x0", "parameter.start", "start at `A,B,...`"},
-	{"names", "parameter.name", "call the parameters `a,b,...` (default x1,x2,...)"},
-	{"lower", "parameter.lower", "lower bounds `A,B,...`, or one for all; -inf for none"},
-	{"upper", "parameter.upper", "upper bounds `A,B,...`, or one for all; inf for none"},
-	{"scale", "parameter.scale", "typical sizes `A,B,...`; 0 to go by the start"},
-	{"log-scale", "parameter.log_scale", "search the parameters named `a,b,...` on a log scale"},
-}
-
-var runFlags = []flagSpec{
-	{"method", "solver.method", "the solver: `adaptive`, paper, least-squares or constrained (default: by the objective)"},
-	{"diff", "solver.diff", "the differences: `auto` (default; paper: forward), forward or central"},
-	{"noise-level", "solver.noise_level", "the noise's standard deviation `E`, if known; 0 for a smooth function"},
-	{"budget", "solver.budget", "call the objective at most `N` times (default 100 a parameter)"},
-	{"max-time", "solver.max_time", "stop after `DURATION`, such as 2h"},
-	{"target", "solver.target", "stop once f is at or below `F`"},
-	{"keep-going", "solver.keep_going", "spend the budget, even at the noise floor"},
-	{"retries", "solver.retries", "try a failed evaluation `N` more times"},
-	{"headless", "output.headless", "no monitor: one line per iteration on stderr"},
-	{"pace", "output.pace", "wait `DURATION` after each iteration (default 250ms when watching a built-in problem)"},
-	{"out", "output.out", "record the run in `DIR` (default: a new folder under fdlm-runs)"},
-	{"no-record", "output.no_record", "record nothing"},
-	{"detach", "output.detach", "run in the background, and print the run's folder"},
-}
-
 // AddObjectiveFlags adds the flags that describe an objective and its parameters.
 func AddObjectiveFlags(flags *pflag.FlagSet) {
 	flags.String("config", "", "read settings from `FILE` (default ./config.toml, if no objective is named)")
+	setTopic(flags, "config", aboutProgram)
 	for _, spec := range parameterFlags {
 		flags.StringArray(spec.name, nil, spec.usage)
+		setTopic(flags, spec.name, spec.topic)
 	}
 	addFlags(flags, objectiveFlags)
 }
@@ -119,6 +61,7 @@ func addFlags(flags *pflag.FlagSet, specs []flagSpec) {
 		default:
 			flags.String(spec.name, "", spec.usage)
 		}
+		setTopic(flags, spec.name, spec.topic)
 	}
 }
 

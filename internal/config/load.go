@@ -73,6 +73,9 @@ func (l *loader) gather(flags *pflag.FlagSet, command []string) error {
 	if err := l.completeParameters(flags); err != nil {
 		return err
 	}
+	if flag, isGiven := l.flags["solver.batch"]; isGiven && l.run.Solver.Jobs == 0 { // it is to blame for the jobs that it implies
+		l.flags["solver.jobs"] = flag
+	}
 	l.run.anchorPaths(here)
 	return l.run.resolve()
 }

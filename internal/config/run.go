@@ -96,6 +96,7 @@ type Solver struct {
 	KeepGoing  bool               `toml:"keep_going,omitempty" json:"keep_going,omitzero"`
 	Seed       int                `toml:"seed" json:"seed"`
 	Jobs       int                `toml:"jobs" json:"jobs"`
+	Batch      int                `toml:"batch,omitzero" json:"batch,omitzero"`
 	Retries    int                `toml:"retries,omitzero" json:"retries,omitzero"`
 }
 
@@ -141,7 +142,7 @@ func (r Run) Settings() engine.Settings {
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
 		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
 		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, KeepGoing: s.KeepGoing,
-		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Jobs: s.Jobs, Retries: s.Retries, Tuning: r.Tuning,
+		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Jobs: s.Jobs, Batch: s.Batch, Retries: s.Retries, Tuning: r.Tuning,
 	}
 }
 
@@ -196,7 +197,7 @@ func (r Run) Describe(folder string) feed.Opened {
 		Title: text.Command(r.Objective.Command...), Script: cmp.Or(r.Objective.Problem, Script(r.Objective.Command)), Names: r.Names(), X0: r.X0(),
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
 		Responses: r.Objective.Responses, Value: r.Objective.valuePosition(),
-		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints,
+		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints, Jobs: r.Solver.Jobs, Batch: r.Solver.Batch,
 	}
 	if opened.IsFit {
 		opened.Value = ledger.NoValue

@@ -40,6 +40,18 @@ func BenchmarkEightJobs(b *testing.B) {
 	ratio(b, "speed-up", with("1"), with("8"))
 }
 
+func BenchmarkBatchOfEight(b *testing.B) {
+	for name, term := range map[string]string{"quadratic": "i * ($i - 1)^2", "quartic": "i * ($i - 1)^2 + ($i - 1)^4", "chained": "($i - 1)^4 + ($i - $(i % NF + 1))^2 + i * ($i - 1)^2 / 8"} {
+		with := func(flag, count string) func() time.Duration {
+			return func() time.Duration {
+				return timed(b, "--json", "--x0", strings.Repeat("3,-1,", 7)+"3,-1", "--target", "1.00001", flag, count, "--",
+					"sh", "-c", `sleep 0.2; exec awk '{for (i = 1; i <= NF; i++) f += `+term+`; printf "%.9g\n", f + 1}'`)
+			}
+		}
+		b.Run(name, func(b *testing.B) { ratio(b, "speed-up", with("--jobs", "1"), with("--batch", "8")) })
+	}
+}
+
 func BenchmarkRecording(b *testing.B) {
 	needs(b, "python3")
 	worker := []string{"--json", "--x0", strings.Repeat("3,", 15) + "3", "--budget", "1000", "--keep-going", "--worker", "--", "python3", "-c", `

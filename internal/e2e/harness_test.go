@@ -86,6 +86,7 @@ type result struct {
 	Noise       *float64
 	TrueF       *float64 `json:"true_f"`
 	Evaluations int
+	Rounds      int
 	Failed      int
 	Iterations  int
 	Recoveries  [5]int

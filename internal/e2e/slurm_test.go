@@ -109,6 +109,15 @@ func TestSlurm(t *testing.T) {
 			t.Errorf("%+v", r)
 		}
 	})
+	t.Run("a constrained fit in batches", func(t *testing.T) {
+		const flags = "--x0 3,1 --residuals --responses p,q,sum --constraint sum=0 --batch 6 --budget 25"
+		program := awk(`printf "%.17g %.17g %.17g\n", a - 1, b + 2, a + b`)
+		want, _ := optimize(t, t.TempDir(), flags, program)
+		r, _ := optimize(t, t.TempDir(), flags+" --slurm", program)
+		if r.assertNear(t, 1e-3, 1.5, -1.5); !slices.Equal(r.X, want.X) || r.Rounds != want.Rounds || r.Failed > 0 {
+			t.Errorf("%+v\n%+v", r, want)
+		}
+	})
 	t.Run("time in the queue is no timeout", func(t *testing.T) {
 		blocker := fillNode(t, "3")
 		r, _ := optimize(t, t.TempDir(), "--x0 3,1 --budget 1 --slurm --timeout 1500ms", onANode)

@@ -36,6 +36,8 @@ type Opened struct {
 	// IsFit is true if f is the sum of squares of the outputs that no constraint names.
 	IsFit       bool
 	Constraints []engine.Constraint
+	// Jobs and Batch are those that the run began with.
+	Jobs, Batch int
 	// FStar is a built-in problem's minimum, if that is what the run looks for.
 	FStar *float64
 	// Folder is where the run is recorded, or empty.
@@ -117,6 +119,8 @@ type Tally struct {
 // paused, whatever came before.
 type Resumed struct {
 	engine.Stamp
+	// Jobs is 0 in the journals of earlier releases.
+	Jobs int `json:"jobs,omitzero"`
 }
 
 // Restarted says that the solver begins afresh at X, because the record could not

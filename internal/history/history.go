@@ -79,6 +79,8 @@ type History struct {
 
 	ledger ledger.Ledger
 	curves curves
+	// jobSeconds is the time that all jobs together could have been busy.
+	jobSeconds float64
 	// cautions lists the concerns of the warnings that are not the engine's.
 	cautions []engine.Concern
 	// outdated counts the moments before the objective was last edited.
@@ -168,6 +170,7 @@ func (h *History) Apply(entry feed.Entry) {
 		h.addEvaluation(e)
 	case feed.Resumed:
 		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
+		h.Jobs = cmp.Or(e.Jobs, h.Jobs)
 	case feed.Restarted:
 		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
 		h.Now.Audit, h.Now.Auditing, h.Now.Warnings = nil, nil, nil
@@ -240,6 +243,7 @@ func (h *History) keepTime(entry feed.Entry) {
 	default:
 		if h.State == Running && !h.Updated.IsZero() {
 			h.Elapsed += entry.Time.Sub(h.Updated)
+			h.jobSeconds += entry.Time.Sub(h.Updated).Seconds() * float64(h.Jobs)
 		}
 	}
 	h.Updated = entry.Time

@@ -42,6 +42,7 @@ func (h *History) NamedResponses(r engine.Result) map[string]float64 {
 // completed adds to a result what only the program around the engine knows.
 func (h *History) completed(r engine.Result) engine.Result {
 	r.Responses = h.NamedResponses(r)
+	r.Rounds = h.roundsOf(r.Rounds, r.Evaluations)
 	r.Warnings = slices.Clone(r.Warnings)
 	for _, w := range h.Now.Warnings {
 		if !slices.Contains(r.Warnings, w.Warning) && slices.Contains(h.cautions, w.Concern) {

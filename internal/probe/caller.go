@@ -14,6 +14,7 @@ import (
 
 // caller is the [gate.Source] of an examination. It drops penalties, and keeps the time.
 type caller struct {
+	gate.Unplanned
 	gate *gate.Gate[engine.Purpose]
 	norm gate.Norm
 	// penalties counts the values that were dropped, and busy adds up the calls' own time.

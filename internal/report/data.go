@@ -30,6 +30,7 @@ type resultObject struct {
 	Warnings         []string                 `json:"warnings"`
 	Audit            *engine.Audit            `json:"audit"`
 	Evaluations      int                      `json:"evaluations"`
+	Rounds           int                      `json:"rounds"`
 	Spent            engine.Spent             `json:"spent"`
 	Failed           int                      `json:"failed"`
 	Iterations       int                      `json:"iterations"`
@@ -56,7 +57,7 @@ func describeResult(h *history.History) resultObject {
 		Noise: nullIfZero(r.Noise.Level), NoiseKind: nullIfZero(r.Noise.Kind), Inert: append([]string{}, h.NamesOf(r.Inert)...),
 		Warnings: append([]string{}, r.Warnings...), Audit: r.Audit, Responses: r.Responses,
 		Feasible: r.Feasible, Constraints: append([]engine.ConstraintState{}, r.Constraints...), Undetermined: [][]string{},
-		Evaluations: r.Evaluations, Spent: r.Spent, Failed: r.Failed, Iterations: r.Iterations, Recoveries: r.Recoveries, Run: nullIfZero(h.Folder),
+		Evaluations: r.Evaluations, Rounds: r.Rounds, Spent: r.Spent, Failed: r.Failed, Iterations: r.Iterations, Recoveries: r.Recoveries, Run: nullIfZero(h.Folder),
 	}
 	if r.Draws > 0 {
 		object.F = &r.F

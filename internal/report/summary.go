@@ -39,8 +39,18 @@ func Summary(h *history.History) string {
 			advice = append(advice, finding.Fact, "  "+finding.Advice)
 		}
 	}
-	block(advice)
+	block(append(advice, batchAdvice(h)...))
 	return text.Clean(out.String())
+}
+
+// batchAdvice speaks where most of the jobs stood idle.
+func batchAdvice(h *history.History) []string {
+	const fewestJobs = 3
+	share, isKnown := h.BusyShare()
+	if !isKnown || share >= 0.5 || h.Jobs < fewestJobs || h.Batch >= h.Jobs || h.Method == engine.Paper || len(h.Moments) < 2 {
+		return nil
+	}
+	return []string{"Most of the jobs stood idle.", fmt.Sprintf("  For a new run, --batch %d spends more calls to finish sooner.", h.Jobs)}
 }
 
 // widthsPerResolution is how many times the move that changes f by its noise an audit's width is, at most.
@@ -168,6 +178,12 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	} else {
 		add("time", "%s, with %s in the objective, %s a call", text.Duration(h.Elapsed), text.Duration(busy), text.Duration(busy/time.Duration(r.Evaluations)))
 		list(times)
+	}
+	if h.Batch > 1 {
+		add("rounds", "%d, of up to %d evaluations", r.Rounds, h.Batch)
+	}
+	if share, isKnown := h.BusyShare(); isKnown {
+		add("jobs", "%d, busy %.0f%% of the time", h.Jobs, 100*share)
 	}
 	if len(h.Failures) > 0 && r.Status != engine.Failed {
 		add("last failure", "%s", h.Failures[len(h.Failures)-1].Failure)

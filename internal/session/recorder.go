@@ -128,6 +128,10 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 		r.activity.Table = &e
 		r.mutex.Unlock()
 		return
+	case engine.NoiseSampled: // in a batch, its row may have come earlier, and the next values are not the table's
+		r.mutex.Lock()
+		r.activity.Table = nil
+		r.mutex.Unlock()
 	case engine.Iterated:
 		if r.iterates++; r.iterates <= len(r.past.iterates) && r.past.iterates[r.iterates-1] != r.past.fingerprint(e.X) {
 			r.departed(departure(fmt.Sprintf("This release or processor decides differently from the journal, at iteration %d", e.Iteration)))

@@ -222,7 +222,7 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 		}
 	}
 	if s.past.begun {
-		r.keep(feed.Resumed{Stamp: s.stamp()})
+		r.keep(feed.Resumed{Stamp: s.stamp(), Jobs: s.Settings.Solver.Jobs})
 	}
 	for _, notice := range s.Notices() {
 		r.keep(feed.Notice{Stamp: s.stamp(), Text: notice})

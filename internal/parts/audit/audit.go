@@ -102,6 +102,8 @@ type Report struct {
 	Directions []Direction
 	// IsPartial is true if the verdict is open only because there are too many directions to examine under such a noise.
 	IsPartial bool
+	// Ripples is their size, if the verdict is open because they are far deeper than the noise that was examined.
+	Ripples float64
 	// Edge is the direction in which f fell up to an edge, if that ended the audit.
 	Edge *Direction
 	// Model is nil, or has a direction of a curvature of 1 for each variable.
@@ -159,11 +161,26 @@ func Run(r Request) (Report, error) {
 	case isHeavy && found.IsRandom:
 		r.At, r.Rival = found.Best, found.Best
 		return run(r, heavyDraws)
+	case r.Source.Width() > 1 && !r.IsInformed && !found.IsRandom && found.Noise > r.Least:
+		return r.lookCoarsely(found)
 	}
 	return found, nil
 }
 
-// withNoise follows a repeatable noise that proved smaller. The lowest value ever seen can then be believed.
+// lookCoarsely spends a batch's cheap calls on a second audit at wider scans, since tables often see only part of a ripple.
+func (r Request) lookCoarsely(closed Report) (Report, error) {
+	const coarser = 5
+	r = r.withNoise(coarser * closed.Noise)
+	r.Least = r.Noise
+	found, err := run(r, 1)
+	if err != nil || found.Verdict == Lower {
+		found.Noise = closed.Noise
+		return found, err
+	}
+	return closed, nil
+}
+
+// withNoise follows a repeatable noise that proved to be another. The lowest value ever seen can then be believed.
 func (r Request) withNoise(noise float64) Request {
 	factor := math.Sqrt(noise / r.Noise)
 	r.Noise = noise

@@ -44,6 +44,9 @@ func differ(draws []float64) bool {
 
 // measureCentre takes f at the point anew, and random noise with it.
 func (e *examination) measureCentre() error {
+	if e.Request.IsRandom {
+		e.Source.Foresee(gate.Repeated(e.At.X, moreDraws))
+	}
 	draws, err := e.draw(e.At.X, firstDraws)
 	if err != nil {
 		return err

@@ -80,6 +80,11 @@ type Basis struct {
 	descent []float64
 	polish  polish
 	buffer  []float64
+	// foreseen and block are empty without a batch.
+	foreseen []foreseen
+	block    block
+	// firstWidth is 0, or that of a survey that was foreseen.
+	firstWidth float64
 }
 
 // New guesses the variables' sizes from the start.
@@ -195,12 +200,26 @@ func (b *Basis) Measure(site Site, formula stencil.Formula) error {
 		b.chooseIntervals(site, formula)
 		b.model.AvoidBounds(site.X, b.intervals)
 	}
-	b.chooseIntervals(site, formula)
-	if err := b.measure(site, b.intervals, formula, b.expectedChange(Interval(formula, site.Noise))); err != nil {
+	if !b.recall(site, formula) {
+		b.chooseIntervals(site, formula)
+	}
+	crossed := b.crossed(formula)
+	b.Stencil.Source().Foresee(b.corners(site.X, b.intervals, pairsOf(crossed)))
+	err := b.measure(site, b.intervals, formula, b.expectedChange(b.interval(site, formula)))
+	if err != nil {
 		return err
 	}
+	b.block, err = b.measureBlock(site, crossed)
 	b.readSlopes(site, 1)
-	return nil
+	return err
+}
+
+// interval is wider in a batch while the slopes are steep: they can bear its bias, and the curvature shows far better.
+func (b *Basis) interval(site Site, formula stencil.Formula) float64 {
+	if b.width() > 1 && formula == stencil.Central {
+		return max(Interval(formula, site.Noise), math.Cbrt(centralSignal*site.Noise*numeric.Norm(b.at.Slope)))
+	}
+	return Interval(formula, site.Noise)
 }
 
 // expectedChange is how much f may change over that interval, if the slopes are like the latest.
@@ -216,7 +235,7 @@ func (b *Basis) measure(site Site, intervals []float64, formula stencil.Formula,
 }
 
 func (b *Basis) chooseIntervals(site Site, formula stencil.Formula) {
-	interval, widest := Interval(formula, site.Noise), centralReach
+	interval, widest := b.interval(site, formula), centralReach
 	if formula == stencil.Forward {
 		widest = forwardReach
 	}

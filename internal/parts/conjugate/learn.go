@@ -23,6 +23,11 @@ const (
 
 // Learn corrects the model by what the step, of that length, and the stencil after it have shown.
 func (b *Basis) Learn(length float64, formula stencil.Formula, noise float64) {
+	if b.block.hessian != nil {
+		b.turnTo(b.block, noise)
+		b.updates++
+		return
+	}
 	significant := b.pairIsSignificant()
 	// BFGS soon shortens steps that are too long, but is slow to lengthen them. So
 	// where the step met less curvature than expected, all directions grow.

@@ -92,6 +92,7 @@ func (b *Basis) measureWide(site Site) ([]stencil.Ray, error) {
 		// New points each time make deterministic noise average out too.
 		b.intervals[j] = widths[j] * numeric.Jitter(b.Random)
 	}
+	b.Stencil.Foresee(stencil.Request{At: site.Point, Along: b.model, Intervals: numeric.Scaled(0.5, b.intervals), Formula: stencil.Central})
 	if err := b.measure(site, b.intervals, stencil.Central, expected); err != nil {
 		return nil, err
 	}

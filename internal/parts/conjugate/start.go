@@ -17,7 +17,7 @@ func SiteOf(meter *level.Meter, usual float64) Site {
 // doubt on the noise, and another table differs, it starts over.
 func (b *Basis) FirstSurvey(meter *level.Meter, usual float64, formula stencil.Formula) (Survey, error) {
 	const rounds, agreement = 3, 10
-	if err := meter.Start(); err != nil {
+	if err := meter.Start(func() { b.foreseeSurvey(*meter.At, formula) }); err != nil {
 		return Survey{}, err
 	}
 	known := meter.Level
@@ -30,13 +30,13 @@ func (b *Basis) FirstSurvey(meter *level.Meter, usual float64, formula stencil.F
 		}
 		switch {
 		case known.IsRandom():
-			err = meter.Start()
+			err = meter.Start(nil)
 		case survey.roughness() > agreement*site.Noise:
 			meter.Correct(survey.roughness(), false)
 		case survey.isDrowned(site):
 			err = meter.Narrow()
 		case survey.resized:
-			err = meter.Start()
+			err = meter.Start(nil)
 		}
 		change := known.Value() / site.Noise
 		if err != nil || change < agreement && change > 1.0/agreement {

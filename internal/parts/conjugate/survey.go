@@ -39,7 +39,12 @@ func (b *Basis) Survey(site Site, formula stencil.Formula) (Survey, error) {
 	b.model = s.axes
 	b.updates = 0
 	first := math.Sqrt(centralSignal * site.Noise / site.size())
-	guesses := numeric.Filled(len(site.X), numeric.Clamp(first, narrowestFirst, widestFirst))
+	first = numeric.Clamp(first, narrowestFirst, widestFirst)
+	if 3*b.firstWidth > first { // the one that was foreseen is wide enough
+		first = b.firstWidth
+	}
+	b.firstWidth = 0
+	guesses := numeric.Filled(len(site.X), first)
 	if formula == stencil.Forward {
 		if err := b.measure(site, guesses, stencil.Forward, 0); err != nil {
 			return s, err

@@ -37,7 +37,8 @@ type Config[P comparable] struct {
 	// Extra counts its outputs beside f.
 	Extra int
 	Space *space.Space
-	Jobs  int
+	// Jobs is how many evaluations may run at once, and Width how many at a time are planned for.
+	Jobs, Width int
 	// Retries is how often any failure is tried again. One that wraps CutOff is tried up to three times anyway.
 	Retries int
 	CutOff  error
@@ -49,9 +50,9 @@ type Config[P comparable] struct {
 
 // Keeper lets the gate's owner follow and limit the evaluations.
 type Keeper[P comparable] interface {
-	// Announce comes before a batch, and Count after some or all of it.
+	// Announce comes before a batch, and Count after each of its evaluations that has finished.
 	Announce(purpose P, size int)
-	Count(purpose P, finished int)
+	Count(purpose P)
 	// Allowance comes before each evaluation, and may wait. It is how many may be begun in all.
 	Allowance() int
 	// Halt comes when the allowance is used up or the context is done. Unless it returns an error, the batch goes on.
@@ -62,6 +63,8 @@ type Keeper[P comparable] interface {
 type Tally struct {
 	// Issued counts those begun, Finished those of them that were not cancelled, and Failed those of them without a value.
 	Issued, Finished, Failed int
+	// Rounds counts the waits for them, with as many jobs as are planned for.
+	Rounds int
 }
 
 // Gate is used by one goroutine, and calls the objective from up to Jobs.
@@ -70,6 +73,7 @@ type Gate[P comparable] struct {
 	config Config[P]
 	lanes  []*lane
 	values Values
+	ahead  ahead[P]
 
 	tally         Tally
 	lowest        Point
@@ -95,7 +99,7 @@ func New[P comparable](ctx context.Context, config Config[P]) *Gate[P] {
 type unlimited[P comparable] struct{ ctx context.Context }
 
 func (unlimited[P]) Announce(P, int) {}
-func (unlimited[P]) Count(P, int)    {}
+func (unlimited[P]) Count(P)         {}
 func (unlimited[P]) Allowance() int  { return math.MaxInt }
 func (u unlimited[P]) Halt() error   { return context.Cause(u.ctx) }
 
@@ -120,10 +124,11 @@ func (g *Gate[P]) LastFailure() error { return g.lastFailure }
 // Evaluate gives the outputs at the batch's points, which are valid until its next call. An error is the keeper's.
 func (g *Gate[P]) Evaluate(purpose P, b Batch) (Values, error) {
 	g.values.reset(b.Size)
-	if err := g.attempt(purpose, b, g.values); err != nil {
-		return Values{}, err
+	evaluate := g.evaluatePlainly
+	if g.Width() > 1 {
+		evaluate = g.evaluateAhead
 	}
-	if err := g.retry(purpose, b, g.values); err != nil {
+	if err := evaluate(purpose, b, g.values); err != nil {
 		return Values{}, err
 	}
 	for k := range b.Size {
@@ -136,14 +141,22 @@ func (g *Gate[P]) Evaluate(purpose P, b Batch) (Values, error) {
 	return g.values, nil
 }
 
+func (g *Gate[P]) evaluatePlainly(purpose P, b Batch, values Values) error {
+	if err := g.attempt(work[P]{purpose: purpose, batch: b, values: values}); err != nil {
+		return err
+	}
+	return g.retry(purpose, b, values)
+}
+
 // attempt evaluates each point once.
-func (g *Gate[P]) attempt(purpose P, b Batch, values Values) error {
+func (g *Gate[P]) attempt(w work[P]) error {
+	w.budgeted = true
 	g.cutOff = g.cutOff[:0]
-	g.config.Keeper.Announce(purpose, b.Size)
-	for next := 0; next < b.Size; {
-		next = g.pass(work[P]{purpose: purpose, batch: b, values: values, budgeted: true}, next)
-		values.KeepLowest(b, &g.lowest)
-		if g.ctx.Err() == nil && next == b.Size {
+	g.config.Keeper.Announce(w.purpose, w.batch.Size)
+	for next := 0; next < w.batch.Size; {
+		next = g.pass(w, next)
+		w.values.KeepLowest(w.batch, &g.lowest)
+		if g.ctx.Err() == nil && next == w.batch.Size {
 			break
 		}
 		if err := g.config.Keeper.Halt(); err != nil {
@@ -161,7 +174,7 @@ func (g *Gate[P]) retry(purpose P, b Batch, values Values) error {
 			return nil
 		}
 		again := NewValues(len(positions), values.Outputs())
-		if err := g.attempt(purpose, b.Subset(positions), again); err != nil {
+		if err := g.attempt(work[P]{purpose: purpose, batch: b.Subset(positions), values: again}); err != nil {
 			return err
 		}
 		for k, position := range positions {
@@ -196,7 +209,7 @@ func (g *Gate[P]) IsBroken(purpose P, x []float64) (bool, error) {
 	}
 	for range healthChecks {
 		value := NewValues(1, g.values.Outputs())
-		if err := g.attempt(purpose, Repeated(x, 1), value); err != nil {
+		if err := g.attempt(work[P]{purpose: purpose, batch: Repeated(x, 1), values: value}); err != nil {
 			return false, err
 		}
 		if !value.Failed(0) {

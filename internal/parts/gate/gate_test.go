@@ -22,9 +22,9 @@ type budget struct {
 	counted int
 }
 
-func (b *budget) Announce(int, int)         {}
-func (b *budget) Count(_ int, finished int) { b.counted += finished }
-func (b *budget) Allowance() int            { return b.total }
+func (b *budget) Announce(int, int) {}
+func (b *budget) Count(int)         { b.counted++ }
+func (b *budget) Allowance() int    { return b.total }
 
 func (b *budget) Halt() error {
 	if len(b.raises) == 0 {
@@ -82,7 +82,7 @@ func TestTheBudgetIsAWallThatOnlyAsidePasses(t *testing.T) {
 }
 
 func TestFailuresAreRetriedByTheirKind(t *testing.T) {
-	for retries, want := range []Tally{{7, 7, 7}, {10, 10, 10}} {
+	for retries, want := range []Tally{{7, 7, 7, 7}, {10, 10, 10, 10}} {
 		g := open(Config[int]{Extra: 1, Retries: retries}, func(call Call[int]) (float64, error) {
 			switch call.X[0] {
 			case 0:
@@ -127,5 +127,25 @@ func TestPenaltiesAreKnownBySizeAndDigits(t *testing.T) {
 	}
 	if !norm.IsJump(103, 1e-3) || norm.IsJump(103, 1) || norm.IsJump(4, 1e-9) {
 		t.Error("a jump must be large beside both the expected change and f")
+	}
+}
+
+func TestForeseenPointsFillARoundAndServeOnce(t *testing.T) {
+	var purposes []int
+	g := open(Config[int]{Width: 4}, func(call Call[int]) (float64, error) {
+		purposes = append(purposes, call.Purpose)
+		return call.X[0] + float64(call.Index)/100, nil
+	})
+	g.Foresee(2, ramp(5))
+	for _, c := range []struct {
+		batch Batch
+		want  []float64
+	}{{Repeated([]float64{9, 0}, 1), []float64{9.01}}, {ramp(4), []float64{0.02, 1.03, 2.04, 3.05}}, {ramp(1), []float64{0.06}}} {
+		if values, err := g.Evaluate(1, c.batch); err != nil || !slices.Equal(values.F, c.want) {
+			t.Errorf("%v, %v, want %v", values.F, err, c.want)
+		}
+	}
+	if g.Tally().Rounds != 3 || !slices.Equal(purposes, []int{1, 2, 2, 2, 1, 1}) {
+		t.Errorf("%+v for %v", g.Tally(), purposes)
 	}
 }

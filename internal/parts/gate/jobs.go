@@ -15,6 +15,15 @@ type work[P comparable] struct {
 	values  Values
 	// budgeted work asks the keeper before each evaluation.
 	budgeted bool
+	// wishes are the batch's last points, which have purposes of their own.
+	wishes []wish[P]
+}
+
+func (w *work[P]) purposeAt(position int) P {
+	if k := position - (w.batch.Size - len(w.wishes)); k >= 0 {
+		return w.wishes[k].purpose
+	}
+	return w.purpose
 }
 
 // cancelled marks an evaluation that was cut short; no finished one is infinite.
@@ -28,19 +37,18 @@ func (g *Gate[P]) pass(w work[P], from int) (next int) {
 	} else {
 		next = g.oneByOne(w, from, lanes[0])
 	}
-	finished := 0
 	for k := from; k < next; k++ {
 		if w.values.F[k] == cancelled {
 			w.values.Drop(k)
 			continue
 		}
-		finished++
+		g.tally.Finished++
+		g.config.Keeper.Count(w.purposeAt(k))
 		if w.values.Failed(k) {
 			g.tally.Failed++
 		}
 	}
-	g.tally.Finished += finished
-	g.config.Keeper.Count(w.purpose, finished)
+	g.tally.Rounds += Rounds(next, g.Width()) - Rounds(from, g.Width())
 	return next
 }
 
@@ -65,7 +73,7 @@ func (g *Gate[P]) admits(w *work[P]) bool {
 
 func (g *Gate[P]) issue(w *work[P], position int, l *lane) Call[P] {
 	g.tally.Issued++
-	return Call[P]{w.purpose, g.tally.Issued, l.load(g.config.Space, w.batch, position), w.values.Rest(position)}
+	return Call[P]{w.purposeAt(position), g.tally.Issued, l.load(g.config.Space, w.batch, position), w.values.Rest(position)}
 }
 
 func (g *Gate[P]) oneByOne(w work[P], from int, l *lane) (next int) {

@@ -9,7 +9,19 @@ type Source interface {
 	Evaluate(b Batch) (Values, error)
 	// Rejects reports whether f is a penalty, where a change of about that size was to be expected.
 	Rejects(f, expected float64) bool
+	// Width and Foresee are those of a [Gate].
+	Width() int
+	Foresee(b Batch)
 }
+
+// Unplanned gives a [Source] that takes one point at a time those two methods.
+type Unplanned struct{}
+
+// Width implements [Source].
+func (Unplanned) Width() int { return 1 }
+
+// Foresee implements [Source].
+func (Unplanned) Foresee(Batch) {}
 
 // At evaluates one point. The result keeps x.
 func At(source Source, x []float64) (Point, error) {
@@ -26,6 +38,14 @@ func Averaged(source Source, draws int) Source { return averaged{source, draws} 
 type averaged struct {
 	Source
 	draws int
+}
+
+func (a averaged) Width() int { return max(1, a.Source.Width()/a.draws) }
+
+func (a averaged) Foresee(b Batch) {
+	for range a.draws {
+		a.Source.Foresee(b)
+	}
 }
 
 func (a averaged) Evaluate(b Batch) (Values, error) {

@@ -43,6 +43,8 @@ type Gauge struct {
 	stencil, probe *stencil.Stencil
 	random         *rand.Rand
 	axes           []axis
+	// foreseen holds the stencils that have been taken ahead.
+	foreseen []stencil.Request
 }
 
 // axis is what is known along one variable. Its norms are weighted ones.
@@ -139,15 +141,10 @@ func (a axis) suited(site Site) float64 {
 
 // Measure takes the stencil. Where the outputs hardly respond it widens the interval, and the variable's size with it.
 func (g *Gauge) Measure(site Site) (Model, error) {
-	intervals := make([]float64, len(g.axes))
 	isFirst := g.axes[0].interval == 0
 	g.shrinkTo(site)
-	for j, a := range g.axes {
-		if a.interval == 0 { // the outputs' own size stands in for the slope
-			a.slope = numeric.WeightedNorm(site.Rest, site.Weights) / a.size
-		}
-		intervals[j] = math.Copysign(a.suited(site)*numeric.Jitter(g.random), site.X[j])
-	}
+	intervals := g.intervalsAt(site)
+	g.foreseen = nil
 	g.stencil.ForgetLowest()
 	for round := 0; numeric.Largest(intervals) > 0; round++ {
 		err := g.stencil.Measure(stencil.Request{At: site.Point, Along: g.frame(), Intervals: intervals, Formula: site.Formula, KeepJumps: true})
@@ -165,6 +162,47 @@ func (g *Gauge) Measure(site Site) (Model, error) {
 		return model, g.enlargeFeeble(site, &model)
 	}
 	return model, nil
+}
+
+// Foresee has the site's stencil taken with the next batch. [Gauge.Measure] then begins with its intervals.
+func (g *Gauge) Foresee(site Site) {
+	if g.HasForeseen(site.X, site.Formula) {
+		return
+	}
+	axes := slices.Clone(g.axes)
+	g.shrinkTo(site)
+	request := stencil.Request{At: gate.Point{X: slices.Clone(site.X)}, Along: g.frame(), Intervals: g.intervalsAt(site), Formula: site.Formula}
+	g.axes = axes
+	g.foreseen = append(g.foreseen, request)
+	g.stencil.Foresee(request)
+}
+
+// HasForeseen reports whether it has done so since the last [Gauge.Measure].
+func (g *Gauge) HasForeseen(x []float64, formula stencil.Formula) bool {
+	return g.recall(x, formula) != nil
+}
+
+func (g *Gauge) recall(x []float64, formula stencil.Formula) *stencil.Request {
+	for k, request := range g.foreseen {
+		if request.Formula == formula && slices.Equal(request.At.X, x) {
+			return &g.foreseen[k]
+		}
+	}
+	return nil
+}
+
+func (g *Gauge) intervalsAt(site Site) []float64 {
+	if request := g.recall(site.X, site.Formula); request != nil {
+		return request.Intervals
+	}
+	intervals := make([]float64, len(g.axes))
+	for j, a := range g.axes {
+		if a.interval == 0 { // the outputs' own size stands in for the slope
+			a.slope = numeric.WeightedNorm(site.Rest, site.Weights) / a.size
+		}
+		intervals[j] = math.Copysign(a.suited(site)*numeric.Jitter(g.random), site.X[j])
+	}
+	return intervals
 }
 
 // shrinkTo lets a size that came from the start follow its variable down, step by step, while the outputs still feel it.

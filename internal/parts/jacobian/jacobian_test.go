@@ -16,7 +16,7 @@ func TestSlopesLieWithinTheirErrors(t *testing.T) {
 	// The second start says nothing of that variable's size, and the third variable has no effect.
 	start := []float64{2, 1e-12, 5}
 	for _, formula := range []stencil.Formula{stencil.Forward, stencil.Central} {
-		sp := space.New(partstest.Free(start...))
+		sp := space.Unbounded(start...)
 		source := partstest.New(sp, func([]float64) float64 { return 0 },
 			partstest.Noisy(func(x []float64) float64 { return x[0]*x[0] + x[1] }, noise, 1),
 			partstest.Noisy(func(x []float64) float64 { return math.Sin(x[0]) - 3*x[1] }, noise, 2))

@@ -29,7 +29,7 @@ func startMeter(t *testing.T, f func([]float64) float64, seed uint64) (*Meter, *
 		Level: New(nil), At: new(source.At(sp.Start...)), Source: source, Space: sp, Terrain: terrain, Observer: terrain,
 		Random: rand.New(rand.NewPCG(seed, 0)), Count: 7, FirstSpacing: 3e-3, SpacingFactor: 100,
 	}
-	if err := m.Start(); err != nil {
+	if err := m.Start(nil); err != nil {
 		t.Fatal(err)
 	}
 	return m, source

@@ -66,6 +66,7 @@ type Meter struct {
 	FirstSpacing, SpacingFactor float64
 
 	tracker tracker
+	ripples ripples
 }
 
 // probe says how to take one table.
@@ -77,10 +78,21 @@ type probe struct {
 	spacing, leastExtent float64
 	count                int
 	reason               string
+	// drawn is nil, or the row that has been foreseen, with its extent.
+	drawn  *Row
+	extent float64
 }
 
 // Spread is the range of the latest table's values.
 func (m *Meter) Spread() float64 { return m.tracker.spread }
+
+// Ripples is the least that a repeatable noise must be here, by the tables that have shown one, or 0.
+func (m *Meter) Ripples() float64 {
+	if m.Level.random || m.Level.isRounded() {
+		return 0
+	}
+	return m.ripples.at(m.At.F)
+}
 
 // Proportion is the share of |f| that random noise is, or 0 if it has not been seen to go with f.
 func (m *Meter) Proportion() float64 {
@@ -90,10 +102,21 @@ func (m *Meter) Proportion() float64 {
 	return numeric.Finite(m.tracker.level / m.tracker.size)
 }
 
-// Start forgets all tables, and measures the noise without knowing the curvature.
-func (m *Meter) Start() error {
-	m.tracker = tracker{}
+// Start forgets all tables, and measures the noise without knowing the curvature. In a batch, next,
+// unless nil, foresees what follows, in the places that the repeat and the table leave.
+func (m *Meter) Start(next func()) error {
+	m.tracker, m.ripples = tracker{}, ripples{}
 	first := m.At.F
+	p := probe{spacing: m.FirstSpacing, count: m.Count, reason: "at the start"}
+	near := p
+	near.spacing = closeSpacing
+	if m.Source.Width() > 1 && !m.Level.given {
+		p = m.foresee(p)
+		if next != nil {
+			next()
+		}
+		near = m.foresee(near)
+	}
 	if _, err := m.repeat(); err != nil {
 		return err
 	}
@@ -101,15 +124,13 @@ func (m *Meter) Start() error {
 		m.adopt(m.Level.value)
 		return nil
 	}
-	p := probe{spacing: m.FirstSpacing, count: m.Count, reason: "at the start"}
 	if !m.Level.random {
 		return m.sample(p)
 	}
 	// Random noise shows at any spacing, and f's shape does not. The table then amounts to
 	// repeats. Until their median is known, the higher draw keeps them from passing for penalties.
-	p.spacing = closeSpacing
 	m.At.F = max(m.At.F, first)
-	err := m.sample(p)
+	err := m.sample(near)
 	if err == nil && m.tracker.size > 0 {
 		m.At.F = m.tracker.middle
 		m.adopt(m.tracker.level)
@@ -124,15 +145,15 @@ func (m *Meter) Narrow() error {
 	if m.Level.given || m.Level.random || m.Level.RoundingExplains(m.At.F) {
 		return nil
 	}
-	tracked, known := m.tracker, *m.Level
+	tracked, known, seen := m.tracker, *m.Level, m.ripples
 	for _, spacing := range []float64{m.FirstSpacing * 1e-4, m.FirstSpacing * 1e-8} {
-		m.tracker = tracker{}
+		m.tracker, m.ripples = tracker{}, ripples{}
 		err := m.sample(probe{spacing: spacing, count: m.Count, reason: "the first table may show f's own shape"})
 		if err != nil || m.Level.random || m.Level.value < known.value/fall {
 			return err
 		}
 	}
-	m.tracker = tracked
+	m.tracker, m.ripples = tracked, seen
 	*m.Level = known
 	return nil
 }
@@ -185,19 +206,25 @@ func (m *Meter) doubtTies(values []float64) error {
 
 // Measure takes a new table along those weights of the terrain's directions, or at random if they are nil.
 func (m *Meter) Measure(weights []float64, reason string) error {
+	isPlanned := m.Source.Width() > 1 && !m.Level.given
+	var p probe
+	if isPlanned {
+		p = m.foresee(m.usualProbe(weights, reason))
+	}
 	if _, err := m.repeat(); err != nil {
 		return err
 	}
 	if m.Level.given {
 		return nil
 	}
-	p := m.usualProbe(reason)
-	p.weights = weights
+	if !isPlanned {
+		p = m.usualProbe(weights, reason)
+	}
 	return m.sample(p)
 }
 
-func (m *Meter) usualProbe(reason string) probe {
-	p := probe{spacing: sampleSpacing * math.Sqrt(m.Level.value), count: m.Count, reason: reason}
+func (m *Meter) usualProbe(weights []float64, reason string) probe {
+	p := probe{weights: weights, spacing: sampleSpacing * math.Sqrt(m.Level.value), count: m.Count, reason: reason}
 	if !m.Level.random {
 		p.leastExtent = m.tracker.visibleAt
 	}
@@ -260,7 +287,7 @@ func (m *Meter) Follow(signal float64) error {
 			return nil
 		}
 	}
-	p := m.usualProbe(fmt.Sprintf("f has fallen to %.1g of its size", fall))
+	p := m.usualProbe(nil, fmt.Sprintf("f has fallen to %.1g of its size", fall))
 	p.spacing = math.Sqrt(m.Level.value) * (sampleSpacing*math.Sqrt(fall) + trackingSpacing)
 	return m.sample(p)
 }
@@ -309,8 +336,23 @@ func (m *Meter) sample(p probe) error {
 	}
 }
 
+// foresee fixes the probe's row, and has it evaluated with the next batch.
+func (m *Meter) foresee(p probe) probe {
+	row, extent := m.rowFor(p)
+	if extent > 0 {
+		row.Foresee(m.Source, m.Space)
+		p.drawn, p.extent = &row, extent
+	}
+	return p
+}
+
 // rowFor also returns the extent of the row's direction, which is 0 if no variable has an effect.
 func (m *Meter) rowFor(p probe) (Row, float64) {
+	if p.drawn != nil {
+		row := *p.drawn
+		row.Through = *m.At
+		return row, p.extent
+	}
 	if p.weights == nil {
 		p.weights = numeric.RandomUnit(m.Random, len(m.At.X))
 	}
@@ -330,6 +372,7 @@ func (m *Meter) rowFor(p probe) (Row, float64) {
 
 func (m *Meter) read(table Table, extent float64, wasBlind bool) {
 	before := m.Level.value
+	m.ripples.note(table)
 	share := m.tracker.read(m.Level, table, extent, m.At.F)
 	if share > 0 {
 		m.Observer.Proportional(share)

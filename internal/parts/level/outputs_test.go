@@ -29,7 +29,7 @@ func TestRepeatsTellEachGroupsLaw(t *testing.T) {
 }
 
 func TestASurveyTellsRipplesAndStairsFromShape(t *testing.T) {
-	sp := space.New(partstest.Free(1))
+	sp := space.Unbounded(1)
 	for name, c := range map[string]struct {
 		output      func(x float64) float64
 		least, most float64

@@ -33,21 +33,10 @@ const Beside = -1
 
 // Evaluate gives all outputs along the row, in memory of their own.
 func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) {
-	origin, stride := r.fitInto(sp)
-	points := gate.Points(r.Count, func(k int, z []float64) {
-		floats.AddScaledTo(z, origin, float64(k-r.Centre), stride)
-	})
+	points, positions, known := r.points(sp)
 	row := gate.NewValues(r.Count, 1+len(r.Through.Rest))
-	isUnshifted := slices.Equal(origin, r.Through.X)
-	known := -1
-	positions := make([]int, 0, r.Count)
-	for k := range r.Count {
-		if k == r.Centre && isUnshifted {
-			known = k
-			row.Put(k, r.Through.F, r.Through.Rest)
-		} else {
-			positions = append(positions, k)
-		}
+	if known >= 0 {
+		row.Put(known, r.Through.F, r.Through.Rest)
 	}
 	if r.OnBegin != nil {
 		r.OnBegin(r.Count, known)
@@ -62,7 +51,31 @@ func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) 
 	if r.Guard == nil {
 		return row, nil
 	}
-	return r.Guard.Vet(source, points, row, len(origin), 0, outlier.OnLine(row.F))
+	return r.Guard.Vet(source, points, row, len(r.Through.X), 0, outlier.OnLine(row.F))
+}
+
+// Foresee has the row evaluated with the next batch, as far as there is room.
+func (r Row) Foresee(source gate.Source, sp *space.Space) {
+	points, positions, _ := r.points(sp)
+	source.Foresee(points.Subset(positions))
+}
+
+// points also lists the positions that must be evaluated, and gives that of Through, or else -1.
+func (r Row) points(sp *space.Space) (all gate.Batch, unknown []int, known int) {
+	origin, stride := r.fitInto(sp)
+	all = gate.Points(r.Count, func(k int, z []float64) {
+		floats.AddScaledTo(z, origin, float64(k-r.Centre), stride)
+	})
+	isUnshifted := slices.Equal(origin, r.Through.X)
+	unknown, known = make([]int, 0, r.Count), -1
+	for k := range r.Count {
+		if k == r.Centre && isUnshifted {
+			known = k
+		} else {
+			unknown = append(unknown, k)
+		}
+	}
+	return all, unknown, known
 }
 
 // fitInto shortens and shifts the row, variable by variable, until it lies in the box.

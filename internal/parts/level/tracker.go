@@ -125,3 +125,16 @@ func (l *Level) pool(expected, measured, weight float64) float64 {
 	l.weight = min(l.weight+weight, heaviestWeight)
 	return level
 }
+
+// ripples remembers the latest table that settled above the rounding of doubles, whatever was believed later.
+type ripples struct{ level, size float64 }
+
+func (r *ripples) note(table Table) {
+	size := numeric.Largest(table.Values)
+	if table.Verdict == noise.OK && table.Noise > roundoff*size {
+		*r = ripples{table.Noise, size}
+	}
+}
+
+// at allows for a noise that falls with f.
+func (r *ripples) at(f float64) float64 { return numeric.Finite(r.level * min(1, math.Abs(f)/r.size)) }

@@ -16,6 +16,7 @@ var ErrSpent = errors.New("the limit is met")
 
 // Source is a [gate.Source] with a real gate behind it.
 type Source struct {
+	gate.Unplanned
 	// Limit is the most calls. Norm tells jumps; its zero value suits an f near 0.
 	Limit int
 	Norm  gate.Norm
@@ -64,13 +65,4 @@ func (s *Source) At(x ...float64) gate.Point {
 func Noisy(f func(x []float64) float64, deviation float64, seed uint64) func(x []float64) float64 {
 	random := rand.New(rand.NewPCG(seed, 7))
 	return func(x []float64) float64 { return f(x) + deviation*random.NormFloat64() }
-}
-
-// Free describes parameters without bounds.
-func Free(starts ...float64) []space.Parameter {
-	parameters := make([]space.Parameter, len(starts))
-	for i, start := range starts {
-		parameters[i] = space.Parameter{Start: start, Lower: math.Inf(-1), Upper: math.Inf(1)}
-	}
-	return parameters
 }

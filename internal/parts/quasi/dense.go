@@ -113,6 +113,25 @@ func (m *Dense) turn(a, b int, angle float64) {
 	}
 }
 
+// Turn replaces some directions by the combinations in the columns of an orthogonal matrix. That leaves the model as it is.
+func (m *Dense) Turn(directions []int, turn *mat.Dense) {
+	old := make([]float64, len(directions))
+	combine := func(entry func(j int) *float64) {
+		for k, j := range directions {
+			old[k] = *entry(j)
+		}
+		for k, j := range directions {
+			*entry(j) = numeric.Dot(old, mat.Col(nil, k, turn))
+		}
+	}
+	for i := range m.Vectors {
+		combine(func(j int) *float64 { return &m.Vectors[j][i] })
+	}
+	for _, v := range [][]float64{m.at.Slope, m.at.Previous, m.at.Step} {
+		combine(func(j int) *float64 { return &v[j] })
+	}
+}
+
 // ByVariable implements [Model].
 func (m *Dense) ByVariable(errors, intervals []float64) Slopes {
 	n := len(m.Vectors)

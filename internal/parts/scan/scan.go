@@ -92,6 +92,7 @@ func Widths(st *stencil.Stencil, r Request) ([]Cut, error) {
 		}
 	}
 	for hasFallen := false; len(searches) > 0 && !hasFallen; {
+		r.foresee(st, searches, pending)
 		err := st.Measure(stencil.Request{
 			At: r.At, Along: r.Along, Intervals: pending, Formula: stencil.Central,
 			Noise: r.Noise, Usual: r.Usual, Expected: Clear / 2 * r.Noise, KeepJumps: r.Goal == Change,
@@ -109,6 +110,25 @@ func Widths(st *stencil.Stencil, r Request) ([]Cut, error) {
 		}
 	}
 	return cuts, nil
+}
+
+// foresee has a batch's free places take the widths that most often come next: a witness, and a leap.
+func (r Request) foresee(st *stencil.Stencil, searches map[int]*search, pending []float64) {
+	if st.Source().Width() == 1 {
+		return
+	}
+	witnesses, leaps := make([]float64, len(pending)), make([]float64, len(pending))
+	for j, s := range searches {
+		if s.below.width == 0 && r.Goal == Change {
+			witnesses[j] = pending[j] / witnessStep
+		}
+		if s.above.width == 0 && s.below.width > 0 {
+			leaps[j] = min(pending[j]*Leap(s.leaps), s.widest)
+		}
+	}
+	for _, widths := range [][]float64{witnesses, leaps} {
+		st.Foresee(stencil.Request{At: r.At, Along: r.Along, Intervals: widths, Formula: stencil.Central})
+	}
 }
 
 // Limits gives the widths that variable i, at z, may be moved by. The narrowest is what doubles resolve

@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
@@ -50,6 +51,12 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 	}
 	e, promise := plan.Noise, -l.Slope
 	length, slack := plan.First, p.Slack(e, promise/2, plan.AtFloor)
+	if p.HasLadders() && promise > clearGain*e && !plan.AtFloor {
+		return p.climb(l, plan)
+	}
+	if p.PlanRound(1, 1).Foreseen > 0 {
+		p.Sequel.Foresee(p.pointOn(l, length))
+	}
 	p.trials = append(p.trials[:0], Trial{})
 	for len(p.trials) <= p.MaxTrials {
 		t, err := p.try(l, length, slack, e)
@@ -71,15 +78,57 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 	return Step{}, Failed, nil
 }
 
-// try repeats every clear fall once there have been outliers, since one of them would become the iterate.
+// climb tries ladders of steps, each shorter than the last.
+func (p *Parabolic) climb(l Line, plan Plan) (Step, Outcome, error) {
+	first, slack, earlier := plan.First, 0.0, 0
+	for ladders := 0; ladders < p.MaxTrials && first*-l.Slope >= hopelessGain*plan.Noise; ladders++ {
+		round := p.PlanRound(FewestRungs, MostRungs)
+		lengths := numeric.Scaled(first, Rungs(round.Rungs))
+		rungs := make([][]float64, len(lengths))
+		for k, length := range lengths {
+			rungs[k] = p.pointOn(l, length)
+		}
+		points, err := p.Climb(rungs, round.Foreseen)
+		if err != nil {
+			return Step{}, Failed, err
+		}
+		trials := make([]Trial, len(points))
+		for k, point := range points {
+			trials[k] = p.judge(l, Step{point, lengths[k]}, slack)
+		}
+		p.Refusals.Note(earlier+1, trials[0])
+		chosen := Choose(trials, round.Foreseen, plan.Noise)
+		if chosen >= 0 {
+			trials[chosen], err = p.vet(l, trials[chosen], plan.Noise)
+		}
+		if err != nil {
+			return Step{}, Failed, err
+		}
+		p.Report(l, earlier, trials, chosen)
+		if chosen >= 0 && trials[chosen].Passes() {
+			return trials[chosen].Step, Satisfied, nil
+		}
+		first, slack, earlier = shortestBacktrack*slices.Min(lengths), p.Relaxation*plan.Noise, earlier+len(trials)
+	}
+	return Step{}, Failed, nil
+}
+
 func (p *Parabolic) try(l Line, length, slack, noise float64) (Trial, error) {
 	t, err := p.Try(l, length, slack)
+	if err != nil {
+		return t, err
+	}
+	return p.vet(l, t, noise)
+}
+
+// vet repeats every clear fall once there have been outliers, since one of them would become the iterate.
+func (p *Parabolic) vet(l Line, t Trial, noise float64) (_ Trial, err error) {
 	expected := 2 * noise
 	if !p.Guard.HasMet() {
-		expected += length * -l.Slope / 3
+		expected += t.Length * -l.Slope / 3
 	}
-	if err != nil || t.Change > 0 || !p.Guard.Surprises(t.Change, expected) {
-		return t, err
+	if t.Change > 0 || !p.Guard.Surprises(t.Change, expected) {
+		return t, nil
 	}
 	t.Point, err = p.Guard.Settle(p.Source, t.Point, l.From.F, noise)
 	t.Change = t.F - l.From.F

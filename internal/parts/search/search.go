@@ -88,6 +88,8 @@ type Rules struct {
 	// Relaxation is how many times the noise a relaxed test forgives.
 	Relaxation float64
 	MaxTrials  int
+	// Sequel is needed only with a source that plans for several points at a time.
+	Sequel Sequel
 	// OnTrial hears of each trial. Its number counts from 1 in each search.
 	OnTrial func(l Line, number int, t Trial, verdict Verdict)
 }
@@ -121,23 +123,26 @@ func (r *Refusals) Note(number int, t Trial) {
 
 // Try evaluates the point at that multiple of the direction. Its bound is the Armijo line plus the slack.
 func (r *Rules) Try(l Line, length, slack float64) (Trial, error) {
-	x := make([]float64, len(l.From.X))
-	r.Space.Advance(x, l.From.X, length, l.Direction)
-	point, err := gate.At(r.Source, x)
+	point, err := gate.At(r.Source, r.pointOn(l, length))
 	if err != nil {
 		return Trial{}, err
 	}
-	predicted := length * l.Slope
+	return r.judge(l, Step{point, length}, slack), nil
+}
+
+func (r *Rules) pointOn(l Line, length float64) []float64 {
+	x := make([]float64, len(l.From.X))
+	r.Space.Advance(x, l.From.X, length, l.Direction)
+	return x
+}
+
+func (r *Rules) judge(l Line, step Step, slack float64) Trial {
+	predicted := step.Length * l.Slope
 	if l.Gradient != nil && r.Space.Bounded { // a step that the box has bent promises less
 		predicted = 0
 		for i, slope := range l.Gradient {
-			predicted += slope * (x[i] - l.From.X[i])
+			predicted += slope * (step.X[i] - l.From.X[i])
 		}
 	}
-	return Trial{
-		Step:    Step{point, length},
-		Change:  point.F - l.From.F,
-		Allowed: r.Armijo*min(predicted, 0) + slack,
-		Slack:   slack,
-	}, nil
+	return Trial{Step: step, Change: step.F - l.From.F, Allowed: r.Armijo*min(predicted, 0) + slack, Slack: slack}
 }

@@ -18,7 +18,7 @@ import (
 
 // planAt is for x1 + x2, with limits on x1 and on x2.
 func planAt(t *testing.T, limits ...roles.Limit) Plan {
-	sp, sum := space.New(partstest.Free(1, 1)), func(x []float64) float64 { return x[0] + x[1] }
+	sp, sum := space.Unbounded(1, 1), func(x []float64) float64 { return x[0] + x[1] }
 	source := partstest.New(sp, sum, sum, func(x []float64) float64 { return x[0] }, func(x []float64) float64 { return x[1] })
 	gauge := jacobian.NewGauge(sp, func() *stencil.Stencil { return stencil.New(source, 2) }, rand.New(rand.NewPCG(1, 2)))
 	model, err := gauge.Measure(jacobian.Site{Point: source.At(1, 1), Weights: []float64{1, 1, 1}, Noise: 1e-12, Formula: stencil.Forward})

@@ -3,7 +3,6 @@ package squares
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"fdlm/internal/parts/gate"
@@ -116,21 +115,6 @@ func (s *Stepper) destination(move []float64) []float64 {
 	return x
 }
 
-// trial is a point that was tried, with the gain that was expected there.
-type trial struct {
-	search.Trial
-	move    []float64
-	promise float64
-}
-
-// ratio forgives the noise of f.
-func (t trial) ratio(noise float64) float64 {
-	if math.IsNaN(t.F) {
-		return math.Inf(-1)
-	}
-	return (noise - t.Change) / (noise + t.promise)
-}
-
 // Search tries steps, within a shrinking radius, until one is lower. If the slopes rest on secants
 // it soon gives up, and returns the line's own point: a new stencil is due, and no Recovery.
 func (s *Stepper) Search(l search.Line, atFloor bool) (search.Step, search.Outcome, error) {
@@ -145,18 +129,17 @@ func (s *Stepper) Search(l search.Line, atFloor bool) (search.Step, search.Outco
 	}
 	trials := trials{Stepper: s, line: l, firstLength: firstLength, atFloor: atFloor}
 	for misses := 1; trials.count < s.MaxTrials; misses++ {
-		step := s.planned
-		t, err := trials.tryAndBend(step)
+		t, err := trials.next(s.planned)
 		if err != nil {
 			return search.Step{}, search.Failed, err
 		}
 		s.ratio = t.ratio(s.noise.F)
 		s.wasMisled = s.wasMisled || s.secants == 0 && s.ratio < poor
 		if t.Passes() {
-			s.resize(step, numeric.Norm(t.move), atFloor)
+			s.resize(t.plan, numeric.Norm(t.move), atFloor)
 			return t.Step, search.Satisfied, nil
 		}
-		s.radius = numeric.Norm(step.Move) * s.shrinkage(t)
+		s.radius = numeric.Norm(t.plan.Move) * s.shrinkage(t)
 		if s.secants > 0 && (misses >= mostMisses || math.IsNaN(t.F) || t.Change > wild*t.promise) {
 			s.radius = max(s.radius, keptRadius*firstRadius)
 			return stay, search.ArmijoOnly, nil
@@ -198,99 +181,4 @@ func (s *Stepper) resize(planned Step, length float64, atFloor bool) {
 		s.radius = length
 	}
 	s.radius = min(s.radius, widest)
-}
-
-// trials is one search.
-type trials struct {
-	*Stepper
-	line        search.Line
-	firstLength float64
-	atFloor     bool
-	count       int
-}
-
-func (s *trials) try(move []float64, promise float64) (trial, error) {
-	point, err := gate.At(s.Source, s.destination(move))
-	if err != nil {
-		return trial{}, err
-	}
-	t := trial{move: numeric.Quotients(numeric.Difference(point.X, s.model.X), s.sizes), promise: promise}
-	t.Step = search.Step{Point: point, Length: numeric.Norm(move) / s.firstLength}
-	t.Change = point.F - s.line.From.F
-	t.Slack = s.Slack(s.noise.F, promise, s.atFloor)
-	t.Allowed = t.Slack - s.Armijo*promise
-	s.count++
-	s.Refusals.Note(s.count, t.Trial)
-	return t, nil
-}
-
-// tryAndBend returns the better of the step and, where that is poor, its bent form.
-func (s *trials) tryAndBend(step Step) (trial, error) {
-	t, err := s.try(step.Move, step.Gain)
-	if err != nil {
-		return t, err
-	}
-	if !math.IsNaN(t.F) && s.secants == 0 {
-		plain := s.quadratic
-		plain.second = nil
-		shortfall := plain.gain(t.move) + t.F - s.Squares.Sum(s.model.Outputs)
-		s.second.judge(numeric.Products(t.move, s.sizes), shortfall, 2*s.noise.F)
-	}
-	s.OnTrial(s.line, s.count, t.Trial, t.Verdict())
-	if math.IsNaN(t.F) || s.count >= s.MaxTrials {
-		return t, nil
-	}
-	// A bend is tried below that ratio, if it promises that share of what is left, and so many times the noise.
-	const fair, share, clear = 0.4, 0.6, 3
-	move, promise := s.bend(step, t)
-	gained := max(0, -t.Change)
-	isWorthIt := promise-gained > max(share*min(s.line.From.F-gained, step.Gain), clear*s.noise.F)
-	if !isWorthIt || t.ratio(s.noise.F) >= fair {
-		return t, nil
-	}
-	bent, err := s.try(move, promise)
-	if err != nil {
-		return t, err
-	}
-	verdict := bent.Verdict()
-	if bent.Passes() && bent.F >= t.F {
-		verdict = search.NoBetter
-	}
-	s.OnTrial(s.line, s.count, bent.Trial, verdict)
-	if bent.F < t.F {
-		return bent, nil
-	}
-	return t, nil
-}
-
-// change is that of the residuals over the move, by the model.
-func (s *Stepper) change(move []float64) []float64 {
-	return numeric.Products(s.model.Change(numeric.Products(move, s.sizes)), s.Squares.Weights)
-}
-
-// undo is a move, short beside the step, that takes back what it can of the residuals' surprise.
-func (s *Stepper) undo(step Step, surprise []float64) []float64 {
-	const longest = 0.5 // of the step
-	pull := numeric.Products(s.model.Gradient(numeric.Products(surprise, s.Squares.Weights)), s.sizes)
-	damping := max(step.damping, step.spectrum.dampingFor(pull, longest*numeric.Norm(step.Move)))
-	return numeric.FiniteCopy(step.spectrum.solve(pull, damping))
-}
-
-// bend follows the curve u·τ + a·τ², on which the acceleration a undoes what it can of the trial's surprise. It returns the best move on that, and its gain.
-func (s *trials) bend(step Step, t trial) (move []float64, gain float64) {
-	const shortest, stride = 0.4, 0.9
-	residuals, linear := s.Squares.Residuals(s.model.Outputs), s.change(t.move)
-	quadratic := numeric.Difference(s.Squares.Residuals(t.Rest), numeric.Sum(residuals, linear))
-	acceleration := s.undo(step, quadratic)
-	floats.Add(quadratic, s.change(acceleration))
-
-	a1, a2 := 2*numeric.Dot(residuals, linear), numeric.Dot(linear, linear)+2*numeric.Dot(residuals, quadratic)
-	a3, a4 := 2*numeric.Dot(linear, quadratic), numeric.Dot(quadratic, quadratic)
-	best := 0.0
-	for tau := 1.0; tau > shortest; tau *= stride {
-		if fall := -tau * (a1 + tau*(a2+tau*(a3+tau*a4))); fall > gain {
-			best, gain = tau, fall
-		}
-	}
-	return floats.AddScaledTo(make([]float64, len(t.move)), numeric.Scaled(best, t.move), best*best, acceleration), gain
 }

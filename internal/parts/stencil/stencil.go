@@ -118,7 +118,7 @@ func (st *Stencil) Measure(request Request) error {
 		if h != 0 {
 			st.rays[j] = Ray{}
 			clear(st.rest[j*st.extra : (j+1)*st.extra])
-			st.plan(&request, j, h)
+			st.probes = request.plan(st.probes, j, h)
 		}
 	}
 	for round := 1; round <= rounds && len(st.probes) > 0; round++ {
@@ -167,7 +167,25 @@ func (st *Stencil) makeRoom(extra int) {
 	}
 }
 
-func (st *Stencil) plan(request *Request, j int, h float64) {
+// Foresee has the request's points evaluated with the next batch, as far as there is room.
+func (st *Stencil) Foresee(request Request) {
+	if st.source.Width() == 1 {
+		return
+	}
+	var probes []Probe
+	for j, h := range request.Intervals {
+		if h != 0 && len(probes) < st.source.Width() {
+			probes = request.plan(probes, j, h)
+		}
+	}
+	st.source.Foresee(request.Along.Batch(request.At.X, probes))
+}
+
+// Source is where its values come from.
+func (st *Stencil) Source() gate.Source { return st.source }
+
+// plan appends the probes along direction j.
+func (request *Request) plan(probes []Probe, j int, h float64) []Probe {
 	behind, ahead := request.Along.Room(request.At.X, j)
 	if h < 0 {
 		behind, ahead = ahead, behind
@@ -178,9 +196,9 @@ func (st *Stencil) plan(request *Request, j int, h float64) {
 		behind, ahead = ahead, behind
 	}
 	far := math.Copysign(min(width, ahead), h)
-	st.probes = request.add(st.probes, j, far)
+	probes = request.add(probes, j, far)
 	if request.Formula == Forward {
-		return
+		return probes
 	}
 	second := far / 2
 	if behind >= math.Abs(far)/2 {
@@ -188,7 +206,7 @@ func (st *Stencil) plan(request *Request, j int, h float64) {
 	} else if ahead >= 2*width {
 		second = 2 * far
 	}
-	st.probes = request.add(st.probes, j, second)
+	return request.add(probes, j, second)
 }
 
 // add appends the probe, unless doubles cannot tell it from x.
