@@ -41,7 +41,7 @@ func BenchmarkEightJobs(b *testing.B) {
 }
 
 func BenchmarkBatchOfEight(b *testing.B) {
-	for name, term := range map[string]string{"quadratic": "i * ($i - 1)^2", "quartic": "i * ($i - 1)^2 + ($i - 1)^4", "chained": "($i - 1)^4 + ($i - $(i % NF + 1))^2 + i * ($i - 1)^2 / 8"} {
+	for name, term := range map[string]string{"quadratic": "i * ($i - 1)^2", "quartic": "($i - i/4)^4", "chained": "($i - 1)^4 + ($i - $(i % NF + 1))^2 + i * ($i - 1)^2 / 8"} {
 		with := func(flag, count string) func() time.Duration {
 			return func() time.Duration {
 				return timed(b, "--json", "--x0", strings.Repeat("3,-1,", 7)+"3,-1", "--target", "1.00001", flag, count, "--",

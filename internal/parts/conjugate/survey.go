@@ -116,6 +116,9 @@ func (s Survey) Finish(site Site) {
 	if isFirst {
 		own = ownWeight
 	}
+	if isFirst && b.width() > 1 && len(site.X) > b.width() { // a ladder guards the step, and an iteration costs several rounds
+		own = 3 * ownWeight
+	}
 	b.scaleToSurvey(own, site.Noise)
 }
 
