@@ -105,7 +105,8 @@ func ownWork(b *testing.B, run func(timed func(compute func())) Result) {
 			compute()
 			inCalls += time.Since(called)
 		})
-		if calls += r.Evaluations; !succeeded(r) {
+		calls += r.Evaluations
+		if !succeeded(r) {
 			b.Fatal(r.Message)
 		}
 	}

@@ -41,7 +41,8 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 	if err != nil {
 		return Result{}, err
 	}
-	if settings, err = settings.suitedTo(several); err != nil {
+	settings, err = settings.suitedTo(several)
+	if err != nil {
 		return Result{}, err
 	}
 	ctx, stop := context.WithCancelCause(ctx)

@@ -85,7 +85,8 @@ func (l *linearizer) linearize(chance jacobian.Chance, doubtsSizes bool) (jacobi
 	mean, draws := slices.Clone(now.Rest), 1.0
 	if repeats > 0 {
 		var err error
-		if mean, draws, err = l.repeat(repeats); err != nil {
+		mean, draws, err = l.repeat(repeats)
+		if err != nil {
 			return jacobian.Model{}, err
 		}
 	}
@@ -152,7 +153,8 @@ func (l *linearizer) magnitudes() []float64 {
 
 // noteStep is for a move from that point to the iterate.
 func (l *linearizer) noteStep(from []float64) {
-	if stride := numeric.Norm(numeric.Quotients(numeric.Difference(l.now.X, from), l.gauge.Sizes())); stride > 0 {
+	stride := numeric.Norm(numeric.Quotients(numeric.Difference(l.now.X, from), l.gauge.Sizes()))
+	if stride > 0 {
 		l.stride = stride
 	}
 	l.gauge.MoveTo(l.now.X)

@@ -59,7 +59,8 @@ func (r Residuals) outputs(constraints []Constraint) (*outputs, error) {
 	case r.Sigma != nil && (len(r.Sigma) != rows || rows == 0) || slices.ContainsFunc(r.Sigma, func(sigma float64) bool { return !isUsable(sigma) }):
 		return nil, &SettingError{Setting: "sigma", Problem: fmt.Sprintf("must hold a number above 0 for each of the %d residuals", rows)}
 	}
-	if count := max(rows, len(r.Names)); count > 0 {
+	count := max(rows, len(r.Names))
+	if count > 0 {
 		o.fixCount(count)
 	}
 	return o, nil

@@ -96,7 +96,8 @@ func (s *solver) lineOfSlice(through []float64, request SliceRequest) sliceLine 
 	line := sliceLine{direction: make([]float64, len(through)), isAxis: true}
 	furthest := 0.0
 	for i, move := range s.latestDirection {
-		if relative := math.Abs(move) / known[i]; relative > furthest && numeric.IsFinite(relative) {
+		relative := math.Abs(move) / known[i]
+		if relative > furthest && numeric.IsFinite(relative) {
 			furthest, line.leading = relative, i
 		}
 	}

@@ -64,7 +64,8 @@ func (l *linearizer) describeFit(r *Result, best gate.Point, model jacobian.Mode
 			continue
 		}
 		position, ofData := l.space.Position(j), spread(j)*math.Sqrt(scatter)
-		if total := math.Hypot(ofData, covariance.OfNoise[j]) * size * l.space.Stretch(j, best.X[j]); numeric.IsFinite(total) {
+		total := math.Hypot(ofData, covariance.OfNoise[j]) * size * l.space.Stretch(j, best.X[j])
+		if numeric.IsFinite(total) {
 			u.Errors[position] = &total
 		}
 		if isMostlyNoise || covariance.OfNoise[j] > ofData && !l.now.isNoiseless() {

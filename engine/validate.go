@@ -109,7 +109,8 @@ func (s Settings) checkConstraints() *SettingError {
 			return err
 		}
 	}
-	switch isConstrained := len(s.Constraints) > 0; {
+	isConstrained := len(s.Constraints) > 0
+	switch {
 	case isConstrained && s.Method != "" && s.Method != Constrained:
 		return &SettingError{Setting: "method", Problem: fmt.Sprintf("%s cannot keep a constraint: leave the method out, and it is chosen by itself", s.Method)}
 	case !isConstrained && s.Method == Constrained:

@@ -39,7 +39,8 @@ func newAxis(span history.Span, rows int, log bool) axis {
 	for row := range rows {
 		if !log && len(a.label(row)) >= axisWidth {
 			unit := math.Pow(10, math.Ceil(math.Log10(a.step*float64(rows))))
-			if base := math.Round(span.Low/unit) * unit; !math.IsNaN(base) && !math.IsInf(base, 0) {
+			base := math.Round(span.Low/unit) * unit
+			if !math.IsNaN(base) && !math.IsInf(base, 0) {
 				a.base = base
 			}
 		}
@@ -80,7 +81,8 @@ func (a axis) label(row int) string {
 	if !a.log {
 		return a.linearLabel(v)
 	}
-	switch power := math.Round(v); {
+	power := math.Round(v)
+	switch {
 	case math.Abs(v-power) > 1e-6:
 		return ""
 	case power >= 0 && power <= 2:
@@ -97,7 +99,8 @@ func (a axis) linearLabel(v float64) string {
 	}
 	digits := int(math.Floor(math.Log10(math.Abs(v)))-math.Floor(math.Log10(a.step))) + 2
 	digits = min(max(digits, 1), 15)
-	if label := text.Number(roundTo(v, digits), 15); len(label) < axisWidth {
+	label := text.Number(roundTo(v, digits), 15)
+	if len(label) < axisWidth {
 		return label
 	}
 	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(roundTo(v, digits), 'e', -1, 64), "e")

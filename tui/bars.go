@@ -26,7 +26,8 @@ func fitSegments(segments []segment, width int) (out line) {
 	slices.SortStableFunc(byRank, func(a, b int) int { return segments[a].rank - segments[b].rank })
 	shown, room := make([]bool, len(segments)), width+1
 	for k, i := range byRank {
-		if needed := segments[i].line.width() + 2; k == 0 || needed <= room {
+		needed := segments[i].line.width() + 2
+		if k == 0 || needed <= room {
 			shown[i], room = true, room-needed
 		}
 	}
@@ -58,7 +59,8 @@ func (m *model) header(v view) line {
 	if !v.past {
 		add(8, sayf(plain, "iter %d", v.Now.Iteration))
 	}
-	if value := v.describeF(m.look.plusMinus()); value != "" {
+	value := v.describeF(m.look.plusMinus())
+	if value != "" {
 		add(4, say(plain, "f "), say(strong, value))
 	}
 	if v.Budget > 0 {
@@ -80,7 +82,8 @@ func (m *model) header(v view) line {
 
 func (m *model) stateWord() line {
 	word := strings.ToUpper(string(m.state()))
-	switch result := m.history.Result; {
+	result := m.history.Result
+	switch {
 	case result != nil && (result.Status == engine.Failed || result.Status == engine.Flat || result.Status == engine.Infeasible):
 		return sayf(bad, "%s: %s", word, result.Status)
 	case result != nil:
@@ -95,9 +98,11 @@ func (m *model) stateWord() line {
 
 func (v view) describeF(plusMinus string) string {
 	f, noise := v.moment.F, v.moment.Noise
-	switch r := v.Result; {
+	r := v.Result
+	switch {
 	case r != nil && !v.past && r.Draws > 0:
-		if f, noise = r.F, r.Noise; r.FError != nil {
+		f, noise = r.F, r.Noise
+		if r.FError != nil {
 			noise.Level = *r.FError
 		}
 	case v.count == 0 && v.Lowest != nil:

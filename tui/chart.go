@@ -66,7 +66,8 @@ func (c chart) axis(height int) axis {
 		}
 	}
 	size := max(math.Abs(all.Low), math.Abs(all.High))
-	switch margin := max(size*1e-3, 1e-290); {
+	margin := max(size*1e-3, 1e-290)
+	switch {
 	case all.Empty():
 		all = history.Span{Low: 0, High: 1}
 	case c.log && all.High-all.Low < 1:
@@ -115,7 +116,8 @@ func (c curve) drawInto(grid [][]cell, rows axis) {
 		}
 	}
 	putValue := func(column int, v float64) {
-		switch row := rows.row(v); {
+		row := rows.row(v)
+		switch {
 		case c.isOnTop && !math.IsNaN(v):
 			put(column, top, c.sign)
 		case c.sign == '┄' && (row > top || row < 0): // a level out of sight says nothing
@@ -152,7 +154,8 @@ func traceLine(values []float64, level func(float64) float64, height int, put fu
 	for column, v := range values {
 		levels[column+1], known = level(v), known || !math.IsNaN(v)
 	}
-	if levels[0] = levels[1]; !known {
+	levels[0] = levels[1]
+	if !known {
 		return
 	}
 	drawing := asciigraph.Plot(levels, asciigraph.Height(height-1), asciigraph.LowerBound(0), asciigraph.UpperBound(float64(height-1)))

@@ -9,7 +9,8 @@ func drawHelp(v view) (string, []line) {
 		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)
 	}
 	for id, p := range panels {
-		if isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel; !isOptional || v.exists(panelID(id)) {
+		isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel
+		if !isOptional || v.exists(panelID(id)) {
 			section(p.title, p.help)
 		}
 	}

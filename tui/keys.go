@@ -65,12 +65,14 @@ func (m *model) press(key tea.KeyMsg) tea.Cmd {
 	}
 	var commands []tea.Cmd
 	for _, name := range names {
-		if m.message = ""; m.budgetPrompt != nil && m.typeBudget(name) {
+		m.message = ""
+		if m.budgetPrompt != nil && m.typeBudget(name) {
 			continue
 		}
 		offered := m.offeredBudget
 		for _, b := range bindings {
-			if which := slices.Index(b.keys, name); which >= 0 {
+			which := slices.Index(b.keys, name)
+			if which >= 0 {
 				commands = append(commands, b.act(m, which))
 			}
 		}
@@ -86,7 +88,8 @@ func sending(action engine.Action, message string) func(*model, int) tea.Cmd {
 }
 
 func (m *model) sendWhileLive(action engine.Action, message string) {
-	if state := m.history.State; state == history.Finished || state == history.Dead {
+	state := m.history.State
+	if state == history.Finished || state == history.Dead {
 		m.message = fmt.Sprintf("The run is %s, so there is nothing to steer.", state)
 		return
 	}

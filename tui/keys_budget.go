@@ -11,7 +11,8 @@ import (
 
 func (m *model) askBudget(int) {
 	h := m.history
-	switch ended := h.State == history.Finished || h.State == history.Dead; {
+	ended := h.State == history.Finished || h.State == history.Dead
+	switch {
 	case h.Result != nil && (h.Result.Status == engine.Converged || !m.attached && !h.Result.Status.Extendable()):
 		m.message = fmt.Sprintf("The run has ended as %s, which no budget changes.", h.Result.Status)
 	case ended && m.attached:
@@ -32,7 +33,8 @@ func (m *model) typeBudget(key string) (taken bool) {
 		*m.budgetPrompt = typed[:max(0, len(typed)-1)]
 	case key == "enter":
 		budget, err := strconv.Atoi(typed)
-		if m.budgetPrompt = nil; err != nil {
+		m.budgetPrompt = nil
+		if err != nil {
 			budget = 2 * m.history.Budget
 		}
 		m.setBudget(budget)

@@ -25,7 +25,8 @@ func (m *model) toggleScale(int) { m.showsF = !m.showsF }
 func (m *model) zoomIn(int) { m.zoom = (m.zoom + 1) % len(zooms) }
 
 func (m *model) goBack(int) {
-	switch m.scroll = 0; {
+	m.scroll = 0
+	switch {
 	case m.helping:
 		m.helping = false
 	case m.enlarged:
@@ -42,7 +43,8 @@ func (m *model) scrollBy(which int) {
 	if which >= 2 {
 		distance = max(1, m.screen.height-7)
 	}
-	if rows := panels[m.focus].rows; rows != nil && !m.helping {
+	rows := panels[m.focus].rows
+	if rows != nil && !m.helping {
 		m.chosen = max(0, min(m.chosen+direction(which)*distance, rows(m.view())-1))
 		return
 	}
@@ -51,11 +53,13 @@ func (m *model) scrollBy(which int) {
 
 func (m *model) moveCursor(which int) {
 	h := m.history
-	switch last := len(h.Moments) - 1; {
+	last := len(h.Moments) - 1
+	switch {
 	case last < 0:
 		m.message = "No iteration is complete yet."
 	case m.cursor == live && direction(which) < 0:
-		if m.cursor = last; h.Iteration == h.Now.Iteration { // the live view shows that one already
+		m.cursor = last
+		if h.Iteration == h.Now.Iteration { // the live view shows that one already
 			m.cursor = max(0, last-1)
 		}
 	case m.cursor == last && direction(which) > 0:
@@ -66,7 +70,8 @@ func (m *model) moveCursor(which int) {
 }
 
 func (m *model) jumpToEnd(which int) {
-	if m.cursor = live; which == 0 && len(m.history.Moments) > 0 {
+	m.cursor = live
+	if which == 0 && len(m.history.Moments) > 0 {
 		m.cursor = 0
 	}
 }

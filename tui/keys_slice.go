@@ -13,7 +13,8 @@ const sliceZoom = 4.0
 
 func (m *model) askSlice(int) {
 	var request engine.SliceRequest
-	switch h := m.history; {
+	h := m.history
+	switch {
 	case m.focus == parametersPanel && h.PositionOf(h.Now.X, m.chosen) == history.Fixed:
 		m.message = h.Names[m.chosen] + " is fixed by its bounds, so there is nothing to slice."
 		return

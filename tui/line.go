@@ -73,7 +73,8 @@ func (l line) fit(width int) line {
 // merged joins neighbours of one style, which saves escape codes.
 func (l line) merged() (merged line) {
 	for _, p := range l {
-		if last := len(merged) - 1; last >= 0 && (merged[last].style == p.style || merged[last].style != banner && p.style != banner && strings.TrimSpace(p.text) == "") {
+		last := len(merged) - 1
+		if last >= 0 && (merged[last].style == p.style || merged[last].style != banner && p.style != banner && strings.TrimSpace(p.text) == "") {
 			merged[last].text += p.text
 		} else if p.text != "" {
 			merged = append(merged, p)

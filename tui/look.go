@@ -36,7 +36,8 @@ type look struct {
 func terminalLook() look {
 	locale := strings.ToUpper(cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG")))
 	profile := termenv.ANSI
-	if kind := os.Getenv("TERM"); os.Getenv("NO_COLOR") != "" || kind == "dumb" || strings.HasPrefix(kind, "vt") || !term.IsTerminal(int(os.Stdout.Fd())) {
+	kind := os.Getenv("TERM")
+	if os.Getenv("NO_COLOR") != "" || kind == "dumb" || strings.HasPrefix(kind, "vt") || !term.IsTerminal(int(os.Stdout.Fd())) {
 		profile = termenv.Ascii
 	}
 	return newLook(!strings.Contains(strings.ReplaceAll(locale, "-", ""), "UTF8"), profile)
@@ -77,7 +78,8 @@ func (l look) spell(s string) string {
 	for s != "" {
 		cluster, width := ansi.FirstGraphemeCluster(s, ansi.GraphemeWidth)
 		s = s[len(cluster):]
-		if first := []rune(cluster)[0]; first < 128 && width == 1 {
+		first := []rune(cluster)[0]
+		if first < 128 && width == 1 {
 			out.WriteRune(first)
 		} else {
 			out.WriteString(strings.Repeat(string(cmp.Or(standIns[first], '?')), width))
@@ -92,7 +94,8 @@ func (l look) render(lines []line) string {
 	for i, pieces := range lines {
 		var row strings.Builder
 		for _, piece := range pieces.merged() {
-			if words := l.spell(text.OneLine(piece.text)); piece.style == plain {
+			words := l.spell(text.OneLine(piece.text))
+			if piece.style == plain {
 				row.WriteString(words)
 			} else {
 				row.WriteString(l.styles[piece.style].Render(words))

@@ -84,7 +84,8 @@ func (m *model) receive(delay time.Duration) tea.Cmd {
 
 func (m *model) Update(message tea.Msg) (next tea.Model, command tea.Cmd) {
 	defer func() { // bubbletea would print a stack trace
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			next, m.bug, command = m, fmt.Errorf("internal error in the monitor: %v", cause), tea.Quit
 		}
 	}()
@@ -120,7 +121,8 @@ func (m *model) View() string { return m.frame }
 func changedBytes(before, after string) (bytes int) {
 	old := strings.Split(before, "\n")
 	for i, row := range strings.Split(after, "\n") {
-		if bytes += 2; i >= len(old) || old[i] != row {
+		bytes += 2
+		if i >= len(old) || old[i] != row {
 			bytes += len(row) + 4
 		}
 	}
@@ -141,8 +143,10 @@ func (m *model) apply(batch []feed.Entry) {
 
 // settle takes a control that has had its effect off the pending list.
 func (m *model) settle(action engine.Action) {
-	if i := slices.Index(m.pending, action); i >= 0 {
-		if m.pending = slices.Delete(m.pending, i, i+1); len(m.pending) == 0 {
+	i := slices.Index(m.pending, action)
+	if i >= 0 {
+		m.pending = slices.Delete(m.pending, i, i+1)
+		if len(m.pending) == 0 {
 			m.message = ""
 		}
 	}
@@ -213,7 +217,8 @@ func (v view) window(rows, room int) (from, to int) {
 func (v view) scrolled(lines []line) []line {
 	from, to := v.window(len(lines), v.room.height)
 	shown := lines[from:to]
-	if last := len(shown) - 1; to < len(lines) && last > 0 {
+	last := len(shown) - 1
+	if to < len(lines) && last > 0 {
 		shown[last] = sayf(faint, "↓ %d more lines", len(lines)-to+1)
 	}
 	return shown

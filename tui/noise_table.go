@@ -35,7 +35,8 @@ func noiseTable(row history.Arrivals, estimate noise.Estimate, room size) []line
 	write := func(label string, s style, cell func(order int) string, bracketed bool) line {
 		out := sayf(s, "%-*s", labelWidth, label)
 		for order := first + 1; order <= first+shown; order++ {
-			switch content := cell(order); {
+			content := cell(order)
+			switch {
 			case order != estimate.Order:
 				out = join(out, sayf(s, "%*s ", cellWidth-1, content))
 			case bracketed:
@@ -65,7 +66,8 @@ func noiseTable(row history.Arrivals, estimate noise.Estimate, room size) []line
 		}
 		return "no"
 	}
-	switch spare := room.height - len(lines); {
+	spare := room.height - len(lines)
+	switch {
 	case spare > 2:
 		return append(lines, write("σ", plain, level, true), write("sign chg", faint, signs, false))
 	case spare == 2:
@@ -86,7 +88,8 @@ func valueLabels(row history.Arrivals) (heading string, labels []string) {
 	if span.High > span.Low {
 		unit = math.Pow(10, math.Floor(math.Log10(span.High/2-span.Low/2)+math.Log10(2)))
 	}
-	if size := max(math.Abs(span.Low), math.Abs(span.High)); unit > 0 && size > 1000*unit {
+	size := max(math.Abs(span.Low), math.Abs(span.High))
+	if unit > 0 && size > 1000*unit {
 		base = roundTo(span.Low, min(int(math.Log10(size/unit)), 15))
 		heading = history.Less("f", base, 15)
 		if len(heading) > 13 {

@@ -17,7 +17,8 @@ const auditHelp = "What the audit of a supposed minimum saw, or sees so far. For
 
 // auditDirections are those of the audit under way, or else of the last.
 func (v view) auditDirections() []engine.Direction {
-	switch m := v.moment; {
+	m := v.moment
+	switch {
 	case m.Auditing != nil:
 		return m.Auditing.Directions
 	case m.Audit != nil:

@@ -40,21 +40,24 @@ func drawConstraints(v view) (remark string, lines []line) {
 	}
 	lines = v.constraintTable(states[from:from+rows], chosen-from)
 	lines = lines[max(0, len(lines)-v.room.height):]
-	if spare := v.room.height - len(lines); spare >= leastGraph && v.count > 1 && chosen < len(states) {
+	spare := v.room.height - len(lines)
+	if spare >= leastGraph && v.count > 1 && chosen < len(states) {
 		lines = append(lines, v.constraintPath(states[chosen], size{v.room.width, spare})...)
 	}
 	return remark, lines
 }
 
 func mostPressing(states []engine.ConstraintState) int {
-	if violated := slices.IndexFunc(states, func(c engine.ConstraintState) bool { return !c.Holds }); violated >= 0 {
+	violated := slices.IndexFunc(states, func(c engine.ConstraintState) bool { return !c.Holds })
+	if violated >= 0 {
 		return violated
 	}
 	return max(0, slices.IndexFunc(states, func(c engine.ConstraintState) bool { return c.Active }))
 }
 
 func describeFeasibility(states []engine.ConstraintState) string {
-	if violated := (history.Moment{Iterated: engine.Iterated{Constraints: states}}).Violated(); len(violated) > 0 {
+	violated := (history.Moment{Iterated: engine.Iterated{Constraints: states}}).Violated()
+	if len(violated) > 0 {
 		return fmt.Sprint(len(violated), " violated")
 	}
 	return "all hold"

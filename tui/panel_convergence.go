@@ -75,7 +75,8 @@ func (t timeline) plainGraph() chart {
 	iterates, dots := t.iterates(&t.F, same, 0, accent), t.dots(same)
 	graph := chart{curves: []curve{dots, iterates, t.infeasible(same), t.failures()}}
 	// A wild trial would squeeze the rest into one row, so it stays an arrow at the edge.
-	if own := iterates.extent(); own.High > own.Low {
+	own := iterates.extent()
+	if own.High > own.Low {
 		margin := own.High/4 - own.Low/4 + 4*t.moment.Noise.Level
 		all := dots.extent().Join(own)
 		graph.limits = history.Span{Low: max(all.Low, own.Low-margin), High: min(all.High, own.High+margin)}
@@ -97,7 +98,8 @@ func (t timeline) gapGraph() (caption string, graph chart) {
 	graph.limits = graph.limits.Join(history.Point(max(dots.extent().Low, graph.limits.Low-1)))
 	// The noise is shown where it is within reach. Far below, it would take all the rows.
 	const reach = 4 // decades
-	if latest := math.Log10(t.moment.Noise.Level); latest > graph.limits.Low-reach {
+	latest := math.Log10(t.moment.Noise.Level)
+	if latest > graph.limits.Low-reach {
 		graph.limits = graph.limits.Join(history.Point(latest))
 	}
 	if t.FStar != nil {

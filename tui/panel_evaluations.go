@@ -45,7 +45,8 @@ func (v view) runningLine(e feed.Underway) line {
 
 // activityLine stands in for the panel where that has no room.
 func (v view) activityLine() line {
-	if running := v.Activity.Running; len(running) > 0 && !v.past {
+	running := v.Activity.Running
+	if len(running) > 0 && !v.past {
 		return v.runningLine(running[0])
 	}
 	if v.past {
@@ -79,7 +80,8 @@ func (v view) shareBars(shares []history.Share) (lines []line) {
 	slices.SortStableFunc(shares, func(a, b history.Share) int { return b.Count - a.Count })
 	for _, share := range shares {
 		row := sayf(plain, "%-11s %5d ", share.Purpose, share.Count)
-		if busy := v.Busy[share.Purpose]; busy > 0 && v.enlarged && !v.past {
+		busy := v.Busy[share.Purpose]
+		if busy > 0 && v.enlarged && !v.past {
 			row = join(row, sayf(faint, "%7s ", text.Duration(busy)))
 		}
 		lines = append(lines, join(row, bar(accent, float64(share.Count)/float64(max(v.evaluations, 1)), min(max(v.room.width-row.width(), 0), 40))))

@@ -84,7 +84,8 @@ func (p fitPlot) model() chart {
 	own, all := data.extent(), data.extent().Join(model.extent())
 	margin := own.High - own.Low
 	above := data
-	if isCrowded := 3*len(p.Along) > 2*p.columns; isCrowded {
+	isCrowded := 3*len(p.Along) > 2*p.columns
+	if isCrowded {
 		above.dots = make([][]float64, p.columns)
 		for column := 0; column < p.columns; column += 3 {
 			above.dots[column] = data.dots[column]

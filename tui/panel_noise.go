@@ -64,7 +64,8 @@ func tableReading(sample *engine.NoiseSampled) string {
 func (v view) noiseInUse(sample *engine.NoiseSampled) line {
 	const same = 1.3
 	used, then, why := v.moment.Noise.Level, sample.Noise.Level, sample.Why
-	switch audit := v.moment.Audit; {
+	audit := v.moment.Audit
+	switch {
 	case used > then/same && used < then*same && why == "":
 		return say(faint, sample.Reason)
 	case audit != nil && audit.Evaluations >= sample.Evaluations && used != then:
@@ -94,7 +95,8 @@ func (v view) noiseInFull(sample *engine.NoiseSampled, lines []line) []line {
 	lines = append(lines, v.noiseInUse(sample))
 	lines = append(lines, wrap(plain, explainTable(sample), v.room.width)...)
 	earlier := v.earlierTables()
-	if spare := v.room.height - len(lines) - len(earlier); !isBeside && (v.enlarged || spare >= leastPlot) {
+	spare := v.room.height - len(lines) - len(earlier)
+	if !isBeside && (v.enlarged || spare >= leastPlot) {
 		earlier = append(earlier, plot(size{v.room.width, max(leastPlot, spare)})...)
 	}
 	lines = append(lines, earlier...)

@@ -117,13 +117,15 @@ func (v view) valueOf(m history.Moment, i int) string {
 	const recent = 3
 	value, most := history.At(m.X, i), min(max(v.room.width/5, 5), 12)
 	uncertainty := history.At(m.Intervals, i) / 5
+	span := v.Paths[i].Span(max(0, v.count-recent), v.count)
 	if v.Result != nil && !v.past && history.At(v.Result.Resolution, i) > 0 {
 		uncertainty = v.Result.Resolution[i]
-	} else if span := v.Paths[i].Span(max(0, v.count-recent), v.count); !span.Empty() {
+	} else if !span.Empty() {
 		uncertainty = max(uncertainty, (span.High-span.Low)/10)
 	}
 	meaningful := text.Meaningful(value, uncertainty)
-	if rounded := text.Number(value, most); len(rounded) < len(meaningful) || v.PositionOf(m.X, i) != "" {
+	rounded := text.Number(value, most)
+	if len(rounded) < len(meaningful) || v.PositionOf(m.X, i) != "" {
 		return rounded
 	}
 	return meaningful
@@ -133,7 +135,8 @@ func (v view) remarkOn(m history.Moment, i int) string {
 	if _, isInert := slices.BinarySearch(m.Inert, i); isInert {
 		return "no effect"
 	}
-	switch position := v.PositionOf(m.X, i); position {
+	position := v.PositionOf(m.X, i)
+	switch position {
 	case "", history.Fixed:
 		return string(position)
 	default:
@@ -142,7 +145,8 @@ func (v view) remarkOn(m history.Moment, i int) string {
 }
 
 func figureOf(values []float64, i int) string {
-	if value := history.At(values, i); !math.IsNaN(value) {
+	value := history.At(values, i)
+	if !math.IsNaN(value) {
 		return text.Digits(value, 2)
 	}
 	return "-"

@@ -101,7 +101,8 @@ func (v view) allDecisions() (lines []line) {
 func testLines(r engine.Recovered, width int) (lines []line) {
 	for k, question := range recoveryTests {
 		outcome, s, finding := "not tried", faint, ""
-		if which := engine.RecoveryCase(k + 1); which == r.Case {
+		which := engine.RecoveryCase(k + 1)
+		if which == r.Case {
 			outcome, s = "✓ decided", warning
 		} else if which < r.Case {
 			outcome, s = "no", plain
@@ -112,7 +113,10 @@ func testLines(r engine.Recovered, width int) (lines []line) {
 		label := sayf(s, "    %d %-24s %-9s ", k+1, question, outcome)
 		if width-label.width() >= 20 {
 			lines = append(lines, wrapBeside(label, finding, width)...)
-		} else if lines = append(lines, label); finding != "" {
+			continue
+		}
+		lines = append(lines, label)
+		if finding != "" {
 			lines = append(lines, wrapBeside(repeat(plain, " ", 6), finding, width)...)
 		}
 	}
@@ -127,7 +131,8 @@ func decisionLines(d history.Decision, width int) []line {
 	}
 	// In a narrow panel the text runs on below the label.
 	lines := wrapBeside(iteration, d.Label+" "+d.Text, width)
-	if words := lines[0][len(lines[0])-1].text; len(words) >= len(d.Label) && words[:len(d.Label)] == d.Label {
+	words := lines[0][len(lines[0])-1].text
+	if len(words) >= len(d.Label) && words[:len(d.Label)] == d.Label {
 		lines[0] = join(iteration, say(decisionStyle(d), d.Label), say(plain, words[len(d.Label):]))
 	}
 	return lines

@@ -45,7 +45,8 @@ func drawSearch(v view) (string, []line) {
 	for _, row := range lines {
 		used = max(used, row.width()+2)
 	}
-	if beside := (size{v.room.width - used, v.room.height}); beside.width >= 40 && beside.height > leastPlot {
+	beside := (size{v.room.width - used, v.room.height})
+	if beside.width >= 40 && beside.height > leastPlot {
 		return remark, sideBySide(lines, used, searchInFull(search, v.moment.Noise.Level, beside), beside)
 	}
 	return remark, lines
@@ -96,7 +97,8 @@ func searchInFull(search *history.Search, noise float64, room size) []line {
 		return wrap(faint, "No trial: the slopes show no way down from here.", room.width)
 	}
 	lines := trialTable(search, room.width)
-	if spare := room.height - len(lines); spare >= leastPlot {
+	spare := room.height - len(lines)
+	if spare >= leastPlot {
 		return append(lines, plotTrials(search, noise, size{room.width, spare})...)
 	}
 	return append(lines[:1], lines[min(max(1, len(lines)+1-room.height), len(lines)):]...)
@@ -150,7 +152,8 @@ func plotTrials(search *history.Search, noise float64, room size) []line {
 		point := curve{values: emptyColumns(columns), sign: '0' + rune(max(t.Number, 0)%10), style: strong}
 		point.values[column] = t.Change
 		// A wild overshoot would squeeze the rest into one row, so it stays an arrow at the top.
-		if graph.curves = append(graph.curves, point); t.Change <= 10*max(math.Abs(lowest), slack) {
+		graph.curves = append(graph.curves, point)
+		if t.Change <= 10*max(math.Abs(lowest), slack) {
 			graph.limits = graph.limits.Join(history.Point(t.Change))
 		}
 		below.put(column, faint, text.Number(t.Step, 2))

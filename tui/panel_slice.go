@@ -26,7 +26,8 @@ func drawSlice(v view) (remark string, lines []line) {
 	if s.Along != nil {
 		remark = "search direction"
 	}
-	if pending := countOf(row.Pending); pending > 0 {
+	pending := countOf(row.Pending)
+	if pending > 0 {
 		remark += fmt.Sprintf(", %d of %d", len(row.Values)-pending, len(row.Values))
 	} else if reading.Shape != "" {
 		remark += ": " + string(reading.Shape)
@@ -47,7 +48,8 @@ func drawSlice(v view) (remark string, lines []line) {
 	}
 	graph := chart{curves: append(parabolaCurves(reading.Parabola, 2*s.Noise.Level, columns), points, failures)}
 	height := v.room.height - 1
-	if axis := graph.axis(height); axis.base != 0 {
+	axis := graph.axis(height)
+	if axis.base != 0 {
 		remark += "  " + axis.less("f")
 	}
 	return remark, append(graph.draw(height), sliceRuler(s, columns, columnOf).line(name))
@@ -79,7 +81,8 @@ func sliceRuler(s *history.Slice, columns int, columnOf func(position float64) i
 	last := len(s.Positions) - 1
 	place := func(x float64) (column int, isInside bool) {
 		for k := range last {
-			if share := (x - s.Positions[k]) / (s.Positions[k+1] - s.Positions[k]); share >= 0 && share <= 1 {
+			share := (x - s.Positions[k]) / (s.Positions[k+1] - s.Positions[k])
+			if share >= 0 && share <= 1 {
 				return columnOf(float64(k) + share), true
 			}
 		}

@@ -38,7 +38,8 @@ func Plot(f figure.Figure, width, height int) string {
 // curveLook gives the first curve a line, and each other a sign of its own.
 func curveLook(i int, c figure.Curve) (sign rune, s style) {
 	signs, styles := []rune("*o+x#%@=&"), []style{accent, good, warning, plain}
-	if s = styles[i%len(styles)]; i == 0 && !c.Dotted {
+	s = styles[i%len(styles)]
+	if i == 0 && !c.Dotted {
 		return 0, s
 	}
 	return signs[i%len(signs)], s
@@ -48,7 +49,8 @@ func drawFigure(f figure.Figure, room size) []line {
 	columns, across := max(room.width-axisWidth, 2), history.NoSpan
 	placed := make([]figure.Curve, len(f.Curves))
 	for i, c := range f.Curves {
-		if placed[i] = f.Placed(c); len(placed[i].X) > 0 {
+		placed[i] = f.Placed(c)
+		if len(placed[i].X) > 0 {
 			across = across.Join(history.Span{Low: placed[i].X[0], High: placed[i].X[len(placed[i].X)-1]})
 		}
 	}
@@ -77,7 +79,8 @@ func drawFigure(f figure.Figure, room size) []line {
 		below.putTicks(across, 0)
 	}
 	lines := append(graph.draw(room.height-1), below.line(name))
-	if rows := graph.axis(room.height - 1); rows.base != 0 && f.YLabel != "" {
+	rows := graph.axis(room.height - 1)
+	if rows.base != 0 && f.YLabel != "" {
 		lines = append([]line{say(faint, rows.less(f.YLabel))}, lines...)
 	}
 	return lines

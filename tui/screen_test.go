@@ -270,10 +270,12 @@ func TestAnyRunFitsAnyScreen(t *testing.T) {
 	}
 	property.Check(t, func(t *rapid.T) {
 		opened := feed.Opened{Script: anyText.Draw(t, "title"), Names: rapid.SliceOfN(anyText, 2, 2).Draw(t, "names"), X0: []float64{1, 2}, Maximize: rapid.Bool().Draw(t, "maximize")}
-		if opened.BuiltIn = rapid.Bool().Draw(t, "built in"); opened.BuiltIn {
+		opened.BuiltIn = rapid.Bool().Draw(t, "built in")
+		if opened.BuiltIn {
 			opened.FStar = new(anyNumber.Draw(t, "f*"))
 		}
-		if opened.IsFit = rapid.Bool().Draw(t, "fit"); rapid.Bool().Draw(t, "constrained") {
+		opened.IsFit = rapid.Bool().Draw(t, "fit")
+		if rapid.Bool().Draw(t, "constrained") {
 			opened.Responses, opened.Constraints = []string{"g", "a", "b", "c"}, []engine.Constraint{{Name: "g"}}
 		}
 		column := rapid.Map(rapid.SliceOfN(anyNumber, 3, 3), func(values []float64) sheet.Column { return sheet.Column{Values: values} })

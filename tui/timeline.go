@@ -74,7 +74,8 @@ func (t timeline) dots(measure func(float64) float64) curve {
 	c := curve{values: emptyColumns(t.columns), dots: make([][]float64, t.columns), sign: '·', style: plain}
 	for column := range c.dots {
 		from, to := t.valuesIn(column)
-		if span := measured(t.Values.Span(from, to), measure); !span.Empty() {
+		span := measured(t.Values.Span(from, to), measure)
+		if !span.Empty() {
 			c.dots[column] = []float64{span.Low, span.High}
 		}
 		for i := from; i < to; i += max(1, (to-from)/mostInColumn) {

@@ -44,7 +44,8 @@ func (m *Method) Init(_, tasks int) int {
 
 // Status translates how the latest run ended.
 func (m *Method) Status() (optimize.Status, error) {
-	switch status := m.Result.Status; {
+	status := m.Result.Status
+	switch {
 	case m.err != nil:
 		return optimize.Failure, m.err
 	case status == engine.Converged || status == engine.NoiseFloor:
@@ -133,7 +134,8 @@ func (b *bridge) exchange(ctx context.Context, op optimize.Operation, x []float6
 	id := <-b.idle
 	defer func() { b.idle <- id }()
 	if ctx.Err() != nil {
-		if <-b.over; op == optimize.FuncEvaluation {
+		<-b.over
+		if op == optimize.FuncEvaluation {
 			return 0, false
 		}
 	}

@@ -70,7 +70,8 @@ func ECnoiseAnyRange(values []float64) (Estimate, error) {
 	}
 	table := Table(values)
 	estimate := Estimate{Levels: make([]float64, len(table)), Verdict: SpacingTooLarge}
-	if zeros := floats.Count(func(d float64) bool { return d == 0 }, table[0]); 2*zeros >= len(values) {
+	zeros := floats.Count(func(d float64) bool { return d == 0 }, table[0])
+	if 2*zeros >= len(values) {
 		estimate.Verdict = SpacingTooSmall
 		return estimate, nil
 	}

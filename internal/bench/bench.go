@@ -58,7 +58,8 @@ func Run(ctx context.Context, plan Plan) error {
 	fmt.Fprintf(p.Out, "Percent solved: a true gap of at most %g of the first, with a budget of %dn.\nLive solvers are the mean of %s; recorded peers ran once.\n",
 		tolerance, budgetPerParameter, text.Count(len(plan.Seeds), "seed"))
 	for _, set := range []problems.Set{problems.MoreWild, problems.Schittkowski} {
-		if own := only(live, func(r run) bool { return r.set == set }); len(own) > 0 {
+		own := only(live, func(r run) bool { return r.set == set })
+		if len(own) > 0 {
 			recorded, err := recordedRuns(set, plan.Problems)
 			if err != nil {
 				return err

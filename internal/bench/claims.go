@@ -91,7 +91,8 @@ func claimsTable(ctx context.Context, chosen []problems.Problem, seeds []uint64)
 	})
 	rows := [][]string{{"set", "runs", "claimed", "false, of those", "audit"}}
 	for _, group := range []string{string(problems.MoreWild), string(problems.Schittkowski), "both"} {
-		if t := tallyOf(verdicts, group); t.claimed > 0 {
+		t := tallyOf(verdicts, group)
+		if t.claimed > 0 {
 			rows = append(rows, []string{group, strconv.Itoa(t.runs), percent(t.claimed, t.runs), percent(t.wrong, t.claimed), perParameter(t.audits)})
 		}
 	}

@@ -37,7 +37,8 @@ func recordedRuns(set problems.Set, chosen []problems.Problem) (runs []run, err 
 			continue
 		}
 		r := run{instance: instance{problem: row[1], set: set, n: sizes[row[1]]}, solver: row[0] + recordedMark, recorded: true, returned: number(row[4])}
-		if xi := number(row[3]); xi > 0 {
+		xi := number(row[3])
+		if xi > 0 {
 			r.noise = problems.Noise{Kind: problems.NoiseKind(row[2]), Xi: xi}
 		}
 		for i := range r.best {

@@ -40,7 +40,8 @@ func (c costs) profile(unit func(i int) float64, from, to float64) (curves []fig
 	for _, name := range c.solvers {
 		ratios := make([]float64, len(c.instances))
 		for i, needed := range c.needed[name] {
-			if ratios[i] = needed / unit(i); math.IsNaN(ratios[i]) {
+			ratios[i] = needed / unit(i)
+			if math.IsNaN(ratios[i]) {
 				ratios[i] = math.Inf(1)
 			}
 		}

@@ -76,7 +76,8 @@ func solve(ctx context.Context, s solver, p problems.Problem, on instance) run {
 	observed := func(x []float64) float64 {
 		f := p.F(x)
 		calls++
-		if gap := (f - p.FStar) / first; gap < r.trace[len(r.trace)-1].gap {
+		gap := (f - p.FStar) / first
+		if gap < r.trace[len(r.trace)-1].gap {
 			r.trace = append(r.trace, improvement{calls, gap})
 		}
 		return on.noise.Apply(f, x, on.seed, calls)
@@ -97,7 +98,8 @@ func solve(ctx context.Context, s solver, p problems.Problem, on instance) run {
 func thin(trace []improvement) []improvement {
 	kept := []improvement{trace[0]}
 	for i, step := range trace[1:] {
-		if last := kept[len(kept)-1].gap; step.gap < 0.98*last || i == len(trace)-2 {
+		last := kept[len(kept)-1].gap
+		if step.gap < 0.98*last || i == len(trace)-2 {
 			kept = append(kept, step)
 		}
 	}

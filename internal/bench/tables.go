@@ -37,7 +37,8 @@ func percentSolved(runs []run, gap func(run) float64) float64 {
 }
 
 func percentCell(runs []run, gap func(run) float64) string {
-	if percent := percentSolved(runs, gap); !math.IsNaN(percent) {
+	percent := percentSolved(runs, gap)
+	if !math.IsNaN(percent) {
 		return fmt.Sprintf("%.1f", percent)
 	}
 	return "-"

@@ -25,13 +25,15 @@ func stepShare(environment func(string) string, jobs int, own []string) []string
 	share := func(onNode int) int { return max(1, onNode/stepsOnNode) }
 
 	options := []string{"--exact"}
-	if cpus := count("SLURM_CPUS_PER_TASK"); cpus > 0 && isOpen(cpuOption) {
+	cpus := count("SLURM_CPUS_PER_TASK")
+	if cpus > 0 && isOpen(cpuOption) {
 		if onNode := count("SLURM_JOB_CPUS_PER_NODE"); onNode > 0 && count("SLURM_NTASKS") < jobs {
 			cpus = min(cpus, share(onNode))
 		}
 		options = append(options, fmt.Sprintf("--cpus-per-task=%d", cpus))
 	}
-	if memory := count("SLURM_MEM_PER_NODE"); memory > 0 && isOpen(memoryOption) {
+	memory := count("SLURM_MEM_PER_NODE")
+	if memory > 0 && isOpen(memoryOption) {
 		options = append(options, fmt.Sprintf("--mem=%dM", share(memory)))
 	}
 	if !isOpen(gpuOption) || environment("SLURM_GPUS_PER_TASK") != "" {

@@ -139,7 +139,8 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 	if err != nil {
 		return 0, nil, err
 	}
-	if problem := o.misfit(r); problem != "" {
+	problem := o.misfit(r)
+	if problem != "" {
 		return 0, nil, &Failure{Command: o.spec.Command, Reason: problem}
 	}
 	o.hasWorked.Store(true)
@@ -160,7 +161,8 @@ func (o *Objective) misfit(r output.Reading) string {
 	count := len(r.Values)
 	gave := "gave " + text.Count(count, "number")
 	o.listed.CompareAndSwap(0, int64(count))
-	switch first := o.listed.Load(); {
+	first := o.listed.Load()
+	switch {
 	case o.spec.Listed > 0 && count != o.spec.Listed:
 		return strings.TrimSuffix(fmt.Sprintf("%s, but %s: it must give a prediction for each. %s", gave, o.spec.Because, strings.TrimSuffix(r.Doubt, ".")), ". ")
 	case o.spec.Listed == 0 && int64(count) != first:

@@ -121,7 +121,8 @@ func TestWaysToPassThePoint(t *testing.T) {
 			o.Release()
 			left, _ := os.ReadDir(o.spec.Dir)
 			data, _ := os.ReadFile(filepath.Join(o.spec.Dir, "data"))
-			if left = slices.DeleteFunc(left, func(e os.DirEntry) bool { return e.Name() == "out.txt" }); len(left) != 4 || string(data) != "original" {
+			left = slices.DeleteFunc(left, func(e os.DirEntry) bool { return e.Name() == "out.txt" })
+			if len(left) != 4 || string(data) != "original" {
 				t.Errorf("left %v, with data %q", left, data)
 			}
 		})

@@ -20,7 +20,8 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Re
 		w.clear(false)
 		return output.Reading{}, &Failure{Command: o.spec.Command, Reason: fmt.Sprintf("could not be given its files: %v", err)}
 	}
-	if stray := strayField(w.args); stray != "" {
+	stray := strayField(w.args)
+	if stray != "" {
 		o.hint(fmt.Sprintf("The command gets %s as it stands, since no parameter has that name. The parameters are %s.", stray, text.List(o.spec.Names)))
 	}
 	if call.Index == 1 && o.options.Jobs > 1 && !o.spec.Folders {
@@ -50,7 +51,8 @@ func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (outpu
 	}
 	defer p.end()
 	o.watchSteps(ctx, p)
-	if timedOut := p.await(ctx, p.finished, o.spec.Timeout); timedOut || ctx.Err() != nil && !p.hasFinished() {
+	timedOut := p.await(ctx, p.finished, o.spec.Timeout)
+	if timedOut || ctx.Err() != nil && !p.hasFinished() {
 		p.end()
 		return output.Reading{}, p.timeoutFailure(o.spec.Timeout)
 	}

@@ -79,7 +79,8 @@ func releaseClaims(dir, owner string) {
 		if !isClaim {
 			continue
 		}
-		if holder, _ := os.ReadFile(filepath.Join(dir, entry.Name())); string(holder) == owner {
+		holder, _ := os.ReadFile(filepath.Join(dir, entry.Name()))
+		if string(holder) == owner {
 			workspace{loose: taggedFiles(dir, tag)}.clear(false)
 		}
 	}

@@ -42,7 +42,8 @@ func (f fields) fill(s string) string {
 
 func (f fields) arguments(command []string) (args []string) {
 	for _, arg := range command {
-		if _, isParameter := f.byName["{x}"]; arg == "{x}" && !isParameter {
+		_, isParameter := f.byName["{x}"]
+		if arg == "{x}" && !isParameter {
 			args = append(args, f.values...)
 		} else {
 			args = append(args, f.fill(arg))
@@ -57,7 +58,8 @@ var loneField = regexp.MustCompile(`^(?:[\w-]+=)?(\{[\pL\pM\pN_]+\})$`)
 // strayField returns a field that was left unfilled and is probably a slip, or "".
 func strayField(filled []string) string {
 	for _, arg := range filled {
-		if match := loneField.FindStringSubmatch(arg); match != nil && match[1] != "{print}" { // a whole awk program
+		match := loneField.FindStringSubmatch(arg)
+		if match != nil && match[1] != "{print}" { // a whole awk program
 			return match[1]
 		}
 	}

@@ -64,7 +64,8 @@ func awaitFile(ctx context.Context, path string, patience time.Duration) {
 		}
 		_, _ = os.ReadDir(filepath.Dir(path)) // this makes NFS forget that there was no such file
 		before := size
-		if size = writtenSize(path); size > 0 && size == before {
+		size = writtenSize(path)
+		if size > 0 && size == before {
 			return
 		}
 	}

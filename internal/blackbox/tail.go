@@ -13,7 +13,8 @@ type tail struct {
 func (t *tail) Write(data []byte) (int, error) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if t.data = append(t.data, data[max(0, len(data)-tailSize):]...); len(t.data) > 2*tailSize {
+	t.data = append(t.data, data[max(0, len(data)-tailSize):]...)
+	if len(t.data) > 2*tailSize {
 		t.data = append(t.data[:0], t.data[len(t.data)-tailSize:]...)
 	}
 	return len(data), nil

@@ -91,7 +91,8 @@ func (o *Objective) startWorker() (*worker, error) {
 		return nil, errors.New(whyNotStarted(err, o.spec.Command[0], o.spec.Dir))
 	}
 	w := &worker{talk: talk}
-	if w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, talk.itsQuestions, talk.itsAnswers); err != nil {
+	w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, talk.itsQuestions, talk.itsAnswers)
+	if err != nil {
 		talk.close()
 		return nil, err
 	}
@@ -131,7 +132,8 @@ func (o *Objective) askWorker(ctx context.Context, call engine.Call) (output.Rea
 	}
 	if w == nil {
 		var err error
-		if w, err = o.startWorker(); err != nil {
+		w, err = o.startWorker()
+		if err != nil {
 			return output.Reading{}, &Failure{Command: o.spec.Command, Reason: err.Error()}
 		}
 	}
@@ -173,7 +175,8 @@ func (o *Objective) converse(ctx context.Context, w *worker, question string) (o
 		w.talk.end()
 		timedOut = w.await(waiting, w.talk.news, timeout)
 	}
-	switch r, count := w.talk.take(); {
+	r, count := w.talk.take()
+	switch {
 	case count == 1:
 		return r, nil
 	case count > 1:
@@ -228,7 +231,8 @@ func (o *Objective) surplusFailure(w *worker) *Failure {
 
 // silenceAdvice tells a worker whose answer was not understood from one whose answer has not come.
 func (o *Objective) silenceAdvice(w *worker) string {
-	if proposal := w.talk.proposal(o.spec.Format); proposal != "" {
+	proposal := w.talk.proposal(o.spec.Format)
+	if proposal != "" {
 		return "it printed no line with just " + o.spec.wanted() + proposal
 	}
 	return flushAdvice
@@ -254,7 +258,8 @@ func (o *Objective) watchSilence(ctx context.Context, w *worker, giveUp func()) 
 			giveUp()
 			return
 		}
-		if wasStarved = starved; waited == silenceHint {
+		wasStarved = starved
+		if waited == silenceHint {
 			o.hint("The worker has not answered yet. If it is not still computing, " + o.silenceAdvice(w) + ".")
 		}
 	}

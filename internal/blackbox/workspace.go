@@ -36,7 +36,8 @@ func (o *Objective) prepare(index int, point fields) (w workspace, err error) {
 	}
 	needsPointFile := spec.Protocol == NOMAD || spec.wantsPointFile()
 	if spec.Folders || needsPointFile {
-		if w.folder, err = makeFolder(o.options.Scratch, index); err != nil {
+		w.folder, err = makeFolder(o.options.Scratch, index)
+		if err != nil {
 			return w, err
 		}
 	}
@@ -100,7 +101,8 @@ func clearFolders(scratch string, keep func(index int) bool) {
 func anchorPaths(command []string, home, folder, output string) []string {
 	anchored := slices.Clone(command)
 	for i, arg := range command {
-		if searchesPath := i == 0 && !strings.Contains(arg, "/"); searchesPath || filepath.IsAbs(arg) || filepath.Clean(arg) == filepath.Clean(output) {
+		searchesPath := i == 0 && !strings.Contains(arg, "/")
+		if searchesPath || filepath.IsAbs(arg) || filepath.Clean(arg) == filepath.Clean(output) {
 			continue
 		}
 		_, missing := os.Stat(filepath.Join(folder, arg))

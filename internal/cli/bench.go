@@ -29,7 +29,8 @@ func benchCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) (err error) {
 			plan.Fits, plan.Constrained = slices.Contains(names, bench.Residuals), slices.Contains(names, bench.HockSchittkowski)
 			names = slices.DeleteFunc(names, func(name string) bool { return name == bench.Residuals || name == bench.HockSchittkowski })
-			if plan.Problems, err = chooseProblems(names); err != nil {
+			plan.Problems, err = chooseProblems(names)
+			if err != nil {
 				return misuse(err)
 			}
 			if seeds < 1 || seeds > 100 || firstSeed < 0 {
@@ -95,8 +96,10 @@ func progressBar() func(done, total int) {
 	return func(done, total int) {
 		mutex.Lock()
 		defer mutex.Unlock()
-		if step := done * steps / total; step > shown {
-			if shown = step; done == total {
+		step := done * steps / total
+		if step > shown {
+			shown = step
+			if done == total {
 				ending = "\n"
 			}
 			fmt.Fprintf(os.Stderr, "[%-*s] %3d%% of %d runs%s", width, strings.Repeat("#", done*width/total), done*100/total, total, ending)

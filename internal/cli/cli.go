@@ -87,7 +87,8 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if name, unknown := strings.CutPrefix(err.Error(), "unknown flag: --"); unknown {
 		var names []string
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
-		if near := config.Closest(name, names); near != "" {
+		near := config.Closest(name, names)
+		if near != "" {
 			advice = fmt.Sprintf("did you mean --%s?", near)
 		}
 	}
@@ -99,7 +100,8 @@ func afterDashes(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 || cmd.ArgsLenAtDash() == 0 {
 		return nil
 	}
-	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+	near := cmd.SuggestionsFor(args[0])
+	if len(near) > 0 {
 		return misuse(fmt.Errorf("%q is no command; did you mean %s?", args[0], near[0]))
 	}
 	if strings.HasSuffix(args[0], ".toml") {

@@ -64,7 +64,8 @@ func conduct(s *session.Session, output config.Output) error {
 	running.Wait()
 
 	err := conclude(s, output, runErr)
-	if result := s.History.Result; err == nil && result.Status == engine.Stopped {
+	result := s.History.Result
+	if err == nil && result.Status == engine.Stopped {
 		return signalExit(ctx)
 	}
 	return err
@@ -126,7 +127,8 @@ func conclude(s *session.Session, output config.Output, err error) error {
 		return cmp.Or(err, errors.New("the run ended without a result"))
 	}
 	printErr := printResult(h, output.JSON)
-	switch status := h.Result.Status; {
+	status := h.Result.Status
+	switch {
 	case err != nil && h.Folder != "":
 		return fmt.Errorf("%w. Once that is put right, go on with: %s", err, text.Command("fdlm", "resume", h.Folder))
 	case err != nil:

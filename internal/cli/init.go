@@ -24,7 +24,8 @@ func initCommand(demo []byte) *cobra.Command {
 				return err
 			}
 			_, err = file.Write(demo)
-			if err = errors.Join(err, file.Close()); err != nil {
+			err = errors.Join(err, file.Close())
+			if err != nil {
 				return errors.Join(err, os.Remove(config.DefaultFile))
 			}
 			fmt.Printf("Wrote %s. It runs a demo as it is; edit it for your own program.\n", config.DefaultFile)

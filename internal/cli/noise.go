@@ -103,7 +103,8 @@ func readValues(path string) (values []float64, err error) {
 	const mostValues, mostBytes = 500, 1 << 20
 	source := os.Stdin
 	if path != "-" {
-		if source, err = os.Open(path); err != nil {
+		source, err = os.Open(path)
+		if err != nil {
 			return nil, err
 		}
 		defer source.Close()

@@ -67,13 +67,15 @@ func listRuns(folders []string) (listed []listedRun, rows [][]string) {
 	listed, rows = []listedRun{}, [][]string{{"RUN", "STATE", "EVALS", "F", "OBJECTIVE"}}
 	for _, folder := range folders {
 		h, damage, err := glanceAt(folder)
-		if problem := errors.Join(err, damage); problem != nil {
+		problem := errors.Join(err, damage)
+		if problem != nil {
 			warn("%v", problem)
 			listed, rows = append(listed, listedRun{Run: folder, State: unreadable}), append(rows, []string{folder, string(unreadable)})
 			continue
 		}
 		entry, f := listedRun{Run: folder, State: h.State, Began: h.Began, Evaluations: h.Evaluations, Budget: h.Budget, Objective: h.Title}, "-"
-		if outcome := h.Outcome(); outcome.Draws > 0 {
+		outcome := h.Outcome()
+		if outcome.Draws > 0 {
 			entry.F, f = &outcome.F, text.Number(outcome.F, 6)
 		}
 		if h.Result != nil {

@@ -195,7 +195,8 @@ func printSlices(taken []slice.Slice, asJSON bool) error {
 	}
 	for _, s := range taken {
 		drawn := tui.Plot(s.Figure(), min(printedWidth(), 100)-2, 14)
-		if advice := s.Shape.Advice(); advice != "" {
+		advice := s.Shape.Advice()
+		if advice != "" {
 			drawn += "  " + advice + "\n"
 		}
 		if _, err := fmt.Println(drawn); err != nil {

@@ -52,7 +52,8 @@ func stopRun(r *record.Reader, folder string) error {
 			continue
 		}
 		_, err := record.Ask(folder, engine.Control{Action: engine.Stop})
-		if told = err == nil; !told && time.Since(began) > toAnswer {
+		told = err == nil
+		if !told && time.Since(began) > toAnswer {
 			return err
 		}
 	}

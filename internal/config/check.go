@@ -26,7 +26,8 @@ const maxParameters = 100_000
 func (r *Run) makeParameters(startCount int) error {
 	n := cmp.Or(len(r.Parameters), startCount)
 	var starts []float64
-	switch o := r.Objective; {
+	o := r.Objective
+	switch {
 	case n > maxParameters:
 		return &keyError{"parameter.start", fmt.Sprintf("is given for %d parameters, and the limit is %d", n, maxParameters)}
 	case o.Problem != "" && len(o.Command) > 0:
@@ -36,7 +37,8 @@ func (r *Run) makeParameters(startCount int) error {
 		if err != nil {
 			return err
 		}
-		if starts = problem.X0; len(r.Parameters) > 0 && len(r.Parameters) != len(starts) {
+		starts = problem.X0
+		if len(r.Parameters) > 0 && len(r.Parameters) != len(starts) {
 			return &keyError{"objective.problem", fmt.Sprintf("has %s, and there are %d [[parameter]] tables", text.Count(len(starts), "parameter"), n)}
 		}
 		n = len(starts)
@@ -48,7 +50,8 @@ func (r *Run) makeParameters(startCount int) error {
 	r.Parameters = append(r.Parameters, make([]Parameter, n-len(r.Parameters))...)
 	for i := range r.Parameters {
 		p := &r.Parameters[i]
-		if p.Name = cmp.Or(p.Name, fmt.Sprintf("x%d", i+1)); p.Start == nil && starts != nil {
+		p.Name = cmp.Or(p.Name, fmt.Sprintf("x%d", i+1))
+		if p.Start == nil && starts != nil {
 			p.Start = &starts[i]
 		}
 	}
@@ -64,7 +67,8 @@ func (o Objective) findProblem(n int) (problems.Problem, error) {
 			names = append(names, p.Name)
 		}
 		advice := "fdlm problems lists them"
-		if near := Closest(o.Problem, names); near != "" {
+		near := Closest(o.Problem, names)
+		if near != "" {
 			advice = fmt.Sprintf("did you mean %s? %s", near, advice)
 		}
 		return problem, &keyError{"objective.problem", fmt.Sprintf("%q is no built-in problem; %s", o.Problem, advice)}
@@ -130,7 +134,8 @@ func (r *Run) checkParameters() error {
 }
 
 func (r *Run) checkSettings() error {
-	switch o, out := r.Objective, r.Output; {
+	o, out := r.Objective, r.Output
+	switch {
 	case r.Solver.Seed < 0:
 		return &keyError{"solver.seed", fmt.Sprintf("must be 0 or more, not %d", r.Solver.Seed)}
 	case out.NoRecord && (out.Detach || out.Out != ""):
@@ -163,7 +168,8 @@ func (r *Run) checkOpenFiles() error {
 		return nil
 	}
 	allowed := int(min(limit.Cur, math.MaxInt32))
-	if most := max(1, (allowed-ownFiles)/filesPerJob); r.Solver.Jobs > most {
+	most := max(1, (allowed-ownFiles)/filesPerJob)
+	if r.Solver.Jobs > most {
 		return &keyError{"solver.jobs", fmt.Sprintf("can be at most %d under the limit of %d open files, not %d: lower it, or raise ulimit -n", most, allowed, r.Solver.Jobs)}
 	}
 	return nil
@@ -172,7 +178,8 @@ func (r *Run) checkOpenFiles() error {
 // firstSet returns the first of the objective's keys that has a value, or "".
 func (r *Run) firstSet(names ...string) string {
 	for _, name := range names {
-		if key := "objective." + name; !r.field(key).IsZero() {
+		key := "objective." + name
+		if !r.field(key).IsZero() {
 			return key
 		}
 	}
@@ -188,7 +195,8 @@ func (r *Run) checkBuiltIn() error {
 		return nil
 	}
 	ofPrograms := []string{"worker", "value", "responses", "constraints", "residuals", "data", "analysis_components", "aprepro", "pattern", "column", "slurm", "slurm_args", "dir"}
-	if key := r.firstSet(slices.Concat(perEvaluation, ofPrograms)...); key != "" {
+	key := r.firstSet(slices.Concat(perEvaluation, ofPrograms)...)
+	if key != "" {
 		return &keyError{key, "is for a program of your own, not for a built-in problem"}
 	}
 	if _, err := problems.ParseNoise(o.Noise); err != nil && o.Noise != "" {

@@ -67,7 +67,8 @@ func (r *Run) checkConstraints() error {
 			problem = fmt.Sprintf("needs names for the program's outputs: add them in their order, as in %s", text.Command("--responses", "f,"+c.Name))
 		default:
 			problem = fmt.Sprintf("must name one of the responses %s. For a formula, have the program print it as a response", text.List(o.Responses))
-			if near := Closest(c.Name, o.Responses); near != "" {
+			near := Closest(c.Name, o.Responses)
+			if near != "" {
 				problem = fmt.Sprintf("names no response; did you mean %s?", near)
 			}
 		}

@@ -97,7 +97,8 @@ func assign(field reflect.Value, key string, value any) error {
 		if strings.Contains(words, undecodable) {
 			return &keyError{key, "is neither UTF-8 nor UTF-16: save the file as UTF-8"}
 		}
-		if isChoice := field.Type() != reflect.TypeFor[string](); isChoice || key == "objective.noise" {
+		isChoice := field.Type() != reflect.TypeFor[string]()
+		if isChoice || key == "objective.noise" {
 			words = strings.ToLower(strings.TrimSpace(words))
 		}
 		field.SetString(words)
@@ -229,7 +230,8 @@ func Closest(word string, choices []string) (closest string) {
 	best := min(len(word)/3+2, 4)
 	word = strings.ReplaceAll(strings.ToLower(text.Shorten(word, 100)), "-", "_")
 	for _, choice := range choices {
-		if distance := levenshtein.ComputeDistance(word, strings.ReplaceAll(choice, "-", "_")); distance < best {
+		distance := levenshtein.ComputeDistance(word, strings.ReplaceAll(choice, "-", "_"))
+		if distance < best {
 			closest, best = choice, distance
 		}
 	}

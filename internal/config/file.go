@@ -62,12 +62,14 @@ func parseFile(name string, data []byte) (*file, error) {
 			if c == ']' || c == '}' {
 				depth = max(depth-1, 0)
 			} else if c == '[' || c == '{' {
-				if depth++; depth > maxNesting {
+				depth++
+				if depth > maxNesting {
 					break
 				}
 			}
 		}
-		if key, _, _ := strings.Cut(line, "="); depth > maxNesting || strings.Count(key, ".") >= maxNesting && longDottedKey.MatchString(key) {
+		key, _, _ := strings.Cut(line, "=")
+		if depth > maxNesting || strings.Count(key, ".") >= maxNesting && longDottedKey.MatchString(key) {
 			return nil, fmt.Errorf("%s:%d: nested more than %d deep: is it really the config file?", name, i+1, maxNesting)
 		}
 	}
@@ -85,7 +87,8 @@ func DecodeText(name string, data []byte) (string, error) {
 	littleEndian := bytes.HasPrefix(data, []byte{0xff, 0xfe}) || len(data) > 1 && data[0] != 0 && data[1] == 0
 	if bigEndian || littleEndian {
 		var err error
-		if data, err = unicode.UTF16(unicode.Endianness(littleEndian), unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
+		data, err = unicode.UTF16(unicode.Endianness(littleEndian), unicode.UseBOM).NewDecoder().Bytes(data)
+		if err != nil {
 			return "", fmt.Errorf("%s is not valid UTF-16: save it as UTF-8", name)
 		}
 	}
@@ -160,7 +163,8 @@ func (f *file) position(place keyPlace) string {
 	tableLine, entries := 0, 0
 	for i, line := range strings.Split(f.text, "\n") {
 		if strings.Contains(line, place.table) && table.MatchString(line) {
-			if entries++; entries <= max(place.entry, 1) {
+			entries++
+			if entries <= max(place.entry, 1) {
 				tableLine = i + 1
 			} else if place.entry > 0 {
 				break

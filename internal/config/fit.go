@@ -71,7 +71,8 @@ func (r *Run) ReadData() error {
 		return &keyError{"objective.data", fmt.Sprintf("cannot be used: %v", err)}
 	}
 	r.Data = &data
-	if fitted := len(r.roles().Fitted(len(o.Responses))); o.Responses != nil && fitted != data.Rows() {
+	fitted := len(r.roles().Fitted(len(o.Responses)))
+	if o.Responses != nil && fitted != data.Rows() {
 		return &keyError{"objective.responses", fmt.Sprintf("names %s, but %s: give one for each", text.Count(fitted, "prediction"), data.Extent())}
 	}
 	return nil

@@ -53,7 +53,8 @@ func (r *Run) field(key string) reflect.Value {
 func addFlags(flags *pflag.FlagSet, specs []flagSpec) {
 	flags.SortFlags = false
 	for _, spec := range specs {
-		switch kind := new(Run).field(spec.key).Kind(); {
+		kind := new(Run).field(spec.key).Kind()
+		switch {
 		case kind == reflect.Bool:
 			flags.Bool(spec.name, false, spec.usage)
 		case kind == reflect.Slice, spec.name == "slurm-args":

@@ -100,7 +100,8 @@ func (l *loader) completeParameters(flags *pflag.FlagSet) error {
 
 func (r *Run) assignToEach(spec flagSpec, words []string) error {
 	n := len(r.Parameters)
-	switch isOneForAll := len(words) == 1 && n > 1; {
+	isOneForAll := len(words) == 1 && n > 1
+	switch {
 	case isOneForAll && spec.name == "names":
 		words = strings.Fields(words[0])
 	case isOneForAll && spec.name != "x0":

@@ -36,7 +36,8 @@ func Load(flags *pflag.FlagSet, command []string, demo []byte) (run Run, isDemo 
 	if flags.Changed("config") {
 		l.file, err = readFile(path)
 	} else if len(command) == 0 && !flags.Changed("problem") {
-		if l.file, err = readFile(DefaultFile); errors.Is(err, fs.ErrNotExist) {
+		l.file, err = readFile(DefaultFile)
+		if errors.Is(err, fs.ErrNotExist) {
 			isDemo = true
 			l.file, err = parseFile("the built-in demo", demo)
 		}

@@ -148,7 +148,8 @@ func (r Run) Settings() engine.Settings {
 
 // BuiltIn returns the problem and its noise, if the objective is no program.
 func (r Run) BuiltIn() (problem problems.Problem, noise problems.Noise, ok bool) {
-	if problem, ok = problems.Find(r.Objective.Problem); ok && problem.Set == problems.Extended {
+	problem, ok = problems.Find(r.Objective.Problem)
+	if ok && problem.Set == problems.Extended {
 		var err error
 		problem, err = problems.Rosenbrock(len(r.Parameters))
 		ok = err == nil
@@ -172,16 +173,19 @@ func (r Run) Program() (blackbox.Spec, error) {
 		spec.Listed, spec.Because = r.Data.Rows(), r.Data.Extent()
 	}
 	var err error
-	if spec.SlurmArgs, err = shlex.Split(o.SlurmArgs); err != nil {
+	spec.SlurmArgs, err = shlex.Split(o.SlurmArgs)
+	if err != nil {
 		return spec, &keyError{"objective.slurm_args", "has a quote that is not closed"}
 	}
 	if o.Pattern == "" {
 		return spec, nil
 	}
-	if _, err = regexp.Compile(o.Pattern); err != nil {
+	_, err = regexp.Compile(o.Pattern)
+	if err != nil {
 		return spec, &keyError{"objective.pattern", fmt.Sprintf("is no regular expression in RE2 syntax: %v", err)}
 	}
-	if spec.Pattern = regexp.MustCompile("(?m)" + o.Pattern); spec.Pattern.NumSubexp() == 0 {
+	spec.Pattern = regexp.MustCompile("(?m)" + o.Pattern)
+	if spec.Pattern.NumSubexp() == 0 {
 		return spec, &keyError{"objective.pattern", `needs a group around the value, as in 'cost = (\S+)'`}
 	}
 	if len(o.Responses) > 0 && spec.Pattern.NumSubexp() != len(o.Responses) {

@@ -23,7 +23,8 @@ func Script(command []string) string {
 		return program
 	}
 	for k, word := range command[1:] {
-		switch before := command[k]; {
+		before := command[k]
+		switch {
 		case before == "-m":
 			return word
 		case before == "-c" && len(strings.Fields(word)) > 0 && fileName.MatchString(strings.Fields(word)[0]):

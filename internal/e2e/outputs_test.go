@@ -51,7 +51,8 @@ func TestUnnamedOutputsAreWarnedOf(t *testing.T) {
 		r.assertNear(t, 1e-5, 2)
 		assertContains(t, strings.Join(r.Warnings, " "), flag)
 		assertContains(t, out.stderr, flag)
-		if r, _ = optimize(t, dir, "--x0 3 --protocol "+protocol+" "+flag, []string{"--", "./" + protocol + ".sh"}); len(r.Warnings) > 0 || len(r.Responses) != 2 {
+		r, _ = optimize(t, dir, "--x0 3 --protocol "+protocol+" "+flag, []string{"--", "./" + protocol + ".sh"})
+		if len(r.Warnings) > 0 || len(r.Responses) != 2 {
 			t.Errorf("%s: %+v", flag, r)
 		}
 	}

@@ -164,7 +164,8 @@ func TestSIGTERMStopsCleanlyAndPrintsTheWayOn(t *testing.T) {
 	cmd, output := startInBackground(t, dir, append([]string{"--json"}, valleyFlags...)...)
 	awaitCalls(t, dir, 20)
 	_ = cmd.Process.Signal(syscall.SIGTERM)
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 143 {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != 143 {
 		t.Errorf("exit %d", cmd.ProcessState.ExitCode())
 	}
 	assertContains(t, output.String(), `"status":"stopped"`, `"evaluations":19`, `"failed":0`, "SIGTERM", "fdlm resume run")

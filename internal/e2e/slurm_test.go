@@ -121,7 +121,8 @@ func TestSlurm(t *testing.T) {
 	t.Run("time in the queue is no timeout", func(t *testing.T) {
 		blocker := fillNode(t, "3")
 		r, _ := optimize(t, t.TempDir(), "--x0 3,1 --budget 1 --slurm --timeout 1500ms", onANode)
-		if _ = blocker.Wait(); r.Failed > 0 || r.Evaluations != 1 {
+		_ = blocker.Wait()
+		if r.Failed > 0 || r.Evaluations != 1 {
 			t.Errorf("%+v", r)
 		}
 		r, _ = optimize(t, t.TempDir(), "--x0 3,1 --slurm --timeout 200ms", []string{"--", "sleep", "1000"})

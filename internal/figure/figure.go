@@ -55,7 +55,8 @@ func (f Figure) Placed(c Curve) Curve {
 
 // CheckPath refuses a file name that does not say which format to write.
 func CheckPath(path string) error {
-	if format := formatOf(path); format != "svg" && format != "png" {
+	format := formatOf(path)
+	if format != "svg" && format != "png" {
 		return fmt.Errorf("must end in .svg or .png, not %q", path)
 	}
 	return nil
@@ -121,7 +122,8 @@ func (f Figure) draw(area draw.Canvas) error {
 		}
 	}
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} { // the library cannot place ticks in a range near the rounding of its ends
-		if margin := 1e-9 * max(math.Abs(axis.Min), math.Abs(axis.Max)); axis.Min <= axis.Max && axis.Max-axis.Min < max(margin, 1e-200) {
+		margin := 1e-9 * max(math.Abs(axis.Min), math.Abs(axis.Max))
+		if axis.Min <= axis.Max && axis.Max-axis.Min < max(margin, 1e-200) {
 			margin = max(margin, 1e-200)
 			axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
 		}

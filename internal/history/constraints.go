@@ -65,7 +65,8 @@ func ValueOf(c engine.ConstraintState, digits int) string {
 
 func (e evidence) feasibility() Finding {
 	const window = 3
-	switch violated := e.moment.Violated(); {
+	violated := e.moment.Violated()
+	switch {
 	case e.status == engine.Infeasible:
 		return Finding{Condition: Stuck, Fact: "Infeasible. " + e.Result.Message}
 	case e.status != "" || len(violated) == 0 || slices.ContainsFunc(e.recent(window), Moment.IsFeasible):

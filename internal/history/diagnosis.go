@@ -54,7 +54,8 @@ type evidence struct {
 func (h *History) Diagnose() []Finding {
 	e := evidence{History: h, moment: h.Now, count: len(h.Moments)}
 	e.moment.Evaluations, e.moment.Failed = h.Evaluations, h.Failed
-	if r := h.Result; r != nil {
+	r := h.Result
+	if r != nil {
 		e.status, e.moment.X, e.moment.Noise, e.moment.Inert = r.Status, r.X, r.Noise, r.Inert
 	} else if h.State == Dead {
 		e.status = engine.Stopped
@@ -73,7 +74,8 @@ func (e evidence) findings() (found []Finding) {
 	}
 	add := func(checks ...func() Finding) {
 		for _, check := range checks {
-			if finding := check(); finding.Condition != "" {
+			finding := check()
+			if finding.Condition != "" {
 				found = append(found, finding)
 			}
 		}
@@ -136,7 +138,8 @@ func (e evidence) interruption() Finding {
 }
 
 func (e evidence) failures() Finding {
-	if m := e.moment; m.Failed >= 3 && 10*m.Failed >= m.Evaluations {
+	m := e.moment
+	if m.Failed >= 3 && 10*m.Failed >= m.Evaluations {
 		return Finding{ManyFailures, fmt.Sprintf("Many evaluations fail: %d of %d.", m.Failed, m.Evaluations),
 			"Fence the region off with bounds, or use --retries if they fail at random."}
 	}
@@ -195,7 +198,8 @@ func (e evidence) budget() Finding {
 		return Finding{}
 	}
 	found := Finding{Condition: NeedsBudget, Advice: "Raise --budget."}
-	switch gain := e.recentGain(window); {
+	gain := e.recentGain(window)
+	switch {
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case gain > 3*m.Noise.Level:
@@ -234,7 +238,8 @@ func (e evidence) bounds() Finding {
 			pinned = append(pinned, i)
 		}
 	}
-	switch names := e.NamesOf(pinned); len(names) {
+	names := e.NamesOf(pinned)
+	switch len(names) {
 	case 0:
 		return Finding{}
 	case 1:
@@ -281,7 +286,8 @@ func (e evidence) progress() Finding {
 }
 
 func (e evidence) floorAdvice() string {
-	switch noise := e.moment.Noise; {
+	noise := e.moment.Noise
+	switch {
 	case noise.Rounding.Kind != "" || e.moment.hasWarning(engine.RoundedInput):
 		return ""
 	case noise.Kind != engine.RandomNoise:

@@ -144,7 +144,8 @@ func (h *History) recentCurve(x []float64) *Curve {
 
 // CurveAt is the fit at the result's point or at an iterate, or nil.
 func (h *History) CurveAt(x []float64) *Curve {
-	if c := h.recentCurve(x); c != nil || !h.IsFit {
+	c := h.recentCurve(x)
+	if c != nil || !h.IsFit {
 		return c
 	}
 	if h.Lowest != nil && slices.Equal(h.Lowest.X, x) && h.Lowest.Responses != nil {

@@ -156,14 +156,16 @@ func New() *History {
 func (h *History) Apply(entry feed.Entry) {
 	h.keepTime(entry)
 	stamp := entry.Event.When()
-	if h.Iteration = max(h.Iteration, stamp.Iteration); h.BuiltIn {
+	h.Iteration = max(h.Iteration, stamp.Iteration)
+	if h.BuiltIn {
 		h.Evaluations = max(h.Evaluations, stamp.Evaluations)
 	}
 	switch e := entry.Event.(type) {
 	case feed.Opened:
 		h.open(e)
 	case feed.Activity:
-		if h.Activity = e; h.BuiltIn {
+		h.Activity = e
+		if h.BuiltIn {
 			h.Failed = max(h.Failed, e.Failed)
 		}
 	case feed.Evaluated:
@@ -225,7 +227,8 @@ func (h *History) Apply(entry feed.Entry) {
 		h.Evaluations, h.Failed, h.Spent = e.Result.Evaluations, e.Result.Failed, e.Result.Spent
 	}
 	if decision, ok := Describe(entry.Event); ok {
-		if h.Decisions = append(h.Decisions, decision); decision.Mark != "" {
+		h.Decisions = append(h.Decisions, decision)
+		if decision.Mark != "" {
 			h.Marks = append(h.Marks, decision)
 		}
 		h.Now.Decisions = len(h.Decisions)
@@ -275,7 +278,8 @@ func (h *History) firstCurrent(count int) int {
 // Tally sums up the run so far.
 func (h *History) Tally() feed.Tally {
 	tally := feed.Tally{Stamp: engine.Stamp{Iteration: h.Iteration, Evaluations: h.Evaluations}, Budget: h.Budget, Paused: h.State == Paused}
-	if outcome := h.Outcome(); outcome.Draws > 0 {
+	outcome := h.Outcome()
+	if outcome.Draws > 0 {
 		tally.F = &outcome.F
 	}
 	return tally
@@ -333,7 +337,8 @@ func (h *History) sign() float64 {
 }
 
 func (h *History) search(iteration int) *Search {
-	if s := h.Now.Search; s == nil || s.Iteration != iteration || s.Outcome != "" {
+	s := h.Now.Search
+	if s == nil || s.Iteration != iteration || s.Outcome != "" {
 		h.Now.Search = &Search{Iteration: iteration}
 		h.Searches = append(h.Searches, h.Now.Search)
 		h.Now.Searches++

@@ -74,7 +74,8 @@ const (
 
 // PositionOf places parameter i of the point x.
 func (h *History) PositionOf(x []float64, i int) Position {
-	switch value, lower, upper := At(x, i), At(h.Lower, i), At(h.Upper, i); {
+	value, lower, upper := At(x, i), At(h.Lower, i), At(h.Upper, i)
+	switch {
 	case lower == upper:
 		return Fixed
 	case value == lower:

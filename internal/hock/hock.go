@@ -68,7 +68,8 @@ func (p Problem) Violation(x []float64) float64 {
 // Error is the gap to the minimum, over the first one or f's typical size. At an infeasible point it is the larger of its size and the violation.
 func (p Problem) Error(x []float64) float64 {
 	gap := (p.Outputs(x)[0] - p.FStar) / max(math.Abs(p.Outputs(p.X0)[0]-p.FStar), p.typical()[0])
-	if violation := p.Violation(x); violation > 0 {
+	violation := p.Violation(x)
+	if violation > 0 {
 		return max(violation, math.Abs(gap))
 	}
 	return gap

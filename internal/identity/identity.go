@@ -88,13 +88,15 @@ func namedFiles(o config.Objective) []string {
 
 func appendFile(files []feed.File, dir, path string) []feed.File {
 	name := feed.Path(filepath.Clean(path))
-	if inside := relative(dir, path); filepath.IsAbs(path) && filepath.IsLocal(string(inside)) {
+	inside := relative(dir, path)
+	if filepath.IsAbs(path) && filepath.IsLocal(string(inside)) {
 		name = inside
 	}
 	if slices.ContainsFunc(files, func(f feed.File) bool { return f.Path == name }) {
 		return files
 	}
-	if sum := sumOf(blackbox.Within(dir, path)); sum != "" {
+	sum := sumOf(blackbox.Within(dir, path))
+	if sum != "" {
 		return append(files, feed.File{Path: name, Sum: sum})
 	}
 	return files
@@ -112,7 +114,8 @@ func sumOf(path string) string {
 	}
 	defer file.Close()
 	var content io.Reader = file
-	if size := info.Size(); size > wholeUpTo {
+	size := info.Size()
+	if size > wholeUpTo {
 		content = io.MultiReader(strings.NewReader(fmt.Sprint(size)), io.NewSectionReader(file, 0, endSize), io.NewSectionReader(file, size-endSize, endSize))
 	}
 	hash := sha256.New()

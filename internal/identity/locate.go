@@ -70,7 +70,8 @@ func rebase(path, from, to string) string {
 		return path
 	}
 	steps := strings.Count(from, "/")
-	if parts := strings.SplitAfterN(path+"/", "/", steps+2); len(parts) == steps+2 && feed.Path(strings.Join(parts[:steps+1], "")).Lossy() == feed.Path(from).Lossy()+"/" {
+	parts := strings.SplitAfterN(path+"/", "/", steps+2)
+	if len(parts) == steps+2 && feed.Path(strings.Join(parts[:steps+1], "")).Lossy() == feed.Path(from).Lossy()+"/" {
 		return filepath.Join(to, parts[steps+1])
 	}
 	neighbour := blackbox.Within(to, string(relative(from, path)))

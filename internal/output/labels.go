@@ -55,7 +55,8 @@ func (lr *labelReader) flush() []pair {
 }
 
 func pairsIn(line string) []pair {
-	if start := strings.IndexByte(line, '{'); start >= 0 && json.Valid([]byte(line[start:])) {
+	start := strings.IndexByte(line, '{')
+	if start >= 0 && json.Valid([]byte(line[start:])) {
 		return append(assignments(line[:start]), members("", []byte(line[start:]), 0)...)
 	}
 	if strings.ContainsAny(line, "=:") {

@@ -36,7 +36,8 @@ func (l *Lines) Write(data []byte) (int, error) {
 		return l.decoded.Write(data)
 	}
 	l.opening = append(l.opening, data...)
-	if l.decoded = l.decoderFor(l.opening); l.decoded != nil {
+	l.decoded = l.decoderFor(l.opening)
+	if l.decoded != nil {
 		_, _ = l.decoded.Write(l.opening) // neither decoder nor splitter refuses any bytes
 		l.opening = nil
 	}

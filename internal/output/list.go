@@ -16,7 +16,8 @@ func collectList(numbers []number) Reading {
 	if len(numbers) > MaxListed {
 		return problemf("gave more than the limit of %d numbers", MaxListed)
 	}
-	if k := slices.IndexFunc(numbers, func(n number) bool { return n.problem != "" }); k >= 0 {
+	k := slices.IndexFunc(numbers, func(n number) bool { return n.problem != "" })
+	if k >= 0 {
 		return problemf("as number %d of %d %s", k+1, len(numbers), numbers[k].problem)
 	}
 	return Format{}.collect(numbers)

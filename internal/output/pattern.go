@@ -31,7 +31,8 @@ func (m *byPattern) take(line string) {
 
 func (m *byPattern) search() {
 	window, end := string(m.window), 0
-	if matches := m.format.Pattern.FindAllStringSubmatchIndex(window, -1); matches != nil {
+	matches := m.format.Pattern.FindAllStringSubmatchIndex(window, -1)
+	if matches != nil {
 		match := matches[len(matches)-1]
 		m.last, end = nil, match[1]
 		for group := 1; group <= max(1, len(m.format.Responses)); group++ {

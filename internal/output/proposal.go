@@ -114,7 +114,8 @@ func patternAround(line string, from, to int) (format Format, isValid bool) {
 		pattern += ` *` // arrays are padded
 	}
 	capture := `(\S+)`
-	if after := line[to:]; strings.HasPrefix(after+" ", ". ") {
+	after := line[to:]
+	if strings.HasPrefix(after+" ", ". ") {
 		capture += `\.(?:\s|$)` // a sentence's full stop
 	} else if to < len(line) && strings.Contains(`,;)]}"'<%`, line[to:to+1]) {
 		capture = `([^\s` + regexp.QuoteMeta(line[to:to+1]) + `]+)`

@@ -22,7 +22,8 @@ func (rr *rowReader) read(line string) (r row, isRow bool) {
 	line = strings.Trim(line, " ")
 	previous := rr.previous
 	rr.previous = line
-	if first := strings.TrimLeft(line, "\t;, "); first == "" || !mayBeginNumber(first) {
+	first := strings.TrimLeft(line, "\t;, ")
+	if first == "" || !mayBeginNumber(first) {
 		return row{}, false
 	}
 	separator := separatorOf(line)

@@ -71,14 +71,16 @@ func (d Diagnosis) Intervals() string {
 	for _, p := range d.Parameters[:min(len(d.Parameters), listed)] {
 		row := []string{p.Name}
 		for _, value := range []*float64{p.Slope, p.Curvature, p.ForwardInterval, p.CentralInterval, p.Resolution} {
-			if row = append(row, "-"); value != nil {
+			row = append(row, "-")
+			if value != nil {
 				row[len(row)-1] = text.Digits(*value, 2)
 			}
 		}
 		rows = append(rows, append(row, p.Remark))
 	}
 	table := text.Table("lrrrrrl", rows)
-	if hidden := len(d.Parameters) - listed; hidden > 0 {
+	hidden := len(d.Parameters) - listed
+	if hidden > 0 {
 		table = append(table, fmt.Sprintf("... and %d more in --json", hidden))
 	}
 	return lines(table)

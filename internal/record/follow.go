@@ -28,7 +28,8 @@ func (r *Reader) Follow(ctx context.Context, batches chan<- []feed.Entry) {
 			reported = r.damage
 			batch = append(batch, feed.Entry{Event: feed.Notice{Text: r.damage.Error()}})
 		}
-		switch caughtUp := err != nil; {
+		caughtUp := err != nil
+		switch {
 		case !caughtUp || over:
 		case !live:
 			batch, over = append(batch, feed.Entry{Event: feed.Abandoned{}}), true
@@ -63,7 +64,8 @@ func (r *Reader) Send(ctx context.Context, count int, batches chan<- []feed.Entr
 		case <-ctx.Done():
 			return
 		}
-		if count -= len(batch); err != nil {
+		count -= len(batch)
+		if err != nil {
 			return
 		}
 	}

@@ -160,7 +160,8 @@ func checkPoint(event engine.Event, settings *config.Run) error {
 	var x []float64
 	switch e := event.(type) {
 	case feed.Evaluated:
-		if x = e.X; e.Index < 1 || e.F == nil && e.Failure == "" {
+		x = e.X
+		if e.Index < 1 || e.F == nil && e.Failure == "" {
 			return errors.New("it lacks its index or its value")
 		}
 		if e.F != nil && len(e.Responses) == 0 && settings.Objective.IsList() {

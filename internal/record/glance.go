@@ -54,7 +54,8 @@ func (r *Reader) lastTally() (offset int64, found bool) {
 			return 0, false
 		}
 		wholeLines := end[:bytes.LastIndexByte(end, '\n')+1]
-		if position := bytes.LastIndex(wholeLines, tallyStart); position >= 0 {
+		position := bytes.LastIndex(wholeLines, tallyStart)
+		if position >= 0 {
 			return info.Size() - length + int64(position) + 1, true
 		}
 	}

@@ -98,7 +98,8 @@ func (r *Reader) readHeader() error {
 		return fmt.Errorf("%s has format %d, and this release reads up to %d: use a newer fdlm", r.file.Name(), version.Format, Format)
 	}
 	err = json.Unmarshal(line, &r.Header)
-	if settings := r.Header.Settings; err == nil && r.Header.Type != headerType {
+	settings := r.Header.Settings
+	if err == nil && r.Header.Type != headerType {
 		err = errors.New("it is not the run's header")
 	} else if err == nil {
 		err = settings.Settings().Validate(settings.X0())

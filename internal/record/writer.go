@@ -52,7 +52,8 @@ func Create(folder string, settings config.Run, release string) (*Writer, error)
 		return nil, err
 	}
 	err = json.NewEncoder(file).Encode(Header{headerType, unixSeconds(time.Now()), Format, release, settings})
-	if err = errors.Join(err, file.Sync(), writeSettings(folder, settings)); err != nil {
+	err = errors.Join(err, file.Sync(), writeSettings(folder, settings))
+	if err != nil {
 		file.Close()
 		os.Remove(file.Name())
 		return nil, err
@@ -119,8 +120,10 @@ func Reopen(folder string, visit func(feed.Entry)) (w *Writer, header Header, er
 		return nil, header, err
 	}
 	last, err := io.ReadAll(r.lines)
-	if _, torn := decode(last); err == nil && torn == nil { // it lacks only its line break
-		if _, err = file.WriteString("\n"); err == nil {
+	_, torn := decode(last)
+	if err == nil && torn == nil { // it lacks only its line break
+		_, err = file.WriteString("\n")
+		if err == nil {
 			r.seek(r.offset)
 			err = r.Each(visit)
 		}
@@ -199,7 +202,8 @@ func (w *Writer) fail(err error) error {
 func (w *Writer) sync() {
 	w.mutex.Lock()
 	dirty := w.dirty && w.failure == nil
-	if w.dirty = false; dirty {
+	w.dirty = false
+	if dirty {
 		_ = w.fail(w.restoreIfDeleted())
 	}
 	file := w.file

@@ -31,7 +31,8 @@ func (c Comparison) label(k int) string { return fmt.Sprintf("%d %s", k+1, filep
 func (c Comparison) Figure() figure.Figure {
 	f := figure.Figure{Title: "Convergence", XLabel: "evaluations", YLabel: "f"}
 	measure := func(value float64) float64 { return value }
-	if best := c.best(); best != nil {
+	best := c.best()
+	if best != nil {
 		gap := best.Gap(len(best.Moments))
 		f.YLabel, f.LogY, measure = gap.Name, true, gap.Of
 	}

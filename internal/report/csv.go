@@ -39,7 +39,8 @@ func CSV(w io.Writer, each func(visit func(feed.Entry)) error) error {
 			}
 		}
 	})
-	if out.Flush(); err != nil {
+	out.Flush()
+	if err != nil {
 		return err
 	}
 	return out.Error()
@@ -76,7 +77,8 @@ func csvHeader(run feed.Opened) []string {
 // asText keeps a spreadsheet from reading a cell as a formula or a number.
 func asText(cell string) string {
 	cell = text.OneLine(cell)
-	if start := strings.TrimSpace(cell); start != "" && strings.Contains("=+-@0123456789", start[:1]) {
+	start := strings.TrimSpace(cell)
+	if start != "" && strings.Contains("=+-@0123456789", start[:1]) {
 		return "'" + cell
 	}
 	return cell

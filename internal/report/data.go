@@ -62,7 +62,8 @@ func describeResult(h *history.History) resultObject {
 	if r.Draws > 0 {
 		object.F = &r.F
 	}
-	if fit := r.Fit; fit != nil {
+	fit := r.Fit
+	if fit != nil {
 		object.XError, object.Correlation = fit.Errors, fit.Correlation
 		object.DegreesOfFreedom, object.ChiSquared = &fit.DegreesOfFreedom, fit.ChiSquared
 		for _, set := range fit.Undetermined {
@@ -70,7 +71,8 @@ func describeResult(h *history.History) resultObject {
 		}
 	}
 	if h.BuiltIn {
-		if object.TrueF = &h.TrueF; h.Result == nil {
+		object.TrueF = &h.TrueF
+		if h.Result == nil {
 			object.TrueF = &h.Now.TrueF
 		}
 	}

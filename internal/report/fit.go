@@ -34,7 +34,8 @@ func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
 }
 
 func fitRows(h *history.History, r engine.Result) (rows [][]string) {
-	if data := h.Data; data != nil {
+	data := h.Data
+	if data != nil {
 		used := fmt.Sprintf("%s in %s, %s", data.Observed.Name, data.File, text.Count(data.Rows(), "row"))
 		if data.Sigma.Values != nil {
 			used += ", with sigma from " + data.Sigma.Name

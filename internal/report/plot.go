@@ -29,7 +29,8 @@ func Plot(path string, h *history.History) error {
 	}}
 	recoveries := figure.Curve{Name: "recovery", Dotted: true}
 	for _, mark := range h.Marks {
-		if before := h.MomentsUpTo(mark.Evaluations); mark.Weight == history.Recovery && before > 0 {
+		before := h.MomentsUpTo(mark.Evaluations)
+		if mark.Weight == history.Recovery && before > 0 {
 			recoveries.Add(float64(mark.Evaluations), gap.Of(h.F.At(before-1)))
 		}
 	}

@@ -79,7 +79,8 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 	widths := auditedWidths(r)
 	for i, value := range r.X[:min(len(r.X), listedParameters)] {
 		resolution, remark := history.At(r.Resolution, i), ""
-		switch position := h.PositionOf(r.X, i); {
+		position := h.PositionOf(r.X, i)
+		switch {
 		case position == history.Fixed:
 			remark = "fixed"
 		case inert[i]:
@@ -106,7 +107,8 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 
 // withRest counts the rows that were left out of that many.
 func withRest(rows [][]string, total int) [][]string {
-	if hidden := total - len(rows); hidden > 0 {
+	hidden := total - len(rows)
+	if hidden > 0 {
 		return append(rows, []string{"...", fmt.Sprintf("%d more in --json", hidden)})
 	}
 	return rows
@@ -152,7 +154,8 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	var busy time.Duration
 	for _, share := range history.Shares(r.Spent) {
 		counts = append(counts, fmt.Sprintf("%s %d", share.Purpose, share.Count))
-		if spent := h.Busy[share.Purpose]; spent > 0 {
+		spent := h.Busy[share.Purpose]
+		if spent > 0 {
 			times, busy = append(times, fmt.Sprintf("%s %s", share.Purpose, text.Duration(spent))), busy+spent
 		}
 	}

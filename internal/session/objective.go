@@ -49,7 +49,8 @@ func newObjective(settings config.Run, folder, owner string, hint func(blackbox.
 		}
 		scratch = filepath.Join(parent, fmt.Sprintf("fdlm-work-%.10s", rand.Text()))
 	}
-	if scratch, err = filepath.Abs(scratch); err != nil {
+	scratch, err = filepath.Abs(scratch)
+	if err != nil {
 		return nil, err
 	}
 	return blackbox.New(spec, blackbox.Options{Scratch: scratch, Jobs: settings.Solver.Jobs, Hint: hint, Owner: owner, IsRecord: record.IsRecord})

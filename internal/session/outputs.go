@@ -19,7 +19,8 @@ func (r *recorder) evaluator() engine.Evaluator {
 	switch {
 	case o.IsFit():
 		residuals := engine.Residuals{Compute: compute, Names: o.Responses}
-		if data := r.Settings.Data; data != nil {
+		data := r.Settings.Data
+		if data != nil {
 			residuals.Observed, residuals.Sigma = data.Observed.Values, data.Sigma.Values
 		}
 		return residuals

@@ -56,7 +56,8 @@ func (r *recorder) runEngine(ctx context.Context, pace time.Duration) (reasonToR
 	settings, x0 := r.Settings.Settings(), r.Settings.X0()
 	link := engine.Link{Events: r.events, Controls: controls, Pace: pace, AlwaysLinger: true, Replay: r.past.replay}
 	link.Replay.Then = r.extension
-	if restart := r.past.restart; restart != nil {
+	restart := r.past.restart
+	if restart != nil {
 		x0, link.Prior = restart.X, &restart.Prior
 		settings.Budget, settings.KeepGoing = restart.Budget, restart.KeepGoing
 	}
@@ -118,7 +119,8 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 	case engine.Progress:
 		r.mutex.Lock()
 		r.activity.Stamp, r.activity.Purpose, r.activity.Failed, r.finished = e.Stamp, e.Purpose, e.Failed, false
-		if table := r.activity.Table; table != nil && table.Evaluations != e.Evaluations {
+		table := r.activity.Table
+		if table != nil && table.Evaluations != e.Evaluations {
 			r.activity.Table = nil
 		}
 		r.mutex.Unlock()
@@ -133,7 +135,8 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 		r.activity.Table = nil
 		r.mutex.Unlock()
 	case engine.Iterated:
-		if r.iterates++; r.iterates <= len(r.past.iterates) && r.past.iterates[r.iterates-1] != r.past.fingerprint(e.X) {
+		r.iterates++
+		if r.iterates <= len(r.past.iterates) && r.past.iterates[r.iterates-1] != r.past.fingerprint(e.X) {
 			r.departed(departure(fmt.Sprintf("This release or processor decides differently from the journal, at iteration %d", e.Iteration)))
 			return
 		}
@@ -142,7 +145,8 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 		return
 	}
 	if isDecision(event) {
-		if r.decisions++; r.decisions <= r.past.decisions {
+		r.decisions++
+		if r.decisions <= r.past.decisions {
 			return
 		}
 	}
@@ -151,7 +155,8 @@ func (r *recorder) handle(ctx context.Context, event engine.Event) {
 
 func (r *recorder) finish(e engine.Finished) {
 	if e.Evaluations < r.past.replay.Evaluations {
-		if status := e.Result.Status; status != engine.Stopped && status != engine.TimeUp {
+		status := e.Result.Status
+		if status != engine.Stopped && status != engine.TimeUp {
 			r.departed(departure(fmt.Sprintf("This release or processor decides differently from the journal, and would end after evaluation %d", e.Evaluations)))
 			return
 		}
@@ -163,14 +168,16 @@ func (r *recorder) finish(e engine.Finished) {
 	for _, hint := range r.objective.Release() { // before anyone can see the end, and extend the run
 		r.keep(feed.Notice{Stamp: e.Stamp, Text: hint.Text, Concern: hint.Concern})
 	}
-	if doubt := r.History.WarningAbout(blackbox.AboutOutputs); doubt != "" && e.Result.Status == engine.Flat {
+	doubt := r.History.WarningAbout(blackbox.AboutOutputs)
+	if doubt != "" && e.Result.Status == engine.Flat {
 		e.Result.Message += " " + doubt
 	}
 	e.Result.Responses = r.History.NamedResponses(e.Result)
 	r.keep(e)
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.finished = true; !r.attended {
+	r.finished = true
+	if !r.attended {
 		r.steerLocked(engine.Control{Action: engine.Stop})
 	}
 }
@@ -187,7 +194,8 @@ func (r *recorder) restart(reason string, isEdited bool) bool {
 	for _, control := range r.extension {
 		event.Budget, event.KeepGoing = cmp.Or(control.Budget, event.Budget), event.KeepGoing || control.Action == engine.KeepGoing
 	}
-	if r.extension = nil; best.Evaluations >= event.Budget {
+	r.extension = nil
+	if best.Evaluations >= event.Budget {
 		best.Status, best.Message = engine.BudgetSpent, fmt.Sprintf("%s, and the budget of %d evaluations is spent.", reason, event.Budget)
 		r.keep(engine.Finished{Stamp: stamp, Result: best})
 		return false
@@ -230,7 +238,8 @@ func (r *recorder) write(entry feed.Entry) {
 
 func (r *recorder) trueValue(x []float64) *float64 {
 	if b, ok := r.objective.(builtIn); ok {
-		if f := b.problem.F(x); !math.IsNaN(f) && !math.IsInf(f, 0) {
+		f := b.problem.F(x)
+		if !math.IsNaN(f) && !math.IsInf(f, 0) {
 			return &f
 		}
 	}

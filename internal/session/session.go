@@ -189,7 +189,8 @@ func (s *Session) steerLocked(control engine.Control) {
 func (s *Session) Attend(attended bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.attended = attended; !attended && s.finished {
+	s.attended = attended
+	if !attended && s.finished {
 		s.steerLocked(engine.Control{Action: engine.Stop})
 	}
 }
@@ -208,7 +209,8 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
 	r := &recorder{Session: s, abort: abort}
-	if s.objective, err = newObjective(s.Settings, s.Folder(), s.owner(), r.hint); err != nil {
+	s.objective, err = newObjective(s.Settings, s.Folder(), s.owner(), r.hint)
+	if err != nil {
 		return err
 	}
 	defer s.objective.Release()
@@ -231,7 +233,8 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 		r.keep(notice)
 	}
 	reason := s.past.reasonToRestart
-	if edit := s.EditedFiles(); edit != "" {
+	edit := s.EditedFiles()
+	if edit != "" {
 		if !r.restart(edit+", so they are set aside", true) {
 			return nil
 		}
@@ -243,7 +246,8 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	r.reidentify()
 	r.inputs = inputWatch{s.History.Identity, s.Settings.Objective}
 	for reason == "" || r.restart(reason, false) {
-		if reason, err = r.runEngine(ctx, pace); reason == "" {
+		reason, err = r.runEngine(ctx, pace)
+		if reason == "" {
 			break
 		}
 	}
@@ -253,7 +257,8 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 // Protect turns a panic into an error, so that the terminal is restored and the record is closed.
 func Protect(action func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			err = fmt.Errorf("internal error: %v. This is a bug in fdlm; a recorded run is intact, and fdlm resume goes on with it", cause)
 		}
 	}()

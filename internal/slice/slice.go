@@ -81,7 +81,8 @@ func Take(ctx context.Context, objective engine.Evaluator, r Request) ([]Slice, 
 		}
 		taken = append(taken, one)
 	}
-	if tally := calls.Tally(); tally.Failed == tally.Finished {
+	tally := calls.Tally()
+	if tally.Failed == tally.Finished {
 		return nil, fmt.Errorf("no point of the slice can be evaluated: %w", calls.LastFailure())
 	}
 	for k := range taken {

@@ -33,7 +33,8 @@ func (s *sheet) choose(choice Choice) (Data, error) {
 	d.Observed, observedErr = s.column(observed)
 	d.Sigma, sigmaErr = s.column(sigma)
 	d.Against, againstErr = s.column(against)
-	if others := s.unused(sigma, against); against == none && len(others) > 0 && others[0] < observed {
+	others := s.unused(sigma, against)
+	if against == none && len(others) > 0 && others[0] < observed {
 		d.Against, _ = s.column(others[0]) // a plot can do without
 	}
 	return d, cmp.Or(observedErr, sigmaErr, againstErr, s.checkSigma(d.Sigma))
@@ -90,7 +91,8 @@ func (s *sheet) matching(matches func(heading string) bool) (columns []int, line
 // heading passes over a row of units.
 func (s *sheet) heading(column int) string {
 	for _, r := range slices.Backward(s.headings) {
-		if cell := r.cell(column); cell != "" && !strings.Contains("([", cell[:1]) {
+		cell := r.cell(column)
+		if cell != "" && !strings.Contains("([", cell[:1]) {
 			return cell
 		}
 	}

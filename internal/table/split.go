@@ -165,7 +165,8 @@ func count[T any](items []T, counts func(T) bool) int {
 func findSeparator(content string) (separator, reading) {
 	const sampleSize = 64 << 10
 	sample := strings.TrimRight(content, "\n\t ,;") + "\n"
-	if cut := strings.LastIndexByte(sample[:max(0, len(sample)-sampleSize)], '\n'); cut > 0 {
+	cut := strings.LastIndexByte(sample[:max(0, len(sample)-sampleSize)], '\n')
+	if cut > 0 {
 		sample = sample[cut:]
 	}
 	readings := map[separator]reading{}
@@ -176,7 +177,8 @@ func findSeparator(content string) (separator, reading) {
 	best := alone
 	for _, sep := range separators {
 		isExplicit := sep != ',' && sep != blanks
-		if r := readings[sep]; r.width > 1 && isExplicit && 2*r.numbers >= byBlanks.numbers && r.numbers >= readings[alone].numbers {
+		r := readings[sep]
+		if r.width > 1 && isExplicit && 2*r.numbers >= byBlanks.numbers && r.numbers >= readings[alone].numbers {
 			best = sep
 			break
 		}

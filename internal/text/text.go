@@ -40,7 +40,8 @@ func OneLine(s string) string { return strings.ReplaceAll(Clean(s), "\n", " ") }
 func LastLines(s string, count int) []string {
 	var lines []string
 	for line := range strings.Lines(Clean(strings.ReplaceAll(s, "\r", "\n"))) {
-		if line = strings.TrimRightFunc(line, unicode.IsSpace); line != "" {
+		line = strings.TrimRightFunc(line, unicode.IsSpace)
+		if line != "" {
 			lines = append(lines, line)
 		}
 	}
@@ -56,7 +57,8 @@ var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$|^\{\w+\}$`)
 func Command(args ...string) string {
 	words := make([]string, len(args))
 	for i, arg := range args {
-		if words[i] = arg; !plainWord.MatchString(arg) {
+		words[i] = arg
+		if !plainWord.MatchString(arg) {
 			words[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
 		}
 	}
@@ -75,7 +77,8 @@ func Number(v float64, digits int) string {
 func Digits(v float64, digits int) string {
 	scientific := strconv.FormatFloat(v, 'e', digits-1, 64)
 	rounded, _ := strconv.ParseFloat(scientific, 64)
-	switch size := math.Abs(rounded); {
+	size := math.Abs(rounded)
+	switch {
 	case v == 0:
 		return "0"
 	case size >= 0.1 && size < 1000:
@@ -91,7 +94,8 @@ func shortExponent(s string) string { return exponentPadding.Replace(s) }
 // Within has as many digits, up to six, as fit the width.
 func Within(v float64, width int) string {
 	for digits := 6; ; digits-- {
-		if s := Number(v, digits); len(s) <= width || digits == 1 {
+		s := Number(v, digits)
+		if len(s) <= width || digits == 1 {
 			return s
 		}
 	}
@@ -104,7 +108,8 @@ func Meaningful(v, uncertainty float64) string {
 		return Number(v, 10)
 	}
 	last, first := int(math.Floor(math.Log10(uncertainty)))-1, int(math.Floor(math.Log10(math.Abs(v))))
-	switch digits := first - last + 1; {
+	digits := first - last + 1
+	switch {
 	case digits < 1:
 		return "0"
 	case digits > 15:
@@ -146,7 +151,8 @@ func Count(n int, noun string) string {
 // List joins a few names as a sentence would, and counts the rest.
 func List(names []string) string {
 	const shown = 4
-	switch n := len(names); {
+	n := len(names)
+	switch {
 	case n <= 1:
 		return strings.Join(names, "")
 	case n > shown:
@@ -185,7 +191,8 @@ func Table(alignment string, rows [][]string) []string {
 	for r, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
-			if padding := strings.Repeat(" ", widths[i]-ansi.StringWidth(cell)); alignment[min(i, len(alignment)-1)] == 'r' {
+			padding := strings.Repeat(" ", widths[i]-ansi.StringWidth(cell))
+			if alignment[min(i, len(alignment)-1)] == 'r' {
 				cells[i] = padding + cell
 			} else {
 				cells[i] = cell + padding

@@ -27,7 +27,8 @@ func (e *examination) examine(along stencil.Frame, guesses []float64, limits fun
 			return look{}, err
 		}
 		known.takeIn(latest, request.Guesses)
-		if fall := latest.deepest(); fall.change < -scan.Clear*e.Unit {
+		fall := latest.deepest()
+		if fall.change < -scan.Clear*e.Unit {
 			err = e.pursueProbe(along, fall)
 		}
 		if err != nil || e.Verdict != pending || slices.Max(request.Guesses) == 0 {

@@ -20,7 +20,8 @@ type work[P comparable] struct {
 }
 
 func (w *work[P]) purposeAt(position int) P {
-	if k := position - (w.batch.Size - len(w.wishes)); k >= 0 {
+	k := position - (w.batch.Size - len(w.wishes))
+	if k >= 0 {
 		return w.wishes[k].purpose
 	}
 	return w.purpose
@@ -132,7 +133,8 @@ func (g *Gate[P]) call(call Call[P], position int) float64 {
 
 func (g *Gate[P]) protectedCall(call Call[P]) (f float64, err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			err = fmt.Errorf("it panicked: %v", cause)
 		}
 	}()

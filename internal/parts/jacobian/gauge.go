@@ -192,7 +192,8 @@ func (g *Gauge) recall(x []float64, formula stencil.Formula) *stencil.Request {
 }
 
 func (g *Gauge) intervalsAt(site Site) []float64 {
-	if request := g.recall(site.X, site.Formula); request != nil {
+	request := g.recall(site.X, site.Formula)
+	if request != nil {
 		return request.Intervals
 	}
 	intervals := make([]float64, len(g.axes))
@@ -226,7 +227,8 @@ func (g *Gauge) enlargeFeeble(site Site, model *Model) error {
 	strongest := numeric.Largest(g.each(func(a axis) float64 { return a.slope * a.size }))
 	growths, intervals := make([]float64, len(g.axes)), make([]float64, len(g.axes))
 	for j, a := range g.axes {
-		if effect := a.slope * a.size; effect > 0 && effect < feeble*strongest && !g.space.HasUnit(j) {
+		effect := a.slope * a.size
+		if effect > 0 && effect < feeble*strongest && !g.space.HasUnit(j) {
 			growths[j] = min(aim*strongest/effect, mostGrowth, g.space.Width(j)/a.size)
 		}
 		if growths[j] > leastGrowth {

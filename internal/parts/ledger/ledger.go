@@ -43,7 +43,8 @@ func (l *Ledger) At(x []float64) []float64 {
 	if l.entries == nil {
 		return nil
 	}
-	if e := l.entries[l.fingerprint(x)]; e != nil {
+	e := l.entries[l.fingerprint(x)]
+	if e != nil {
 		return slices.Clone(e.means)
 	}
 	return nil

@@ -48,7 +48,8 @@ func (s *Survey) Take(sample Sample, isLast bool) (isComplete bool) {
 	s.open = slices.DeleteFunc(s.open, func(g *group) bool {
 		r := s.read(sample, g)
 		wider, isNarrowed := s.wider[g]
-		switch isBlind := r.settled+r.unsettled == 0 && r.drawn.weight == 0; {
+		isBlind := r.settled+r.unsettled == 0 && r.drawn.weight == 0
+		switch {
 		case isBlind && isNarrowed && !g.digits.isRounded():
 			r = wider
 		case r.showsShape(g.random) && !isLast:
@@ -97,7 +98,8 @@ func (s *Survey) read(sample Sample, g *group) reading {
 func (t Table) leastStair() float64 {
 	least := 0.0
 	for k, value := range t.Values[1:] {
-		if change := math.Abs(value - t.Values[k]); change > 0 && (least == 0 || change < least) {
+		change := math.Abs(value - t.Values[k])
+		if change > 0 && (least == 0 || change < least) {
 			least = change
 		}
 	}

@@ -128,7 +128,8 @@ func (d *dual) enter(entering int, sign float64) bool {
 		}
 		length, leaving := d.room(entering, sign), entering
 		for k, i := range d.active {
-			if room := d.room(i, -sign*following[k]); room < length {
+			room := d.room(i, -sign*following[k])
+			if room < length {
 				length, leaving = room, i
 			}
 		}

@@ -79,7 +79,8 @@ func (c *curvature) correctDiagonal(gauge *jacobian.Gauge, factors []float64, no
 		measured, sensitivity := gauge.Curvature(j, factors)
 		least := (measured - 2*sensitivity*noise) * size * size
 		most := generosity * max(gauge.Bend(j), math.Abs(measured)+sensitivity*noise) * size * size
-		if believed := c.matrix.At(j, j); believed < least {
+		believed := c.matrix.At(j, j)
+		if believed < least {
 			c.matrix.SetSym(j, j, least)
 		} else if believed > most {
 			scales[j] = math.Sqrt(max(most/believed, leastShare))

@@ -139,7 +139,8 @@ func (s *Stepper) Noise() float64 { return s.noiseWith(s.Factors()) }
 
 func (s *Stepper) noiseWith(factors []float64) float64 {
 	noise := numeric.WeightedNorm(s.noises, factors)
-	if stiffness := s.Goal.Stiffness(s.model.Outputs); stiffness != nil {
+	stiffness := s.Goal.Stiffness(s.model.Outputs)
+	if stiffness != nil {
 		noise = math.Hypot(noise, numeric.WeightedNorm(numeric.Products(s.noises, s.noises), stiffness)/math.Sqrt2)
 	}
 	return max(noise, 4*numeric.Epsilon*math.Abs(s.Goal.Value(s.model.Outputs)))

@@ -243,7 +243,8 @@ func (q Quadratic) Step(radius float64, lower, upper []float64) Step {
 		share, met := 1.0, -1
 		for _, j := range free {
 			limit := numeric.Clamp(step.Move[j]+way[j], lower[j], upper[j])
-			if own := (limit - step.Move[j]) / way[j]; limit != step.Move[j]+way[j] && own < share {
+			own := (limit - step.Move[j]) / way[j]
+			if limit != step.Move[j]+way[j] && own < share {
 				share, met = own, j
 			}
 		}

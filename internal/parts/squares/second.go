@@ -37,7 +37,8 @@ func (s *secondOrder) learn(before, after jacobian.Model, of roles.Squares, nois
 	if s.term == nil {
 		s.term = mat.NewSymDense(n, nil)
 	}
-	if believed := math.Abs(mat.Inner(step, s.term, step)); believed > 0 {
+	believed := math.Abs(mat.Inner(step, s.term, step))
+	if believed > 0 {
 		s.term.ScaleSym(min(1, math.Abs(mat.Dot(step, own))/believed), s.term)
 	}
 	var missing mat.VecDense

@@ -199,7 +199,8 @@ func (s *trials) bend(step Step, t trial) (move []float64, gain float64) {
 	a3, a4 := 2*numeric.Dot(linear, quadratic), numeric.Dot(quadratic, quadratic)
 	best := 0.0
 	for tau := 1.0; tau > shortest; tau *= stride {
-		if fall := -tau * (a1 + tau*(a2+tau*(a3+tau*a4))); fall > gain {
+		fall := -tau * (a1 + tau*(a2+tau*(a3+tau*a4)))
+		if fall > gain {
 			best, gain = tau, fall
 		}
 	}

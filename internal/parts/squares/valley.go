@@ -103,7 +103,8 @@ func (w walk) followSide(v *Valley, side int, stride float64) error {
 	for range mostStrides {
 		guess := make([]float64, len(at.X))
 		w.Space.Advance(guess, at.X, stride, numeric.Products(heading, w.sizes))
-		if isHeld := 2*numeric.Dot(w.moveTo(guess, at), w.along)/stride < 1; isHeld {
+		isHeld := 2*numeric.Dot(w.moveTo(guess, at), w.along)/stride < 1
+		if isHeld {
 			found.Ending = scan.Bound
 			return nil
 		}
