@@ -118,11 +118,12 @@ func (c *constrained) start() error {
 
 // importance goes by the outputs' own sizes until there are multipliers.
 func (c *constrained) importance() []float64 {
-	if weights := c.stepper.Importance(); weights != nil {
+	weights := c.stepper.Importance()
+	if weights != nil {
 		return weights
 	}
 	const clearly = 10
-	weights := make([]float64, len(c.now.Rest))
+	weights = make([]float64, len(c.now.Rest))
 	for _, members := range c.calls.several.groups() {
 		size := 0.0
 		for _, i := range members {

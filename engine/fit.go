@@ -143,12 +143,17 @@ func (f *fit) scatter() float64 {
 	return f.now.F / float64(max(1, len(f.stepper.Squares.Rows)-f.space.Dim()))
 }
 
-// isSharp reports whether the model's errors are small beside the standard errors, or beside all that was gained.
+// isSharp reports whether the model's errors are small beside the standard errors. An exact fit, whose
+// residuals are mostly noise, has none to speak of: there they must be small beside all that was gained.
 func (f *fit) isSharp() bool {
-	const ofScatter, leftOfScatter, ofGain, atMost = 1e-4, 3e-3, 1e-9, 0.3
+	const ofScatter, leftOfScatter = 1e-4, 3e-3
+	const mostlyNoise, ofGain, atMost = 10, 1e-9, 0.3
 	chance, scatter := f.outlook.Chance.Total(), f.scatter()
-	isWithinErrors := chance < ofScatter*scatter && f.outlook.Gain < leftOfScatter*scatter
-	return isWithinErrors || chance < min(ofGain*(f.now.f0-f.now.F), atMost*scatter)
+	if chance < ofScatter*scatter && f.outlook.Gain < leftOfScatter*scatter {
+		return true
+	}
+	isExact := f.now.F < mostlyNoise*numeric.Square(f.noise())
+	return isExact && chance < min(ofGain*(f.now.f0-f.now.F), atMost*scatter)
 }
 
 // review makes sure of a repeatable noise, and has the iterate audited once the method can get no further.

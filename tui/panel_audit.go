@@ -85,7 +85,8 @@ func (v view) nameDirection(d engine.Direction, width int) string {
 	}
 	shares := slices.Clone(d.Along[:min(len(d.Along), len(v.Names))])
 	for _, axis := range v.auditDirections() {
-		if i := axis.Parameter; i != nil && *i >= 0 && *i < len(shares) && axis.Width > 0 {
+		i := axis.Parameter
+		if i != nil && *i >= 0 && *i < len(shares) && axis.Width > 0 {
 			shares[*i] /= axis.Width
 		}
 	}

@@ -36,7 +36,8 @@ func rosenbrockTable(ctx context.Context, sizes []int) ([][]string, error) {
 				return nil, context.Cause(ctx)
 			}
 			row := []string{strconv.Itoa(n), s.name, strconv.Itoa(calls), fmt.Sprintf("%.4f", elapsed.Seconds()), fmt.Sprintf("%.2f", float64(elapsed)/float64(inCalls))}
-			if f := p.F(x); f > goal {
+			f := p.F(x)
+			if f > goal {
 				row[2] += fmt.Sprintf(" (gave up at %.1e)", f)
 			}
 			rows = append(rows, row)

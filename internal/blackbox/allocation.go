@@ -27,7 +27,8 @@ func stepShare(environment func(string) string, jobs int, own []string) []string
 	options := []string{"--exact"}
 	cpus := count("SLURM_CPUS_PER_TASK")
 	if cpus > 0 && isOpen(cpuOption) {
-		if onNode := count("SLURM_JOB_CPUS_PER_NODE"); onNode > 0 && count("SLURM_NTASKS") < jobs {
+		onNode := count("SLURM_JOB_CPUS_PER_NODE")
+		if onNode > 0 && count("SLURM_NTASKS") < jobs {
 			cpus = min(cpus, share(onNode))
 		}
 		options = append(options, fmt.Sprintf("--cpus-per-task=%d", cpus))

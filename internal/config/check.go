@@ -210,10 +210,12 @@ func (r *Run) checkProgram() error {
 	if o.Problem != "" {
 		return nil
 	}
-	if key := r.firstSet("noise", "dim"); key != "" {
+	key := r.firstSet("noise", "dim")
+	if key != "" {
 		return &keyError{key, "is for built-in problems only; a known noise of your own program goes in --noise-level"}
 	}
-	if key := r.firstSet(perEvaluation...); key != "" && o.Worker {
+	key = r.firstSet(perEvaluation...)
+	if key != "" && o.Worker {
 		return &keyError{key, "needs one process per point, and cannot go with a worker"}
 	}
 	spec, err := r.Program()

@@ -216,10 +216,12 @@ func suggestKey(table, name string) string {
 			return fmt.Sprintf("; give each parameter a [[parameter]] table with its %s", splitKey(spec.key).name)
 		}
 	}
-	if near := Closest(name, own); near != "" && tableOf[name] == "" {
+	near := Closest(name, own)
+	if near != "" && tableOf[name] == "" {
 		return fmt.Sprintf("; did you mean %s?", near)
 	}
-	if near := Closest(name, all); near != "" {
+	near = Closest(name, all)
+	if near != "" {
 		return fmt.Sprintf("; did you mean %s, under %s?", near, tableOf[near])
 	}
 	return "; the keys here are " + strings.Join(own, ", ")

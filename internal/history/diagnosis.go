@@ -251,7 +251,8 @@ func (e evidence) bounds() Finding {
 
 func (e evidence) rounding() Finding {
 	inTheWay := e.status != "" || e.count > 3 && e.recentGain(3) < 1000*e.moment.Noise.Level
-	if rounding := e.moment.Noise.Rounding; rounding.Kind != "" && inTheWay {
+	rounding := e.moment.Noise.Rounding
+	if rounding.Kind != "" && inTheWay {
 		return Finding{Rounded, fmt.Sprintf("The output is rounded to %v.", rounding), "For a closer result, print more digits."}
 	}
 	return Finding{}

@@ -36,7 +36,8 @@ func Of(o config.Objective, folder string, configs ...string) feed.Identified {
 		}
 	}
 	for _, word := range slices.Concat(o.Command, o.Templates, o.Copy, o.Link, []string{o.Data}) {
-		if path := feed.Path(word); path.Lossy() != word {
+		path := feed.Path(word)
+		if path.Lossy() != word {
 			id.Spellings = append(id.Spellings, path)
 		}
 	}

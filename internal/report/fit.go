@@ -19,7 +19,8 @@ func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
 	heading := []string{"", "", "standard error", ""}
 	for i, row := range rows[:min(len(rows), len(fit.Errors), listedParameters)] {
 		cell := "-"
-		if standard := fit.Errors[i]; standard != nil {
+		standard := fit.Errors[i]
+		if standard != nil {
 			cell = text.Digits(*standard, 2)
 		} else if slices.ContainsFunc(fit.Undetermined, func(set []int) bool { return slices.Contains(set, i) }) {
 			cell = "not determined"
