@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"fdlm/internal/parts/numeric"
 	"fdlm/problems"
 )
 
@@ -155,7 +156,7 @@ func BenchmarkConstrained(b *testing.B) {
 					responses[0] += square(v - 2 - math.Sin(float64(j)))
 					responses[1+2*j], responses[2+2*j] = v*v+square(call.X[(j+1)%n]), v+call.X[(j+7)%n]
 				}
-				random := drawsOf(1, call.Index)
+				random := numeric.Stream(1, uint64(call.Index))
 				for i := range responses {
 					responses[i] += 1e-6 * random.NormFloat64()
 				}

@@ -25,8 +25,7 @@ type constrained struct {
 	scales  []float64
 	reached float64
 
-	// from is where the iteration began. blocked counts those in a row that could not lower the violation.
-	from    gate.Point
+	// blocked counts the iterations in a row that could not lower the violation.
 	blocked int
 	// misses counts those that would have been the last, had they been feasible.
 	misses int
@@ -44,10 +43,8 @@ var constrainedRules = floorRules{central: 5, forward: 1000, reached: 1, left: 5
 // direction, search, update and assess are one iteration.
 
 func (c *constrained) direction() search.Line {
-	c.from = c.now.Clone()
 	direction := c.stepper.Direction(c.now.X)
-	length := numeric.Norm(numeric.Quotients(direction, c.gauge.Sizes()))
-	return search.Line{From: c.from, Direction: direction, Slope: c.stepper.Planned().Slope, IntervalStep: c.now.interval / length}
+	return c.lineAlong(direction, c.stepper.Planned().Slope)
 }
 
 func (c *constrained) search(l search.Line) (search.Step, search.Outcome, error) {
@@ -55,9 +52,7 @@ func (c *constrained) search(l search.Line) (search.Step, search.Outcome, error)
 }
 
 func (c *constrained) update(taken step) error {
-	c.ending = ending{}
-	c.noteStep(c.from.X)
-	c.report.watchForEdge(c.stepper.Refusals)
+	c.arrive(c.stepper.Refusals)
 	c.noteProgress()
 	if c.suspectsNoise(taken.Length > 0 && taken.Length < 1) {
 		hasSurged, err := c.checkNoise("a short step went wrong")

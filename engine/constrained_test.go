@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"fdlm/internal/parts/numeric"
 )
 
 // design has the outputs f, a, b and c, each with its Gaussian noise.
@@ -13,7 +15,7 @@ func design(outputs func(x []float64) []float64, seed uint64, noises ...float64)
 	count := len(outputs(make([]float64, 3)))
 	return Responses{Names: []string{"f", "a", "b", "c"}[:count], Respond: func(_ context.Context, call Call, responses []float64) error {
 		copy(responses, outputs(call.X))
-		random := drawsOf(seed, call.Index)
+		random := numeric.Stream(seed, uint64(call.Index))
 		for i, noise := range noises {
 			responses[i] += noise * random.NormFloat64()
 		}

@@ -18,8 +18,7 @@ import (
 type fit struct {
 	linearizer
 	stepper squares.Stepper
-	// from is where the iteration began, and outlook what its model promised.
-	from    gate.Point
+	// outlook is what the iteration's model promised.
 	outlook squares.Step
 	// record is f at the last real progress.
 	record float64
@@ -30,10 +29,8 @@ var fitRules = floorRules{central: 4, forward: 100, reached: 0.5, left: 3, mostC
 // direction, search, update and assess are one iteration.
 
 func (f *fit) direction() search.Line {
-	f.from = f.now.Clone()
 	direction := f.stepper.Direction(f.now.X)
-	length := numeric.Norm(numeric.Quotients(direction, f.gauge.Sizes()))
-	return search.Line{From: f.from, Direction: direction, Slope: -2 * f.stepper.Planned().Gain, IntervalStep: f.now.interval / length}
+	return f.lineAlong(direction, -2*f.stepper.Planned().Gain)
 }
 
 func (f *fit) search(l search.Line) (search.Step, search.Outcome, error) {
@@ -41,9 +38,7 @@ func (f *fit) search(l search.Line) (search.Step, search.Outcome, error) {
 }
 
 func (f *fit) update(taken step) error {
-	f.ending = ending{}
-	f.noteStep(f.from.X)
-	f.report.watchForEdge(f.stepper.Refusals)
+	f.arrive(f.stepper.Refusals)
 	if f.suspectsNoise(f.stepper.WasMisled()) {
 		hasSurged, err := f.checkNoise("a short step went wrong")
 		if err != nil {

@@ -10,23 +10,19 @@ import (
 	"strings"
 	"testing"
 
+	"fdlm/internal/parts/numeric"
+
 	"gonum.org/v1/gonum/stat"
 )
 
-// drawsOf gives each call its own, so that they do not depend on the order of the calls.
-func drawsOf(seed uint64, index int) *rand.Rand {
-	source := rand.NewPCG(seed, uint64(index))
-	return rand.New(rand.NewPCG(source.Uint64(), source.Uint64()))
-}
-
 // curveFit has data at t = 0.1, 0.2, ..., made at the truth with that scatter. spoil gives the program its noise.
 func curveFit(model func(b []float64, t float64) float64, truth []float64, rows int, scatter float64, seed uint64, spoil func(y float64, random *rand.Rand) float64) Residuals {
-	r, random := Residuals{}, drawsOf(seed, 0)
+	r, random := Residuals{}, numeric.Stream(seed, 0)
 	for i := range rows {
 		r.Observed = append(r.Observed, model(truth, float64(i+1)/10)+scatter*random.NormFloat64())
 	}
 	r.Compute = func(_ context.Context, call Call) ([]float64, error) {
-		predictions, random := make([]float64, rows), drawsOf(seed, call.Index)
+		predictions, random := make([]float64, rows), numeric.Stream(seed, uint64(call.Index))
 		for i := range predictions {
 			predictions[i] = spoil(model(call.X, float64(i+1)/10), random)
 		}
@@ -154,7 +150,7 @@ func TestACurvedValleyIsFollowedBeforeAnyClaim(t *testing.T) {
 	// The floor is a parabola, and falls by 60 times the noise of f on the way to x1 = 2.
 	for seed := range uint64(10) {
 		r := solve(t, Residuals{Compute: func(_ context.Context, call Call) ([]float64, error) {
-			x, random := call.X, drawsOf(seed, call.Index)
+			x, random := call.X, numeric.Stream(seed, uint64(call.Index))
 			return []float64{1e3*(x[1]-x[0]*x[0]) + 1e-3*random.NormFloat64(), 0.1*(x[0]-2) + 1e-3*random.NormFloat64()}, nil
 		}}, []float64{1, 1}, Settings{Seed: seed, Budget: 600})
 		if succeeded(r) && math.Abs(r.X[0]-2) > 0.2 {

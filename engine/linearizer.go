@@ -8,6 +8,7 @@ import (
 	"fdlm/internal/parts/jacobian"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/search"
 )
 
 // linearizer is what the methods that difference every output share: the outputs' noise, their slopes, and the mean of those at the floor.
@@ -20,7 +21,8 @@ type linearizer struct {
 	// idle counts the stencils in a row that led to no real gain.
 	idle    int
 	auditor auditor
-	// ending is that of this iteration's audit, if it had one.
+	// from is where this iteration began, and ending that of its audit, if it had one.
+	from   gate.Point
 	ending ending
 
 	// weights makes the outputs comparable.
@@ -149,6 +151,20 @@ func (l *linearizer) magnitudes() []float64 {
 		magnitudes[j] = max(magnitudes[j], math.Abs(z))
 	}
 	return magnitudes
+}
+
+// lineAlong begins an iteration.
+func (l *linearizer) lineAlong(direction []float64, slope float64) search.Line {
+	l.from = l.now.Clone()
+	length := numeric.Norm(numeric.Quotients(direction, l.gauge.Sizes()))
+	return search.Line{From: l.from, Direction: direction, Slope: slope, IntervalStep: l.now.interval / length}
+}
+
+// arrive follows the iteration's search.
+func (l *linearizer) arrive(refusals search.Refusals) {
+	l.ending = ending{}
+	l.noteStep(l.from.X)
+	l.report.watchForEdge(refusals)
 }
 
 // noteStep is for a move from that point to the iterate.

@@ -7,6 +7,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/hock"
+	"fdlm/internal/parts/numeric"
 )
 
 // HockSchittkowski names the set of constrained problems.
@@ -56,7 +57,7 @@ func constrainedTable(ctx context.Context, seeds []uint64) ([][]string, error) {
 	peers, err := peerRows(HockSchittkowski, func(name string) float64 {
 		return noises[slices.IndexFunc(noises, func(n hock.Noise) bool { return n.String() == name })].Tolerance()
 	}, "error_returned", "error_20n")
-	own := append(gradeRow(string(engine.Constrained), grades, 20), strconv.Itoa(count(grades, func(g grade) bool { return g.isWronglyFeasible })))
+	own := append(gradeRow(string(engine.Constrained), grades, 20), strconv.Itoa(numeric.Count(grades, func(g grade) bool { return g.isWronglyFeasible })))
 	rows := [][]string{{"solver", "returned", "20n", "claimed", "false, of those", "wrongly feasible"}, own}
 	for _, peer := range peers {
 		rows = append(rows, append(peer, "-"))

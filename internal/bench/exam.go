@@ -3,12 +3,12 @@ package bench
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"sync"
 
 	"fdlm/engine"
+	"fdlm/internal/parts/numeric"
 )
 
 // exam is a problem under one noise and seed, for a run with the default settings.
@@ -59,25 +59,15 @@ func sitAll(ctx context.Context, exams []exam) ([]grade, error) {
 	return judgeAll(ctx, len(exams), func(k int) grade { return exams[k].sit(ctx) })
 }
 
-func count[T any](items []T, counts func(T) bool) int {
-	total := 0
-	for _, item := range items {
-		if counts(item) {
-			total++
-		}
-	}
-	return total
-}
-
 // gradeRow has the percent solved at the returned point and within so many calls for each parameter, and that of claims.
 func gradeRow(name string, grades []grade, within ...int) []string {
-	row := []string{name, percent(count(grades, func(g grade) bool { return g.isReturned }), len(grades))}
+	row := []string{name, percent(numeric.Count(grades, func(g grade) bool { return g.isReturned }), len(grades))}
 	for _, perParameter := range within {
-		solved := count(grades, func(g grade) bool { return g.first > 0 && g.first <= perParameter*len(g.X) })
+		solved := numeric.Count(grades, func(g grade) bool { return g.first > 0 && g.first <= perParameter*len(g.X) })
 		row = append(row, percent(solved, len(grades)))
 	}
-	claims := count(grades, grade.claims)
-	return append(row, percent(claims, len(grades)), percent(claims-count(grades, func(g grade) bool { return g.isRight }), max(claims, 1)))
+	claims := numeric.Count(grades, grade.claims)
+	return append(row, percent(claims, len(grades)), percent(claims-numeric.Count(grades, func(g grade) bool { return g.isRight }), max(claims, 1)))
 }
 
 // peerRows has the percent of each recorded peer's cases in which the figures of those columns are within the tolerance
@@ -104,7 +94,7 @@ func peerRows(set string, tolerance func(noise string) float64, columns ...strin
 		row := []string{name + recordedMark}
 		for _, column := range columns {
 			position := slices.Index(records[0], column)
-			solved := count(cases[name], func(record []string) bool {
+			solved := numeric.Count(cases[name], func(record []string) bool {
 				figure, err := strconv.ParseFloat(record[position], 64)
 				return err == nil && figure <= tolerance(record[noiseColumn])
 			})
@@ -113,10 +103,4 @@ func peerRows(set string, tolerance func(noise string) float64, columns ...strin
 		rows = append(rows, append(row, "-", "-"))
 	}
 	return rows, nil
-}
-
-// drawsOf gives each call its own, so that they do not depend on the order of the calls.
-func drawsOf(seed uint64, index int) *rand.Rand {
-	source := rand.NewPCG(seed, uint64(index))
-	return rand.New(rand.NewPCG(source.Uint64(), source.Uint64()))
 }

@@ -45,7 +45,7 @@ func fitExam(p problems.Problem, noise residualNoise, seed uint64) exam {
 	e.objective = func(see func(engine.Call)) engine.Evaluator {
 		return engine.Residuals{Compute: func(_ context.Context, call engine.Call) ([]float64, error) {
 			see(call)
-			outputs, random := residuals(call.X), drawsOf(seed, call.Index)
+			outputs, random := residuals(call.X), numeric.Stream(seed, uint64(call.Index))
 			for i, exact := range outputs {
 				outputs[i] += noise.of(exact) * random.NormFloat64()
 			}
@@ -96,7 +96,7 @@ func coverageTable(ctx context.Context, firstSeed uint64) ([][]string, error) {
 		return predictions
 	}
 	results, err := judgeAll(ctx, fits, func(k int) engine.Result {
-		data, random := predict(truth), drawsOf(firstSeed, k)
+		data, random := predict(truth), numeric.Stream(firstSeed, uint64(k))
 		for i := range data {
 			data[i] += scatter * random.NormFloat64()
 		}
@@ -106,7 +106,7 @@ func coverageTable(ctx context.Context, firstSeed uint64) ([][]string, error) {
 	})
 	table := [][]string{{"parameter", "covered"}}
 	for i, name := range names {
-		covered := count(results, func(r engine.Result) bool {
+		covered := numeric.Count(results, func(r engine.Result) bool {
 			return r.Fit != nil && r.Fit.Errors[i] != nil && math.Abs(r.X[i]-truth[i]) <= 2**r.Fit.Errors[i]
 		})
 		table = append(table, []string{name, percent(covered, fits)})

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"fdlm/engine"
 	"fdlm/internal/parts/numeric"
@@ -89,8 +88,7 @@ func (p Problem) Task(noise Noise, seed uint64) (engine.Responses, engine.Settin
 		settings.Constraints = append(settings.Constraints, constraint)
 	}
 	objective.Respond = func(_ context.Context, call engine.Call, responses []float64) error {
-		source := rand.NewPCG(seed, uint64(call.Index))
-		random := rand.New(rand.NewPCG(source.Uint64(), source.Uint64()))
+		random := numeric.Stream(seed, uint64(call.Index))
 		for i, output := range p.Outputs(call.X) {
 			responses[i] = output + noise.Share*sizes[i]*random.NormFloat64()
 			if noise.Digits > 0 {

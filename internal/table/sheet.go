@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/text"
 )
 
@@ -58,7 +59,7 @@ func (s *sheet) mayHaveDecimalCommas() bool {
 		}
 		return true
 	}
-	return s.width%2 == 0 && count(s.body, isSplit) == len(s.body)
+	return s.width%2 == 0 && numeric.Count(s.body, isSplit) == len(s.body)
 }
 
 // arrange tells the title, the headings and a closing remark from the data.
@@ -122,7 +123,7 @@ func (s *sheet) findNumeric(rows []row) {
 }
 
 func (s *sheet) numbersIn(r row) int {
-	return count(s.numeric, func(column int) bool { return isNumber(r.cell(column)) })
+	return numeric.Count(s.numeric, func(column int) bool { return isNumber(r.cell(column)) })
 }
 
 func (s *sheet) isComplete(r row) bool {
@@ -132,7 +133,7 @@ func (s *sheet) isComplete(r row) bool {
 // isData is true also for a row that lacks a value, which must not pass for a title.
 func (s *sheet) isData(r row) bool {
 	lacks := func(column int) bool { return isMissing(r.cell(column)) }
-	isAllKnown := s.numbersIn(r)+count(s.numeric, lacks) == len(s.numeric)
+	isAllKnown := s.numbersIn(r)+numeric.Count(s.numeric, lacks) == len(s.numeric)
 	beginsWell := isNumber(r.cell(s.numeric[0]))
 	saysMissing := slices.ContainsFunc(s.numeric, func(column int) bool { return lacks(column) && r.cell(column) != "" })
 	return beginsWell && (isAllKnown || len(r.cells) == s.width) || isAllKnown && (s.numbersIn(r) > 0 || saysMissing)
@@ -163,7 +164,7 @@ func (s *sheet) asHeading(r row) (row, bool) {
 		r.cells = wideGap.Split(r.text, -1)
 	}
 	isWord := func(column int) bool { return r.cell(column) != "" && !isNumber(r.cell(column)) }
-	words := count(s.numeric, isWord)
+	words := numeric.Count(s.numeric, isWord)
 	isNamed := words > 0 && s.numbersIn(r) == 0 && words >= len(s.numeric)-1
 	fits := r.filled() <= s.width && (len(r.cells) == s.width || s.separator != blanks && words == len(s.numeric))
 	return r, isNamed && fits

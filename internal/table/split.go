@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"fdlm/internal/parts/numeric"
 )
 
 // separator stands between the cells of a row.
@@ -136,11 +138,11 @@ func (sep separator) try(sample string) reading {
 	// These go by the rows' width.
 	rowsOf, numbersOf, cellsOf := map[int]int{}, map[int]int{}, map[int]int{}
 	for _, one := range slices.DeleteFunc(sep.split(sample), func(r row) bool { return r.isComment }) {
-		own := count(one.cells, isNumber)
+		own := numeric.Count(one.cells, isNumber)
 		if own > 0 {
 			rowsOf[len(one.cells)]++
 			numbersOf[len(one.cells)] += own
-			cellsOf[len(one.cells)] += len(one.cells) - count(one.cells, isMissing)
+			cellsOf[len(one.cells)] += len(one.cells) - numeric.Count(one.cells, isMissing)
 		}
 		if own > 0 && rowsOf[len(one.cells)] >= rowsOf[r.width] {
 			r.width = len(one.cells)
@@ -149,16 +151,6 @@ func (sep separator) try(sample string) reading {
 	r.numbers, r.isEven = numbersOf[r.width], len(rowsOf) == 1
 	r.share = float64(r.numbers) / float64(max(cellsOf[r.width], 1))
 	return r
-}
-
-func count[T any](items []T, counts func(T) bool) int {
-	total := 0
-	for _, item := range items {
-		if counts(item) {
-			total++
-		}
-	}
-	return total
 }
 
 // findSeparator goes by the file's end, which is free of titles. A comma is taken only where it cannot be a decimal one, or nothing else separates.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"strconv"
+
+	"fdlm/internal/parts/numeric"
 )
 
 // Noise is the way in which an objective's values are disturbed.
@@ -54,14 +56,14 @@ func (o *Objective) Observe(x []float64, index int) float64 {
 		x = o.roundInput(x)
 	}
 	f := o.offset + o.Gap(x)
-	random := o.stream(uint64(index))
+	random := numeric.Stream(o.seed, uint64(index))
 	switch o.Noise {
 	case Gaussian:
 		f += o.level * random.NormFloat64()
 	case Relative:
 		f *= 1 + o.level*random.NormFloat64()
 	case Repeatable:
-		f += o.level * o.stream(hash(x)).NormFloat64()
+		f += o.level * numeric.Stream(o.seed, hash(x)).NormFloat64()
 	case FiveDigits:
 		printed, _ := strconv.ParseFloat(strconv.FormatFloat(o.fUnit*f, 'e', 4, 64), 64)
 		return printed
@@ -74,13 +76,6 @@ func (o *Objective) Observe(x []float64, index int) float64 {
 		}
 	}
 	return o.fUnit * f
-}
-
-// stream seeds one generator from another, which keeps neighbouring keys unrelated.
-func (o *Objective) stream(key uint64) *rand.Rand {
-	source := rand.NewPCG(o.seed, key)
-	source.Seed(source.Uint64(), source.Uint64())
-	return rand.New(source)
 }
 
 func hash(x []float64) uint64 {
@@ -119,7 +114,7 @@ func (o *Objective) NoiseAtMinimum() float64 {
 // gapWithinOneStep is the mean gap where each parameter is off by up to a step of its rounding.
 func (o *Objective) gapWithinOneStep() float64 {
 	const draws = 50
-	random, total := o.stream(0), 0.0
+	random, total := numeric.Stream(o.seed, 0), 0.0
 	x := make([]float64, len(o.X0))
 	for range draws {
 		for i := range x {

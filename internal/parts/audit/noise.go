@@ -2,7 +2,6 @@ package audit
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -26,12 +25,6 @@ const (
 	partialShare = 0.002
 	sameValue    = 100 * numeric.Epsilon
 )
-
-func stream(seed uint64, key int) *rand.Rand {
-	source := rand.NewPCG(seed, uint64(key))
-	source.Seed(source.Uint64(), source.Uint64())
-	return rand.New(source)
-}
 
 func (e *examination) draw(x []float64, count int) ([]float64, error) {
 	values, err := e.Source.Evaluate(gate.Repeated(x, count))

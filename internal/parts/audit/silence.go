@@ -62,7 +62,7 @@ func (e *examination) sweepPoints(count int) gate.Batch {
 	const narrowest, widest = 1e-2, 1e3 // in reach
 	seed := e.Random.Uint64()
 	return gate.Points(count, func(k int, z []float64) {
-		random := stream(seed, k)
+		random := numeric.Stream(seed, uint64(k))
 		width := narrowest * math.Pow(widest/narrowest, float64(k)/float64(count-1))
 		for i, cut := range e.axes {
 			move := cut.Width() / math.Sqrt(float64(len(z)))

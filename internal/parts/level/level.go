@@ -143,6 +143,12 @@ func (l *Level) ReadRounding(values []float64) {
 	}
 }
 
+// revertTo takes back the estimates since then. The digits that their values have shown stay known.
+func (l *Level) revertTo(earlier Level) {
+	earlier.seen, earlier.rounding = l.seen, l.rounding
+	*l = earlier
+}
+
 // With is the level pooled with another estimate, which has that many degrees of freedom. It changes nothing.
 func (l *Level) With(estimate, weight float64) float64 {
 	const heaviest = 10

@@ -98,3 +98,14 @@ func TestOnlyEstimatesThatAgreeArePooled(t *testing.T) {
 }
 
 func (*plain) Sampling(int, int) {}
+
+func TestDigitsOnceSeenOutliveADiscardedTable(t *testing.T) {
+	l := New(nil)
+	l.ReadRounding([]float64{96.5522, 96.7013, 97.1495, 3.0001, 3.0004, 3.0009}) // short by chance
+	earlier := *l
+	l.ReadRounding([]float64{3.00691, 3.02763, 3.06216, 3.17265})
+	l.revertTo(earlier)
+	if got := l.Rounding().String(); got != "6 significant digits" {
+		t.Errorf("the values are rounded to %s", got)
+	}
+}

@@ -127,3 +127,21 @@ func ToDigits(v float64, digits int) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // an overflow gives an infinity
 	return rounded
 }
+
+// Stream gives each key a generator of its own. One seeds the other, which keeps neighbouring keys unrelated.
+func Stream(seed, key uint64) *rand.Rand {
+	source := rand.NewPCG(seed, key)
+	source.Seed(source.Uint64(), source.Uint64())
+	return rand.New(source)
+}
+
+// Count is the number of items that pass the test.
+func Count[T any](items []T, passes func(T) bool) int {
+	total := 0
+	for _, item := range items {
+		if passes(item) {
+			total++
+		}
+	}
+	return total
+}
