@@ -74,7 +74,7 @@ type Direction struct {
 	Finding  scan.Finding
 	// Sides are backwards and forwards.
 	Sides [2]scan.Side
-	// IsUnsettled marks a valley that grew flatter at every look.
+	// IsUnsettled marks a valley that grew flatter at every look, or whose floor was not seen to rise.
 	IsUnsettled bool
 }
 
@@ -205,7 +205,10 @@ func run(r Request, averaged int) (Report, error) {
 	e.Report.Widths = make([]float64, r.Space.Dim())
 	e.stencil = stencil.New(e.source, r.Space.Dim())
 	e.stencil.Guard = r.Guard
-	steps := []func() error{e.measureCentre, e.tryRival, e.scanAxes, e.checkNoise, e.sweep, e.scanValleys, e.tryNewtonPoint, e.lookFurther, e.checkDrift}
+	steps := []func() error{
+		e.measureCentre, e.tryRival, e.scanAxes, e.checkNoise, e.sweep, e.scanValleys,
+		e.tryNewtonPoint, e.walkFloor, e.lookFurther, e.checkDrift,
+	}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return Report{}, err

@@ -54,6 +54,10 @@ func (c *curve) adopt(cut scan.Cut, sides [2]scan.Side) {
 	}
 }
 
+func (c *curve) direction() Direction {
+	return Direction{Variable: -1, Tangent: c.tangent, Finding: c.cut.Finding, Sides: c.sides, IsUnsettled: c.isUnsettled}
+}
+
 // rise is the mean of the two sides, or the one that there is.
 func (c *curve) rise() float64 {
 	if c.cut.IsCentral() {

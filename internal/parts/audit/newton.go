@@ -1,9 +1,7 @@
 package audit
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -94,20 +92,16 @@ func (e *examination) makeModel() {
 func (e *examination) lookFurther() error {
 	const mostCurves = 2
 	var flattest []curve
-	for _, c := range e.valley.curves {
-		if c.isUsable() {
-			flattest = append(flattest, c)
-		}
+	for _, k := range e.flattestFirst() {
+		flattest = append(flattest, e.valley.curves[k])
 	}
 	if e.Report.IsRandom || len(flattest) == 0 {
 		return nil
 	}
-	extent := func(c curve) float64 { return quasi.Extent(c.tangent, e.Reach) }
-	slices.SortStableFunc(flattest, func(a, b curve) int { return cmp.Compare(extent(b)/math.Sqrt(b.rise()), extent(a)/math.Sqrt(a.rise())) })
 	var probes []stencil.Probe
 	for k, c := range flattest[:min(len(flattest), mostCurves)] {
 		for _, distance := range []float64{0.06, 0.3} {
-			t := distance * numeric.Jitter(e.Random) / extent(c)
+			t := distance * numeric.Jitter(e.Random) / quasi.Extent(c.tangent, e.Reach)
 			if t > 2 {
 				probes = append(probes, stencil.Probe{Direction: k, Offset: t}, stencil.Probe{Direction: k, Offset: -t})
 			}

@@ -69,8 +69,8 @@ func (e *examination) scanValleys() error {
 func (e *examination) listCurves() {
 	e.Directions = e.Directions[:len(e.axes)]
 	for _, c := range e.valley.curves {
-		if c.axis < 0 {
-			e.Directions = append(e.Directions, Direction{Variable: -1, Tangent: c.tangent, Finding: c.cut.Finding, Sides: c.sides, IsUnsettled: c.isUnsettled})
+		if c.axis < 0 || c.isUnsettled {
+			e.Directions = append(e.Directions, c.direction())
 		}
 	}
 }
