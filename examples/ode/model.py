@@ -1,9 +1,10 @@
-"""Prints the prey of a predator-prey model, at the times in a CSV file.
+"""Prints the prey of a predator-prey model, at the times in prey.csv.
 
 The integrator picks its own steps, so the result jumps a little whenever a
 small change of the rates changes those steps. That is noise.
 """
 import csv
+import pathlib
 import sys
 
 TOLERANCE = 1e-3
@@ -45,7 +46,7 @@ def prey_at(times, rates):
 
 
 if __name__ == "__main__":
-    with open(sys.argv[1], newline="") as data:
+    with open(pathlib.Path(__file__).with_name("prey.csv"), newline="") as data:
         times = [float(row["time (years)"]) for row in csv.DictReader(data)]
-    rates = [float(argument) for argument in sys.argv[2:]]
+    rates = [float(argument) for argument in sys.argv[1:]]
     print(*(f"{prey:.5g}" for prey in prey_at(times, rates)))

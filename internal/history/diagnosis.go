@@ -203,7 +203,7 @@ func (e evidence) budget() Finding {
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case gain > 3*m.Noise.Level:
-		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", text.Count(min(window, e.count), "iteration"), e.gained(), text.Number(gain, 2))
+		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", text.Count(min(window, e.count-1), "iteration"), e.gained(), text.Number(gain, 2))
 	case e.status == "" || e.Method == engine.Paper:
 		return Finding{}
 	default:

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"fdlm/internal/output"
 )
 
@@ -34,7 +36,7 @@ var (
 )
 
 func readFigure(cell string) (f figure, isNumber bool) {
-	cell = strings.ReplaceAll(cell, "\u2212", "-")
+	cell = strings.ReplaceAll(width.Fold.String(cell), "\u2212", "-")
 	if cell == "" || !strings.Contains("0123456789+-.,", cell[:1]) || strings.HasSuffix(cell, ",") {
 		return figure{}, false
 	}

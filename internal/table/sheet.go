@@ -85,7 +85,7 @@ func (s *sheet) arrange(rows []row) error {
 		}
 	}
 	s.body = slices.DeleteFunc(rows[first:], func(r row) bool { return r.isComment })
-	for len(s.body) > 1 && s.numbersIn(s.body[len(s.body)-1]) == 0 && !s.isData(s.body[len(s.body)-1]) {
+	for len(s.body) > 1 && s.isClosing(s.body[len(s.body)-1]) {
 		s.body = s.body[:len(s.body)-1]
 	}
 	if len(s.body) > MaxRows {
@@ -135,8 +135,18 @@ func (s *sheet) isData(r row) bool {
 	lacks := func(column int) bool { return isMissing(r.cell(column)) }
 	isAllKnown := s.numbersIn(r)+numeric.Count(s.numeric, lacks) == len(s.numeric)
 	beginsWell := isNumber(r.cell(s.numeric[0]))
-	saysMissing := slices.ContainsFunc(s.numeric, func(column int) bool { return lacks(column) && r.cell(column) != "" })
+	saysMissing := slices.ContainsFunc(s.numeric, func(column int) bool {
+		isNoUnit := r.cell(column) == "-" && len(s.numeric) > 1 // in a row of units
+		return lacks(column) && r.cell(column) != "" && !isNoUnit
+	})
 	return beginsWell && (isAllKnown || len(r.cells) == s.width) || isAllKnown && (s.numbersIn(r) > 0 || saysMissing)
+}
+
+var summing = regexp.MustCompile(`(?i)^(?:(?:grand )?totals?|sum|mean|average):?$`)
+
+// isClosing is true for a remark, or a sheet's sums, if they stand below the data.
+func (s *sheet) isClosing(r row) bool {
+	return s.numbersIn(r) == 0 && !s.isData(r) || summing.MatchString(r.cell(0))
 }
 
 // afterLateHeading passes over a title that has numbers of its own, which a heading soon follows.
