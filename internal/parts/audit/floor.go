@@ -135,7 +135,8 @@ func (e *examination) descend(guess []float64, walls []int) (floor gate.Point, i
 		if err != nil {
 			return floor, false, err
 		}
-		if promise < max(e.Unit, slight*(floor.F-e.centre.F)) {
+		negligible := max(e.Unit, slight*(floor.F-e.centre.F))
+		if promise < negligible {
 			return floor, true, nil
 		}
 		trials := gate.Points(len(lengths), func(k int, z []float64) { e.Space.Advance(z, floor.X, lengths[k], move) })
@@ -144,8 +145,8 @@ func (e *examination) descend(guess []float64, walls []int) (floor gate.Point, i
 			return floor, false, err
 		}
 		k, isLower := values.Lowest(floor.F)
-		if !isLower {
-			break
+		if !isLower { // then the best step is at most half the shorter one, and gains that share of the promise
+			return floor, promise*slices.Min(lengths)/2 < negligible, nil
 		}
 		x := make([]float64, len(guess))
 		trials.Write(k, x)
