@@ -67,7 +67,7 @@ func diagnose(settings config.Run) error {
 	if settings.Output.JSON {
 		return report.WriteJSON(os.Stdout, found)
 	}
-	sections := []string{found.Verdict(), found.Intervals(), found.Spacings()}
+	sections := []string{found.Verdict(settings.Objective.IsFit()), found.Intervals(), found.Spacings()}
 	if slice, ok := found.Clearest(); ok {
 		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Digits(slice.Spacing, 1))
 		sections = append(sections, heading+tui.NoiseTable(slice, printedWidth()), tui.Plot(slice.Figure(), 72, 10))

@@ -15,8 +15,8 @@ import (
 	"fdlm/internal/text"
 )
 
-// Verdict tells the findings in plain words.
-func (d Diagnosis) Verdict() string {
+// Verdict tells the findings in plain words. Those of a fit are about its sum of squares.
+func (d Diagnosis) Verdict(isFit bool) string {
 	kind := map[engine.NoiseKind]string{
 		engine.RandomNoise:        "random: the same point gives different values",
 		engine.DeterministicNoise: "deterministic: the same point gives the same value",
@@ -30,6 +30,8 @@ func (d Diagnosis) Verdict() string {
 		}
 	} else if len(d.Inert) == len(d.Parameters) {
 		output = "constant: check that the parameters reach the program"
+	} else if isFit {
+		output = "summed as squares, which hides how it is rounded"
 	}
 	if len(d.Inert) > 0 {
 		inert = text.List(d.Inert)
