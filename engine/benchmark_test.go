@@ -112,6 +112,7 @@ func ownWork(b *testing.B, run func(timed func(compute func())) Result) {
 		}
 	}
 	b.ReportMetric((b.Elapsed()-inCalls).Seconds()*1e3/float64(calls), "own-ms/call")
+	b.ReportMetric(float64(calls)/float64(b.N), "calls")
 }
 
 // BenchmarkFit fits ten peaks, each with its height and place.
