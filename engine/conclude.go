@@ -151,11 +151,15 @@ func (s *solver) measureBest(best gate.Point, end ending, count int) (gate.Point
 	return best, append(draws, s.drawAfresh(best.X, count-first)...)
 }
 
-func (s *solver) drawAfresh(x []float64, count int) (draws []float64) {
-	for _, p := range s.drawPoints(x, count) {
-		draws = append(draws, p.F)
+func (s *solver) drawAfresh(x []float64, count int) []float64 {
+	return valuesOf(s.drawPoints(x, count))
+}
+
+func valuesOf(points []gate.Point) (values []float64) {
+	for _, p := range points {
+		values = append(values, p.F)
 	}
-	return draws
+	return values
 }
 
 // drawPoints leaves out failures and penalties.

@@ -195,9 +195,10 @@ func (c *constrained) measure() error {
 		return err
 	}
 	c.stepper.Adopt(model, c.gauge, numeric.Scaled(c.excess, c.noises))
-	for k, limit := range c.limits {
-		if !c.isRestoring() {
-			c.scales[k] = max(c.scales[k], math.Abs(limit.Bound), numeric.WeightedNorm(model.Row(limit.Output), c.gauge.Sizes()))
+	if !c.isRestoring() {
+		sizes := c.gauge.Sizes()
+		for k, limit := range c.limits {
+			c.scales[k] = max(c.scales[k], math.Abs(limit.Bound), numeric.WeightedNorm(model.Row(limit.Output), sizes))
 		}
 	}
 	c.noteCandidate(c.steadied())

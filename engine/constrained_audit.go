@@ -46,13 +46,9 @@ func (c *constrained) examine() error {
 	if err != nil {
 		return err
 	}
-	c.ending = end
 	copy(c.now.X, view.X)
-	if err := c.restoreOutputs(before); err != nil || end.status != "" {
+	if err := c.followAudit(before, found, end); err != nil || end.status != "" {
 		return err
-	}
-	if found.Verdict == audit.Lower {
-		c.gauge.Admit(found.Widths)
 	}
 	if found.Verdict == audit.Lower && !c.isNear(c.now.Rest) {
 		c.firmness *= 10

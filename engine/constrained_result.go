@@ -115,15 +115,11 @@ func (c *constrained) choose(count int, draw func(x []float64, count int) []gate
 			points = append(points, draw(best.X, count)...)
 			count = 0
 		}
-		var draws []float64
-		for _, p := range points {
-			draws = append(draws, p.F)
-		}
 		if len(points) > 0 {
 			best = meanOf(points)
 		}
 		if isLast || c.surelyHolds(best.Rest, max(1, len(points))) {
-			return best, draws
+			return best, valuesOf(points)
 		}
 	}
 }

@@ -202,12 +202,8 @@ func (f *fit) auditFrom(from guesses) error {
 	if err != nil {
 		return err
 	}
-	f.ending = end
-	if err := f.restoreOutputs(before); err != nil || end.status != "" {
+	if err := f.followAudit(before, found, end); err != nil || end.status != "" {
 		return err
-	}
-	if found.Verdict == audit.Lower {
-		f.gauge.Admit(found.Widths)
 	}
 	return f.startOver()
 }

@@ -39,8 +39,6 @@ type linearizer struct {
 	centre gate.Point
 	// latestCost counts its evaluations.
 	latestCost int
-	// chance is that of the latest plan.
-	chance jacobian.Chance
 }
 
 func newLinearizer(k kit, rules floorRules) linearizer {
@@ -79,8 +77,7 @@ func (l *linearizer) noise() float64 {
 // linearize measures the outputs and their slopes at the iterate. The chance is that of the latest plan.
 func (l *linearizer) linearize(chance jacobian.Chance, doubtsSizes bool) (jacobian.Model, error) {
 	now, before := l.now, l.calls.searched()
-	l.chance = chance
-	repeats := l.repeats()
+	repeats := l.repeats(chance)
 	if repeats > 0 && l.calls.gate.Width() > 1 {
 		l.gauge.Foresee(l.siteAt(now.Point))
 	}
@@ -114,10 +111,10 @@ func (l *linearizer) linearize(chance jacobian.Chance, doubtsSizes bool) (jacobi
 }
 
 // repeats counts those that go with the next stencil.
-func (l *linearizer) repeats() int {
+func (l *linearizer) repeats(chance jacobian.Chance) int {
 	switch {
 	case l.levels.IsRandom() && l.average.Rounds > 0:
-		return l.average.Repeats(l.chance)
+		return l.average.Repeats(chance)
 	case l.levels.WantsRepeat(l.now.Rest), l.levels.IsRandom() && l.now.differences != Forward:
 		return 1
 	}
@@ -183,19 +180,4 @@ func (l *linearizer) inert() []bool { return l.gauge.Inert() }
 
 func (l *linearizer) audit() (last *Audit, holds bool) {
 	return l.auditor.last, l.auditor.hasShownMinimum()
-}
-
-// restoreOutputs is for an iterate that an audit has left without them.
-func (l *linearizer) restoreOutputs(before gate.Point) error {
-	if slices.Equal(l.now.X, before.X) {
-		l.now.Rest = before.Rest
-		return nil
-	}
-	again, err := gate.At(l.calls.sourceFor(ForAudit), slices.Clone(l.now.X))
-	if err != nil || math.IsNaN(again.F) {
-		again = before
-	}
-	l.now.Set(again)
-	l.noteStep(before.X)
-	return err
 }

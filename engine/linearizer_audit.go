@@ -2,9 +2,12 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"fdlm/internal/parts/audit"
+	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 )
 
@@ -57,4 +60,31 @@ func (l *linearizer) resolutionBy(hessian *mat.SymDense, noise float64) []float6
 		}
 	}
 	return resolution
+}
+
+// followAudit takes up what one found from that point. The run is to go on if the ending then has no status.
+func (l *linearizer) followAudit(before gate.Point, found audit.Report, end ending) error {
+	l.ending = end
+	if err := l.restoreOutputs(before); err != nil {
+		return err
+	}
+	if end.status == "" && found.Verdict == audit.Lower {
+		l.gauge.Admit(found.Widths)
+	}
+	return nil
+}
+
+// restoreOutputs is for an iterate that an audit has left without them.
+func (l *linearizer) restoreOutputs(before gate.Point) error {
+	if slices.Equal(l.now.X, before.X) {
+		l.now.Rest = before.Rest
+		return nil
+	}
+	again, err := gate.At(l.calls.sourceFor(ForAudit), slices.Clone(l.now.X))
+	if err != nil || math.IsNaN(again.F) {
+		again = before
+	}
+	l.now.Set(again)
+	l.noteStep(before.X)
+	return err
 }

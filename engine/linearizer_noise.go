@@ -77,10 +77,7 @@ func (l *linearizer) draw(count int) (points []gate.Point, err error) {
 }
 
 func (l *linearizer) withoutOutliers(points []gate.Point) []gate.Point {
-	values := make([]float64, len(points))
-	for k, p := range points {
-		values[k] = p.F
-	}
+	values := valuesOf(points)
 	l.now.F = numeric.Median(values) // it takes the place of a lowest value that is disowned
 	kept := l.calls.guard.Sift(values, l.now.noise.Value())
 	return slices.DeleteFunc(points, func(p gate.Point) bool { return !slices.Contains(kept, p.F) })

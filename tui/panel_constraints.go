@@ -56,9 +56,9 @@ func mostPressing(states []engine.ConstraintState) int {
 }
 
 func describeFeasibility(states []engine.ConstraintState) string {
-	violated := (history.Moment{Iterated: engine.Iterated{Constraints: states}}).Violated()
-	if len(violated) > 0 {
-		return fmt.Sprint(len(violated), " violated")
+	violated := numeric.Count(states, func(c engine.ConstraintState) bool { return !c.Holds })
+	if violated > 0 {
+		return fmt.Sprint(violated, " violated")
 	}
 	return "all hold"
 }

@@ -17,13 +17,22 @@ const fitHelp = "The data as o, and the model at the current point as a line. Be
 // leastSplit is the fewest rows that hold both the model and the residuals.
 const leastSplit = 8
 
-func drawFit(v view) (remark string, lines []line) {
-	c, f := v.moment.Curve, v.moment.F
-	if v.Result != nil && !v.past && v.CurveAt(v.Result.X) != nil {
+// shownCurve is the result's, or the lowest point's before the first iteration, or else the moment's. It may be nil.
+func (v view) shownCurve() (c *history.Curve, f float64) {
+	if v.Result != nil && !v.past {
 		c, f = v.CurveAt(v.Result.X), v.Result.F
-	} else if v.count == 0 && v.Lowest != nil && v.CurveAt(v.Lowest.X) != nil {
+	}
+	if c == nil && v.count == 0 && v.Lowest != nil {
 		c, f = v.CurveAt(v.Lowest.X), *v.Lowest.F
 	}
+	if c == nil {
+		return v.moment.Curve, v.moment.F
+	}
+	return c, f
+}
+
+func drawFit(v view) (remark string, lines []line) {
+	c, f := v.shownCurve()
 	if c == nil {
 		return "", wrap(faint, "The model is drawn once the program has given its first answer.", v.room.width)
 	}
@@ -40,12 +49,14 @@ func drawFit(v view) (remark string, lines []line) {
 		remark += fmt.Sprintf(" of %s", text.Count(c.Rows, "residual"))
 		lines = plot.residuals().draw(rows)
 	case v.room.height < leastSplit:
-		remark += "  " + plot.model().axis(rows).less(c.Data.Observed.Name)
-		lines = plot.model().draw(rows)
+		model := plot.model()
+		remark += "  " + model.axis(rows).less(c.Data.Observed.Name)
+		lines = model.draw(rows)
 	default:
 		lower := rows/3 | 1 // odd, so that 0 has the middle row
-		remark += "  " + plot.model().axis(rows-lower).less(c.Data.Observed.Name) + ", residuals"
-		lines = append(plot.model().draw(rows-lower), plot.residuals().draw(lower)...)
+		model := plot.model()
+		remark += "  " + model.axis(rows-lower).less(c.Data.Observed.Name) + ", residuals"
+		lines = append(model.draw(rows-lower), plot.residuals().draw(lower)...)
 	}
 	name, _, _ := strings.Cut(c.Axis(), " ")
 	return remark, append(lines, below.line(name))

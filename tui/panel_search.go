@@ -45,7 +45,7 @@ func drawSearch(v view) (string, []line) {
 	for _, row := range lines {
 		used = max(used, row.width()+2)
 	}
-	beside := (size{v.room.width - used, v.room.height})
+	beside := size{v.room.width - used, v.room.height}
 	if beside.width >= 40 && beside.height > leastPlot {
 		return remark, sideBySide(lines, used, searchInFull(search, v.moment.Noise.Level, beside), beside)
 	}

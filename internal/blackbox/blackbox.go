@@ -143,6 +143,10 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 	if problem != "" {
 		return 0, nil, &Failure{Command: o.spec.Command, Reason: problem}
 	}
+	f = o.spec.Roles.F(r.Values)
+	if !numeric.IsFinite(f) {
+		return 0, nil, &Failure{Command: o.spec.Command, Reason: "gave residuals whose squares overflow"}
+	}
 	o.hasWorked.Store(true)
 	if r.Doubt != "" && o.spec.Listed == 0 { // a count that suits the data leaves none
 		o.warn(AboutOutputs, r.Doubt)
@@ -150,13 +154,13 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 	if len(o.spec.Responses) == 0 && !o.spec.IsList {
 		return r.Values[0], nil, nil
 	}
-	return o.spec.Roles.F(r.Values), r.Values, nil
+	return f, r.Values, nil
 }
 
 // Expect takes the count of a list from an answer that an earlier process has recorded.
 func (o *Objective) Expect(count int) { o.listed.Store(int64(count)) }
 
-// misfit says why the numbers cannot be the residuals of this fit, or is empty.
+// misfit says why that many numbers cannot be the residuals of this fit, or is empty.
 func (o *Objective) misfit(r output.Reading) string {
 	count := len(r.Values)
 	gave := "gave " + text.Count(count, "number")
@@ -167,8 +171,6 @@ func (o *Objective) misfit(r output.Reading) string {
 		return strings.TrimSuffix(fmt.Sprintf("%s, but %s: it must give a prediction for each. %s", gave, o.spec.Because, strings.TrimSuffix(r.Doubt, ".")), ". ")
 	case o.spec.Listed == 0 && int64(count) != first:
 		return fmt.Sprintf("%s, and %d in its first answer: it must give the same residuals at every point", gave, first)
-	case !numeric.IsFinite(o.spec.Roles.F(r.Values)):
-		return "gave residuals whose squares overflow"
 	}
 	return ""
 }

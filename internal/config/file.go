@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,8 @@ import (
 
 	"github.com/BurntSushi/toml"
 	"golang.org/x/text/encoding/unicode"
+
+	"fdlm/internal/text"
 )
 
 // Limits far above real use. Beyond them the parser would take long or run out of stack.
@@ -83,11 +84,9 @@ func parseFile(name string, data []byte) (*file, error) {
 // DecodeText returns a file as people save it, in UTF-8 or UTF-16 and with any line ends, as plain UTF-8.
 // What follows a # may be in any encoding.
 func DecodeText(name string, data []byte) (string, error) {
-	bigEndian := bytes.HasPrefix(data, []byte{0xfe, 0xff}) || len(data) > 1 && data[0] == 0 && data[1] != 0
-	littleEndian := bytes.HasPrefix(data, []byte{0xff, 0xfe}) || len(data) > 1 && data[0] != 0 && data[1] == 0
-	if bigEndian || littleEndian {
+	if order, isWide := text.ByteOrder(data); isWide {
 		var err error
-		data, err = unicode.UTF16(unicode.Endianness(littleEndian), unicode.UseBOM).NewDecoder().Bytes(data)
+		data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data)
 		if err != nil {
 			return "", fmt.Errorf("%s is not valid UTF-16: save it as UTF-8", name)
 		}

@@ -33,7 +33,7 @@ func Describe(event engine.Event) (d Decision, ok bool) {
 	case engine.Recovered:
 		d = Decision{Weight: Recovery, Label: fmt.Sprintf("Case %d", e.Case), Text: e.Reason, Mark: fmt.Sprintf("R%d", e.Case)}
 	case engine.Switched:
-		d = (Decision{Weight: Notable, Label: e.To.Short(), Text: e.Reason})
+		d = Decision{Weight: Notable, Label: e.To.Short(), Text: e.Reason}
 		if e.From != e.To {
 			d.Label, d.Mark = e.From.Short()+">"+e.To.Short(), e.To.Short()
 		}

@@ -108,7 +108,7 @@ func Parse(name string, content []byte, choice Choice) (Data, error) {
 
 // decode takes what is neither UTF-16 nor UTF-8 for Windows' Western encoding.
 func decode(content []byte) (decoded string, isText bool) {
-	if order, isWide := byteOrder(content); isWide {
+	if order, isWide := text.ByteOrder(content); isWide {
 		content, _ = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(content) // it replaces what it cannot read
 	} else if !utf8.Valid(content) {
 		content, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(content, []byte("\ufeff")))
@@ -116,14 +116,4 @@ func decode(content []byte) (decoded string, isText bool) {
 	decoded = strings.TrimRight(string(content), "\x1a\x00") // the end mark of DOS, and padding
 	decoded = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(decoded)
 	return decoded, !strings.Contains(decoded, "\x00")
-}
-
-func byteOrder(content []byte) (order unicode.Endianness, isUTF16 bool) {
-	switch {
-	case len(content) < 2:
-		return order, false
-	case bytes.HasPrefix(content, []byte{0xff, 0xfe}), content[0] != 0 && content[1] == 0:
-		return unicode.LittleEndian, true
-	}
-	return unicode.BigEndian, bytes.HasPrefix(content, []byte{0xfe, 0xff}) || content[0] == 0 && content[1] != 0
 }

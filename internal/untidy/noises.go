@@ -3,7 +3,6 @@ package untidy
 import (
 	"math"
 	"math/rand/v2"
-	"strconv"
 
 	"fdlm/internal/parts/numeric"
 )
@@ -65,8 +64,7 @@ func (o *Objective) Observe(x []float64, index int) float64 {
 	case Repeatable:
 		f += o.level * numeric.Stream(o.seed, hash(x)).NormFloat64()
 	case FiveDigits:
-		printed, _ := strconv.ParseFloat(strconv.FormatFloat(o.fUnit*f, 'e', 4, 64), 64)
-		return printed
+		return numeric.ToDigits(o.fUnit*f, 5)
 	case Counts:
 		f = o.level * math.Round(f/o.level+countScatter*random.NormFloat64())
 	case Outliers:

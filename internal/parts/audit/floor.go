@@ -19,17 +19,6 @@ func (v *valley) isDisowned(k int, firm []int) bool {
 	return v.curves[k].isFinal && !slices.Contains(firm, k) && v.share(k, firm) < leastShare
 }
 
-// wallsOf lists the other curves whose curvatures are clear together.
-func (v *valley) wallsOf(k int) (walls []int) {
-	for j := range v.curves {
-		c := &v.curves[j]
-		if j != k && c.isUsable() && c.cut.IsCentral() && v.share(j, walls) >= softShare {
-			walls = append(walls, j)
-		}
-	}
-	return walls
-}
-
 // walkFloor follows the flattest valley that is bent or disowned, point by point, as an informed solver has already done.
 // A valley may twist more than a parabola can, and then a curve's rise is only that of its walls.
 func (e *examination) walkFloor() error {
@@ -57,10 +46,12 @@ func (e *examination) walkFloor() error {
 }
 
 func (e *examination) walkBothWays(k int) error {
+	others := slices.DeleteFunc(e.valley.usable(), func(j int) bool { return j == k })
+	walls := e.valley.firmAmong(others)
 	for _, side := range []float64{1, -1} {
 		stride := make([]float64, len(e.centre.X))
 		e.valley.curves[k].addTo(stride, side)
-		ends, err := e.walk(stride, e.valley.wallsOf(k))
+		ends, err := e.walk(stride, walls)
 		if err != nil || e.Verdict != pending {
 			return err
 		}
@@ -78,13 +69,8 @@ func (e *examination) leaveOpen(k int) {
 }
 
 // flattestFirst lists the usable curves by how far they go for their rise.
-func (e *examination) flattestFirst() (positions []int) {
-	all := e.valley.curves
-	for k := range all {
-		if all[k].isUsable() {
-			positions = append(positions, k)
-		}
-	}
+func (e *examination) flattestFirst() []int {
+	all, positions := e.valley.curves, e.valley.usable()
 	flatness := func(k int) float64 { return quasi.Extent(all[k].tangent, e.Reach) / math.Sqrt(all[k].rise()) }
 	slices.SortStableFunc(positions, func(a, b int) int { return cmp.Compare(flatness(b), flatness(a)) })
 	return positions

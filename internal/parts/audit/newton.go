@@ -91,12 +91,12 @@ func (e *examination) makeModel() {
 // lookFurther tries the flattest curves far beyond their widths. Close up, one ripple of a repeatable noise is a perfect minimum.
 func (e *examination) lookFurther() error {
 	const mostCurves = 2
+	if e.Report.IsRandom {
+		return nil
+	}
 	var flattest []curve
 	for _, k := range e.flattestFirst() {
 		flattest = append(flattest, e.valley.curves[k])
-	}
-	if e.Report.IsRandom || len(flattest) == 0 {
-		return nil
 	}
 	var probes []stencil.Probe
 	for k, c := range flattest[:min(len(flattest), mostCurves)] {

@@ -33,28 +33,36 @@ func newValley(all []curve) *valley {
 
 // split sorts the usable curves into firm ones, whose curvatures are clear together, and soft ones.
 func (v *valley) split() (firm, soft []int) {
-	var order []int
-	for k := range v.curves {
-		if v.curves[k].isUsable() {
-			order = append(order, k)
-		}
-	}
+	order := v.usable()
 	// A valley's walls come first, and the curves that they pull on after them.
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numeric.Norm(v.pull[a]), numeric.Norm(v.pull[b])) })
-	var rest []int
+	firm = v.firmAmong(order)
 	for _, k := range order {
-		if v.curves[k].cut.IsCentral() && v.share(k, firm) >= softShare {
-			firm = append(firm, k)
-		} else {
-			rest = append(rest, k)
-		}
-	}
-	for _, k := range rest {
-		if !v.curves[k].isFinal && v.share(k, firm) < softShare {
+		if !slices.Contains(firm, k) && !v.curves[k].isFinal && v.share(k, firm) < softShare {
 			soft = append(soft, k)
 		}
 	}
 	return firm, soft
+}
+
+// firmAmong takes each of those usable curves in turn whose curvature is clear beside the ones taken so far.
+func (v *valley) firmAmong(candidates []int) (firm []int) {
+	for _, k := range candidates {
+		if v.curves[k].cut.IsCentral() && v.share(k, firm) >= softShare {
+			firm = append(firm, k)
+		}
+	}
+	return firm
+}
+
+// usable lists the curves whose rises cross terms can be compared with.
+func (v *valley) usable() (positions []int) {
+	for k := range v.curves {
+		if v.curves[k].isUsable() {
+			positions = append(positions, k)
+		}
+	}
+	return positions
 }
 
 func pick(values []float64, positions []int) []float64 {

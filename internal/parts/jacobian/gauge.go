@@ -263,7 +263,7 @@ func (g *Gauge) Curvature(j int, factors []float64) (curvature, sensitivity floa
 	return numeric.Finite(numeric.Dot(g.stencil.Combine(j, weights), factors)), stencil.Sensitivity(weights)
 }
 
-// Points lists the latest stencil's first point along each axis, with its outputs and without its f.
+// Points lists the latest stencil's points, with their outputs.
 func (g *Gauge) Points(centre gate.Point) []gate.Point {
 	var points []gate.Point
 	for j, ray := range g.stencil.Rays() {

@@ -102,6 +102,15 @@ func (m *Model) Blend(other Model, share float64) {
 	m.IsCentral, m.IsComplete = other.IsCentral, other.IsComplete
 }
 
+// ColumnErrors has the weighted norm of each column's error under that noise, for variables in those sizes.
+func (m Model) ColumnErrors(sizes []float64, noise float64) []float64 {
+	errors := make([]float64, len(sizes))
+	for j, size := range sizes {
+		errors[j] = size * math.Hypot(m.Sensitivities[j]*noise, m.Truncations[j])
+	}
+	return errors
+}
+
 // Graininess is each output's noise from the rounding of doubles, in variables of those magnitudes.
 func (m Model) Graininess(magnitudes []float64) []float64 {
 	grain := make([]float64, len(m.Outputs))

@@ -1,7 +1,6 @@
 package jacobian
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,11 +22,7 @@ type Secant struct {
 
 // NewSecant is for a model that has just been measured, under that noise.
 func NewSecant(m Model, sizes []float64, noise float64) *Secant {
-	s := &Secant{sizes: slices.Clone(sizes), doubt: mat.NewSymDense(len(sizes), nil), errors: make([]float64, len(sizes))}
-	for j, size := range sizes {
-		s.errors[j] = size * math.Hypot(m.Sensitivities[j]*noise, m.Truncations[j])
-	}
-	return s
+	return &Secant{sizes: slices.Clone(sizes), doubt: mat.NewSymDense(len(sizes), nil), errors: m.ColumnErrors(sizes, noise)}
 }
 
 // Learn takes in the outputs at x, and makes that the model's point if it is to move.

@@ -26,6 +26,9 @@ const (
 // Tiny is the least level. It keeps intervals above 0 where f is exactly 0.
 const Tiny = 1e-290
 
+// sameValue is the share of a value by which a repeat may differ, and not be random.
+const sameValue = 100 * numeric.Epsilon
+
 // Level is the noise near the current point.
 type Level struct {
 	value float64
@@ -73,7 +76,6 @@ func (l *Level) IsRandom() bool { return l.random }
 
 // NoteRepeat takes in that two values of one point, near f, differed by that much.
 func (l *Level) NoteRepeat(difference, f float64) {
-	const sameValue = 100 * numeric.Epsilon
 	if difference <= sameValue*math.Abs(f) {
 		l.repeats++
 		return

@@ -147,7 +147,6 @@ func (g *group) norm(outputs []float64) float64 {
 
 // NoteRepeat takes in two calls at one point.
 func (o *Outputs) NoteRepeat(first, second []float64) {
-	const sameValue = 100 * numeric.Epsilon
 	for _, g := range o.groups {
 		var drawn samples
 		wasRandom := g.random

@@ -181,13 +181,9 @@ func (s *Stepper) Merit(p gate.Point) float64 {
 	if !numeric.IsFinite(p.F) {
 		return p.F
 	}
-	return s.merit(p.Rest)
-}
-
-func (s *Stepper) merit(outputs []float64) float64 {
-	merit := s.Goal.Value(outputs)
+	merit := s.Goal.Value(p.Rest)
 	for k, limit := range s.Limits {
-		merit += s.weights[k] * limit.Violation(limit.Excess(outputs))
+		merit += s.weights[k] * limit.Violation(limit.Excess(p.Rest))
 	}
 	return merit
 }

@@ -39,12 +39,11 @@ func NewQuadratic(m jacobian.Model, of roles.Squares, sizes []float64, noise Noi
 	residuals, rows := of.Residuals(m.Outputs), float64(len(of.Rows))
 	q := Quadratic{
 		gradient: numeric.Products(m.Gradient(numeric.Products(residuals, of.Weights)), sizes), factor: triangle(m, of, sizes),
-		columnErrors: make([]float64, len(sizes)), gradientErrors: make([]float64, len(sizes)),
+		columnErrors: m.ColumnErrors(sizes, noise.Norm), gradientErrors: make([]float64, len(sizes)),
 		ofResiduals: noise.Norm * noise.Norm / rows / m.Draws,
 	}
 	usual := numeric.Norm(residuals) / math.Sqrt(rows)
 	for j, size := range sizes {
-		q.columnErrors[j] = size * math.Hypot(m.Sensitivities[j]*noise.Norm, m.Truncations[j])
 		q.gradientErrors[j] = size * math.Hypot(m.Sensitivities[j]*noise.F/2, m.Truncations[j]*usual)
 	}
 	return q
@@ -75,10 +74,7 @@ func triangle(m jacobian.Model, of roles.Squares, sizes []float64) *mat.Dense {
 	return mat.DenseCopyOf(stack.Slice(0, n, 0, n))
 }
 
-// Gradient is that of the sum of squares.
-func (q Quadratic) Gradient() []float64 { return numeric.Scaled(2, q.gradient) }
-
-// Hessian is its second derivative.
+// Hessian is that of the sum of squares.
 func (q Quadratic) Hessian() *mat.SymDense {
 	var h mat.SymDense
 	h.SymOuterK(2, q.factor.T())
