@@ -50,24 +50,16 @@ func judgeAll[T any](ctx context.Context, count int, judge func(k int) T) ([]T, 
 	return verdicts, group.Wait()
 }
 
-// untidyTable judges that many generated objectives. Each first seed has a million of its own.
+// untidyTable judges that many generated objectives.
 func untidyTable(ctx context.Context, firstSeed uint64, count int) ([][]string, error) {
-	const seedsApart = 1_000_000
 	verdicts, err := judgeAll(ctx, count, func(k int) verdict {
-		seed := firstSeed*seedsApart + uint64(k)
+		seed := seedOf(firstSeed, k)
 		o := untidy.New(seed)
 		result := byDefault(ctx, o.Observe, o.X0, seed)
 		return verdict{result, []string{"all", string(o.Shape), string(o.Noise)}, o.IsRight(result.X)}
 	})
-	groups := []string{"all"}
-	for _, shape := range untidy.Shapes() {
-		groups = append(groups, string(shape))
-	}
-	for _, noise := range untidy.Noises() {
-		groups = append(groups, string(noise))
-	}
 	rows := [][]string{{"", "cases", "right", "and claimed", "false", "flat", "calls", "audit"}}
-	for _, group := range groups {
+	for _, group := range groupsOf(untidy.Shapes(), untidy.Noises()) {
 		t := tallyOf(verdicts, group)
 		if t.runs > 0 {
 			rows = append(rows, []string{
