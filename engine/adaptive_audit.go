@@ -4,56 +4,48 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/audit"
-)
-
-const (
-	// auditRise is the rise that an audit's first widths aim for, in units of the noise.
-	auditRise = 25.0
-	// blindGain is a gain, in those units, that no sound model would have missed.
-	blindGain = 300.0
+	"fdlm/internal/parts/incumbent"
 )
 
 // review has the iterate audited once the method can get no further. Only an audit gives it an ending.
 func (a *adaptive) review() error {
 	a.ending = ending{}
-	if !a.seemsFinished() || a.auditor.stands() {
+	if !a.seemsFinished() || a.auditor.stands(a.now.F) {
 		return nil
 	}
-	rise := auditRise * a.now.noise.Value()
-	found, end, err := a.auditor.run(guesses{
-		correct: a.meter.Correct, ripples: a.meter.Ripples(),
-		reach: a.basis.Reach(), widths: a.basis.Widths(rise), hints: a.basis.Hints(rise), graininess: a.basis.Graininess(),
-	})
+	rise, from := auditRise*a.now.noise.Value, a.subjectOfF()
+	from.Reach, from.Widths, from.Hints = a.differencer.Reach(), a.differencer.Widths(rise), a.differencer.Hints(rise)
+	from.roundingError = a.differencer.RoundingError(0)
+	found, end, err := a.auditor.run(from)
 	if err != nil {
 		return err
 	}
 	a.ending = end
-	a.basis.MoveTo(a.now.X)
+	a.calls.keeper.Confirm(incumbent.Estimate{Point: found.Best, Draws: found.Draws, Noise: found.Noise})
+	a.differencer.MoveTo(a.now.X)
 	if found.Verdict == audit.Lower || found.Verdict == audit.Misjudged {
 		return a.goOnFrom(found)
 	}
-	a.basis.NoteEffects(found.Silent())
 	return nil
 }
 
 func (a *adaptive) seemsFinished() bool {
-	if !slices.Contains(a.basis.Inert(), false) {
+	if !slices.Contains(a.differencer.Inert, false) {
 		return true
 	}
-	mayHideMore := a.isPolishing() && a.basis.Unsettled() && a.now.F != 0
-	return !mayHideMore && a.watch.IsFinished(a.now.isNoiseless())
+	return a.watch.IsFinished(a.now.isNoiseless())
 }
 
 // goOnFrom takes new slopes after an audit has corrected the method. It keeps the model, unless that was blind.
 func (a *adaptive) goOnFrom(found audit.Report) error {
-	a.meter.Refresh()
+	a.calls.meter.Refresh()
 	a.watch.StartOver(a.now.F)
 	if a.now.automatic && a.now.differences != Central {
 		a.switchDifferences(Central, "going on after the audit")
 	}
-	a.basis.Adopt(found.Model, found.Widths)
-	a.basis.MoveTo(a.now.X)
-	wasBlind := found.Model == nil && found.Gain > blindGain*found.Unit || slices.Contains(a.basis.Inert(), true)
+	a.differencer.Admit(found.Widths)
+	a.differencer.MoveTo(a.now.X)
+	wasBlind := slices.Contains(a.differencer.Inert, true)
 	if err := a.measureSlopes(step{isFresh: true}, wasBlind); err != nil {
 		return err
 	}

@@ -7,44 +7,47 @@ const firstDriftCheck = 22
 
 // checkNoise follows the noise after a step, and reports whether the model must be built anew.
 func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
-	a.meter.Refresh()
-	if err := a.meter.Follow(a.signal()); err != nil {
-		return false, err
+	const noisySignal = 600 // above that, the slopes are 35 times their error, and the noise is not worth checking
+	a.calls.meter.Refresh()
+	if a.signal() < noisySignal {
+		if err := a.calls.meter.Follow(); err != nil {
+			return false, err
+		}
 	}
-	if a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.Given() {
+	if a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.IsGiven {
 		if err := a.checkFloor(); err != nil {
 			return false, err
 		}
 	}
 	// A model that was learnt from what now proves to be noise is worthless.
-	wasMisled := a.now.noise.Value() > misleadingNoise*a.assumedNoise && !a.now.isNoiseless()
+	wasMisled := a.now.noise.Value > level.Agreement*a.assumedNoise && !a.now.isNoiseless()
 	return wasMisled, a.checkDrift()
 }
 
 // checkFloor makes sure of the noise before it is taken as the limit.
 func (a *adaptive) checkFloor() error {
-	before := a.now.noise.Value()
-	hasRipples, err := a.meter.LookForRipples()
+	before := a.now.noise.Value
+	hasRipples, err := a.calls.meter.LookForRipples()
 	if err == nil && !hasRipples {
-		err = a.meter.Measure(nil, "before accepting the noise floor")
+		err = a.calls.meter.Measure(nil, "before accepting the noise floor")
 	}
 	if err == nil {
-		a.watch.Checked(a.calls.searched(), before, a.now.noise.Value())
+		a.watch.Checked(a.calls.searched(), before, a.now.noise.Value, level.Agreement)
 	}
 	return err
 }
 
 func (a *adaptive) anchor() {
-	a.origin = level.Anchor{Point: a.now.Clone(), Noise: a.now.noise.Value()}
+	a.origin = level.Anchor{Point: a.now.Clone(), Noise: a.now.noise.Value}
 	a.nextDriftCheck = a.calls.searched() + firstDriftCheck*a.space.Dim()
 }
 
 func (a *adaptive) checkDrift() error {
-	if !a.now.noise.IsRandom() || a.calls.searched() < a.nextDriftCheck {
+	if !a.now.noise.IsRandom || a.calls.searched() < a.nextDriftCheck {
 		return nil
 	}
 	a.nextDriftCheck = 2 * a.calls.searched()
-	a.origin.Noise = max(a.origin.Noise, a.now.noise.Value())
+	a.origin.Noise = max(a.origin.Noise, a.now.noise.Value)
 	shift, err := a.origin.Shift(a.calls.sourceFor(ForNoise))
 	if shift != 0 {
 		a.report.warnOfDrift(shift)

@@ -80,6 +80,7 @@ const (
 	Drift        Concern = "drift"
 	RoundedInput Concern = "rounded-input"
 	Edge         Concern = "edge"       // failures or penalties are in the way
+	Kink         Concern = "kink"       // a constraint is not smooth where it binds
 	Redundancy   Concern = "redundancy" // some parameters act only in combination
 )
 

@@ -4,19 +4,16 @@ import (
 	"math"
 
 	"fdlm/internal/parts/audit"
-	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/progress"
 )
 
-// negligible is how many times the rounding of doubles a change of f must be, to count in an audit.
-const negligible = 1e3
+// auditRise is the rise that an audit's first widths aim for, in units of the noise: the middle of what a scan accepts.
+const auditRise = 25.0
 
 // auditor runs a method's audits, and remembers the last.
 type auditor struct {
-	kit
-	// source gives the values that are examined, and rival the lowest so far.
-	source gate.Source
-	rival  func() gate.Point
+	environment
 	// hasResponded is true if most variables had an effect at the start.
 	hasResponded bool
 	// last is nil before the first. Its point had the value f, after that many evaluations.
@@ -26,115 +23,85 @@ type auditor struct {
 	issued int
 }
 
-func newAuditor(k kit) auditor {
-	return auditor{kit: k, source: k.calls.sourceFor(ForAudit), rival: k.calls.gate.Lowest}
-}
-
-// guesses is what a method offers an audit to start from. See [audit.Request].
-type guesses struct {
-	reach, widths []float64
-	hints         [][]float64
-	isInformed    bool
-	// graininess is the noise that the rounding of x causes.
-	graininess float64
-	// open is nil, or a direction that the method itself could not close.
-	open *audit.Direction
-	// ripples is the size of those that tables have shown. f is smooth at the bottom of each.
-	ripples float64
+// subject is what an audit examines, with a method's first guesses in the request.
+type subject struct {
+	audit.Request
+	// at is the iterate, or a view of it with another function for f.
+	at *iterate
+	// roundingError is the noise that the rounding of x causes.
+	roundingError float64
 	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
 	isNearZero bool
 	// reword, if set, turns the words on f into those on what was really examined.
 	reword func(found audit.Report, reason string, end ending) (string, ending)
-	// correct takes a noise that the audit has measured.
-	correct func(noise float64, isRandom bool)
 }
 
-// temper takes back what an audit claims against the method's own knowledge.
-func (g guesses) temper(found *audit.Report) {
-	const deep = 100 // times the audit's unit
-	switch {
-	case found.Verdict != audit.Closed:
-	case g.open != nil:
-		found.Verdict = audit.Open
-		found.Directions = append(found.Directions, *g.open)
-	case g.ripples > deep*found.Unit:
-		found.Verdict, found.Ripples = audit.Open, g.ripples
-	case g.isNearZero:
-		found.Bound = max(found.Bound, found.Best.F)
+func (k environment) subjectOfF() subject {
+	from := subject{at: k.now}
+	from.Source, from.Rival = k.calls.sourceFor(ForAudit), k.calls.keeper.Best().Clone()
+	if confirmed := k.calls.keeper.Confirmed(); from.Rival.X == nil || confirmed.F < from.Rival.F {
+		from.Rival = confirmed.Clone()
 	}
+	return from
 }
 
-// stands reports whether the last audit's verdict still holds, so that a run that keeps going need not pay for another.
-func (a *auditor) stands() bool {
-	const realProgress = 10 // in the audit's units
-	if a.last == nil || a.last.Verdict == AuditLower || a.last.Verdict == AuditNoise {
-		return false
-	}
-	if a.now.F < a.f-realProgress*a.unit {
+// leastChange is the smallest of f that counts, whatever the noise.
+func (s subject) leastChange() float64 {
+	const negligible = 1e3 // times the rounding of doubles, which a long computation piles up
+	return max(negligible*max(4*numeric.Epsilon*math.Abs(s.at.F), s.roundingError), s.at.noise.RoundingError(s.at.F))
+}
+
+// stands reports whether the last audit's verdict still holds at that value, so that a run that keeps going need not pay for another.
+func (a *auditor) stands(f float64) bool {
+	if a.last == nil || a.last.Verdict == AuditLower || a.last.Verdict == AuditNoise || f < a.f-progress.RealProgress*a.unit {
 		return false
 	}
 	return a.last.Verdict == AuditClosed || a.calls.searched() < 2*a.issued
 }
 
 // hasShownMinimum reports whether the run stands at a point that an audit has closed.
-func (a *auditor) hasShownMinimum() bool { return a.stands() && a.last.Verdict == AuditClosed }
+func (a *auditor) hasShownMinimum(f float64) bool {
+	return a.stands(f) && a.last.Verdict == AuditClosed
+}
 
-// run examines the iterate, and moves it to the best point found. The ending has no status if the run is to go on.
-func (a *auditor) run(from guesses) (audit.Report, ending, error) {
-	now, before := a.now, a.calls.searched()
-	believed := now.noise.Value()
-	firstNoise := now.noise0
-	if from.isNearZero { // a noise that has fallen with f can fall no further
-		firstNoise = 0
+// run examines the subject, and moves it to the best point found. The ending has no status if the run is to go on.
+func (a *auditor) run(from subject) (audit.Report, ending, error) {
+	at, request, before := from.at, from.Request, a.calls.searched()
+	request.Space, request.Random, request.Guard, request.OnProgress = a.space, a.random, a.calls.guard, a.reportProgress
+	request.At, request.Noise, request.IsRandom, request.Least = at.Point, at.noise.Value, at.noise.IsRandom, from.leastChange()
+	request.HasResponded, request.Gained, request.Usual = a.hasResponded, at.f0-at.F, at.norm().Usual()
+	if !from.isNearZero { // a noise that has fallen with f can fall no further
+		request.FirstNoise = at.noise0
 	}
-	found, err := audit.Run(audit.Request{
-		Space: a.space, Source: a.source, Random: a.random, Guard: a.calls.guard,
-		At: now.Point, Rival: a.rival().Clone(),
-		Noise: believed, IsRandom: now.noise.IsRandom(),
-		Least:        a.leastChange(from),
-		HasResponded: a.hasResponded, FirstNoise: firstNoise, Gained: now.f0 - now.F, Usual: now.norm().Usual(),
-		Reach: from.reach, Widths: from.widths, Hints: from.hints, IsInformed: from.isInformed,
-		OnProgress: a.reportProgress,
-	})
+	found, err := audit.Run(request)
 	if err != nil {
 		return found, ending{}, err
 	}
-	from.temper(&found)
-	now.Set(found.Best)
-	if found.IsRandom {
-		a.calls.gate.Retract(found.Best)
-		now.confirm(found.Best, found.Noise)
+	a.temper(&found, from)
+	at.Set(found.Best)
+	a.f, a.unit, a.issued = at.F, found.Unit, a.calls.searched()
+	a.last = new(a.describe(at, found, a.issued-before))
+	if found.Noise != request.Noise && at == a.now {
+		a.calls.meter.Correct(found.Noise, found.IsRandom)
 	}
-	a.f, a.unit, a.issued = now.F, found.Unit, a.calls.searched()
-	a.last = new(a.describe(found, a.issued-before))
-	if found.Noise != believed {
-		from.correct(found.Noise, found.IsRandom)
-	}
-	reason, end := a.interpret(found, believed)
+	reason, end := a.interpret(at, found, request.Noise)
 	if from.reword != nil {
 		reason, end = from.reword(found, reason, end)
 	}
 	a.report.emit(Audited{a.report.stamp(), reason, *a.last})
-	a.warn(found)
+	a.warn(at, found)
 	return found, end, nil
 }
 
-// leastChange is the smallest of f that counts, whatever the noise.
-func (a *auditor) leastChange(from guesses) float64 {
-	ofDoubles := max(4*numeric.Epsilon*math.Abs(a.now.F), from.graininess)
-	return max(negligible*ofDoubles, a.now.noise.Rounding().Noise(a.now.F))
-}
-
-// confirmed is a point whose value rests on repeats.
-type confirmed struct {
-	gate.Point
-	// noise is that of one draw there.
-	noise float64
-}
-
-// confirm keeps the point if it is the best so far whose value is sure.
-func (now *standing) confirm(p gate.Point, noise float64) {
-	if now.sure.X == nil || p.F+noise <= now.sure.F+now.sure.noise {
-		now.sure = confirmed{p.Clone(), noise}
+// temper takes back what an audit claims against the run's own knowledge. f is smooth at the bottom of each ripple that tables have shown.
+func (a *auditor) temper(found *audit.Report, from subject) {
+	const deep = 100 // times the audit's unit, which is beyond any error of a table
+	ripples := a.calls.meter.Ripples()
+	switch {
+	case found.Verdict != audit.Closed:
+	case ripples > deep*found.Unit:
+		found.Verdict, found.Ripples = audit.Open, ripples
+	case from.isNearZero:
+		found.Bound = max(found.Bound, found.Best.F)
 	}
 }

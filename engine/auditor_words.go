@@ -20,9 +20,9 @@ var sideNames = map[scan.Ending]Side{
 	scan.Level: SideLevel, scan.Rise: SideRises, scan.Fall: SideFalls, scan.Bound: SideBound, scan.Edge: SideEdge,
 }
 
-func (a *auditor) describe(found audit.Report, evaluations int) Audit {
+func (a *auditor) describe(at *iterate, found audit.Report, evaluations int) Audit {
 	described := Audit{
-		Verdict: auditVerdicts[found.Verdict], F: a.now.sign * found.Best.F, Noise: numeric.Finite(found.Noise),
+		Verdict: auditVerdicts[found.Verdict], F: at.sign * found.Best.F, Noise: numeric.Finite(found.Noise),
 		Evaluations: evaluations, Directions: []Direction{},
 	}
 	if found.Verdict == audit.Closed {
@@ -79,20 +79,20 @@ func (a *auditor) describeDirection(d audit.Direction) Direction {
 }
 
 // interpret gives the audit's reason, and the ending that follows from it, if any.
-func (a *auditor) interpret(found audit.Report, believed float64) (reason string, end ending) {
+func (a *auditor) interpret(at *iterate, found audit.Report, believed float64) (reason string, end ending) {
 	switch found.Verdict {
 	case audit.Lower:
 		return fmt.Sprintf("a point further out is better by %.2g: going on from there", found.Gain), ending{}
 	case audit.Misjudged:
 		return fmt.Sprintf("the noise is %.2g, not %.2g: going on with that", found.Noise, believed), ending{}
 	case audit.Flat:
-		return "f responds to no parameter, at any distance", flatEnding(a.now)
+		return "f responds to no parameter, at any distance", flatEnding(at)
 	case audit.Open:
 		finding, advice := a.explainOpen(found)
-		return finding, ending{Stalled, fmt.Sprintf("No minimum was shown: %s. %s", finding, advice), true}
+		return finding, unshownEnding(finding, advice)
 	}
 	reason = fmt.Sprintf("f gets worse in every direction: at most %.2g is left to gain", numeric.RoundUp(found.Bound))
-	if a.now.isNoiseless() && !found.IsRandom && !a.hasStairs(found) {
+	if at.isNoiseless() && !found.IsRandom && !hasStairs(at, found) {
 		return reason, ending{Converged, fmt.Sprintf("f gets worse in every direction, and at most %.2g is left to gain.", numeric.RoundUp(found.Bound)), true}
 	}
 	return reason, ending{NoiseFloor, fmt.Sprintf(
@@ -170,13 +170,13 @@ func (a *auditor) nameDirection(d audit.Direction, sign float64, found audit.Rep
 func isStair(d audit.Direction) bool { return d.Variable >= 0 && d.Finding == scan.Stairs }
 
 // hasStairs leaves out those that come from the rounding of doubles, or of the output.
-func (a *auditor) hasStairs(found audit.Report) bool {
+func hasStairs(at *iterate, found audit.Report) bool {
 	const generosity = 100
-	explained := max(generosity*numeric.Epsilon*a.now.norm().Usual(), a.now.noise.Rounding().Quantum(a.now.F))
+	explained := max(generosity*numeric.Epsilon*at.norm().Usual(), math.Sqrt(12)*at.noise.RoundingError(at.F))
 	return found.Unit > explained && slices.ContainsFunc(found.Directions, isStair)
 }
 
-func (a *auditor) warn(found audit.Report) {
+func (a *auditor) warn(at *iterate, found audit.Report) {
 	const mostNamed = 4
 	if found.Drift != 0 {
 		a.report.warnOfDrift(found.Drift)
@@ -190,7 +190,7 @@ func (a *auditor) warn(found audit.Report) {
 			a.report.warn(Redundancy, "f stays the same along "+a.nameDirection(d, 1, found)+", so the minimum is not one point. Fix one of those parameters.")
 		}
 	}
-	if a.hasStairs(found) {
+	if hasStairs(at, found) {
 		a.report.warn(RoundedInput, "f moves in steps with "+strings.Join(rounded, ", ")+
 			", as if the input were rounded. For a finer result, have the program read more digits.")
 	}

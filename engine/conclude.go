@@ -6,11 +6,10 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
 )
-
-// luckyMargin is how many times the noise the lowest draw must lie below the iterate to be believed.
-const luckyMargin = 6
 
 // allowance is the gate's question before each evaluation.
 func (s *solver) allowance() int {
@@ -34,7 +33,7 @@ func (s *solver) interruption() ending {
 // nothing that the search depends on, so that an extended run goes on as if it had never stopped.
 func (s *solver) conclude(end ending) error {
 	mayDraw := end.status != Failed && s.ctx.Err() == nil
-	best, draws := s.chooseResult(end, mayDraw)
+	best := s.chooseResult(mayDraw)
 	if mayDraw && s.ctx.Err() != nil {
 		end = s.interruption()
 	}
@@ -44,7 +43,7 @@ func (s *solver) conclude(end ending) error {
 		before, issued := s.steering.limits, s.calls.issued()
 		s.serveSlices(best.X)
 		isExtended := s.isExtended(end)
-		s.result = s.describeResult(end, best, draws)
+		s.result = s.describeResult(end, best)
 		if isExtended && !isNews {
 			s.steering.unpause()
 		}
@@ -52,7 +51,7 @@ func (s *solver) conclude(end ending) error {
 			return nil
 		}
 		if isNews || s.steering.limits != before || s.calls.issued() != issued {
-			s.report.emit(Finished{s.report.stamp(), s.describeResult(end, best, draws)})
+			s.report.emit(Finished{s.report.stamp(), s.describeResult(end, best)})
 		}
 		isNews = false
 		if !s.steering.lingerForControl(end) {
@@ -61,23 +60,16 @@ func (s *solver) conclude(end ending) error {
 	}
 }
 
-// chooseResult gives the point to return, and fresh values of f there.
-func (s *solver) chooseResult(end ending, mayDraw bool) (best gate.Point, draws []float64) {
+// chooseResult gives the point to return, with fresh draws there if there is noise to average.
+func (s *solver) chooseResult(mayDraw bool) incumbent.Estimate {
+	if s.calls.meter == nil {
+		return incumbent.Estimate{Point: s.plainChoice(), Draws: 1}
+	}
 	count := 0
 	if mayDraw {
 		count = min(s.closingDraws(), s.steering.budget-s.calls.issued())
 	}
-	if m, isArbiter := s.method.(arbiter); isArbiter && s.now.Rest != nil {
-		return m.choose(count, s.drawPoints)
-	}
-	if !mayDraw {
-		return s.bestPoint(), nil
-	}
-	best, draws = s.measureBest(s.bestPoint(), end, count)
-	if s.calls.guard != nil {
-		draws = outlier.Without(draws, s.now.noise.Value())
-	}
-	return best, draws
+	return s.calls.keeper.Choose(s.method.estimate(), !s.calls.guard.HasMet(), count, s.drawAfresh)
 }
 
 func (s *solver) serveSlices(through []float64) {
@@ -96,32 +88,30 @@ func (s *solver) isExtended(end ending) bool {
 	return end.extendable() && mayGoOn && s.calls.issued() < s.searchBudget()
 }
 
-// bestPoint prefers the iterate, which rests on whole gradients, to the lowest
-// single draw, and the start to an iterate that has shown no improvement.
-func (s *solver) bestPoint() gate.Point {
-	now, lowest := s.now, s.calls.gate.Lowest()
-	margin := luckyMargin * now.noise.Value()
+// plainChoice is for the Paper method, and for a run that ends at its first call. It prefers
+// the iterate to the lowest single draw, and the start to an iterate that has shown no improvement.
+func (s *solver) plainChoice() gate.Point {
+	now, lowest := s.now, s.calls.keeper.Best()
+	margin := numeric.Certain * now.noise.Value
 	if now.isNoiseless() {
 		margin = 0
 	}
-	_, isAudited := s.method.audit()
-	mayBeLuck := s.calls.guard.HasMet() || isAudited && now.noise.IsRandom()
 	switch {
 	case math.IsNaN(now.F):
-		return gate.Point{X: s.space.Start, F: lowest.F}
-	case lowest.F < now.F-margin && !mayBeLuck:
+		return gate.Point{X: s.space.Start, F: lowest.F, Rest: lowest.Rest}
+	case lowest.F < now.F-margin:
 		return lowest
-	case now.F > now.f0 && !isAudited:
-		return gate.Point{X: s.space.Start, F: now.f0}
+	case now.F > now.f0:
+		return gate.Point{X: s.space.Start, F: now.f0, Rest: s.calls.first}
 	}
 	return now.Point
 }
 
 // closingDraws is how many evaluations are kept back to measure f honestly.
 func (s *solver) closingDraws() int {
-	const fewest, most = 3, 10
+	const fewest, most = 3, 10             // a majority; a third of the noise
 	const usualShare, largestShare = 50, 5 // one in so many of the budget
-	if !s.now.noise.IsRandom() && !s.now.hasRandomOutput {
+	if s.calls.meter == nil || !s.calls.meter.HasRandom() && !s.calls.guard.HasMet() {
 		return 0
 	}
 	budget := s.steering.budget
@@ -130,48 +120,25 @@ func (s *solver) closingDraws() int {
 
 func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws() }
 
-// measureBest takes the closing draws. If the first of them show the point to be clearly
-// worse than one that was confirmed earlier, the rest go to that one, and it is returned.
-func (s *solver) measureBest(best gate.Point, end ending, count int) (gate.Point, []float64) {
-	const clearly = 2.5 // standard errors
-	sure := s.now.sure
-	if best.F < s.now.F && sure.X != nil { // a single low draw must do better than the iterate
-		sure = confirmed{s.now.Point, s.now.noise.Value()}
-	}
-	if sure.X == nil || slices.Equal(sure.X, best.X) || end.status == Converged {
-		return best, s.drawAfresh(best.X, count)
-	}
-	first := (count + 1) / 2
-	draws := s.drawAfresh(best.X, first)
-	noise := max(s.now.noise.Value(), sure.noise)
-	isWorse := len(draws) > 0 && slices.Min(draws)-sure.F > clearly*noise
-	if isWorse {
-		return sure.Point, s.drawAfresh(sure.X, count-first)
-	}
-	return best, append(draws, s.drawAfresh(best.X, count-first)...)
+// drawAfresh leaves out failures, penalties and outliers. These count for nothing, since the run may yet go on.
+func (s *solver) drawAfresh(x []float64, count int) []gate.Point {
+	draws := slices.DeleteFunc(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x), func(p gate.Point) bool {
+		_, isSentinel := s.calls.sentinelAmong(p.Rest)
+		return isSentinel || s.now.norm().IsPenalty(p.F, true)
+	})
+	var nobody *outlier.Guard
+	return nobody.Sift(draws, s.now.noise.Value)
 }
 
-func (s *solver) drawAfresh(x []float64, count int) []float64 {
-	return valuesOf(s.drawPoints(x, count))
-}
-
-func valuesOf(points []gate.Point) (values []float64) {
-	for _, p := range points {
-		values = append(values, p.F)
+// checkClaim takes a success back if the returned point is not the one that it was shown for, nor as good as that.
+func (s *solver) checkClaim(end ending, best incumbent.Estimate) ending {
+	last, isAudited := s.method.audit()
+	switch {
+	case end.status != Converged && end.status != NoiseFloor || s.calls.meter == nil:
+	case !s.calls.keeper.IsFeasible(best.Point, best.Draws):
+		return unshownEnding("the point where the run ended does not surely meet the constraints", "Try --keep-going.")
+	case isAudited && !slices.Equal(best.X, s.now.X) && math.Abs(best.F-s.now.F) > *last.Bound+numeric.Clear*best.Noise:
+		return unshownEnding("fresh calls favour another point over the one that was audited", "Try --keep-going.")
 	}
-	return values
-}
-
-// drawPoints leaves out failures and penalties.
-func (s *solver) drawPoints(x []float64, count int) (points []gate.Point) {
-	if count <= 0 {
-		return nil
-	}
-	values := s.calls.gate.Aside(ForResult, gate.Repeated(x, count))
-	for k, f := range values.F {
-		if !math.IsNaN(f) && !s.now.norm().IsPenalty(f, true) {
-			points = append(points, gate.Point{X: x, F: f, Rest: values.Rest(k)})
-		}
-	}
-	return points
+	return end
 }

@@ -2,265 +2,234 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
+	"fdlm/internal/parts/audit"
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
+	"fdlm/internal/parts/jacobian"
 	"fdlm/internal/parts/numeric"
-	"fdlm/internal/parts/quasi"
-	"fdlm/internal/parts/roles"
-	"fdlm/internal/parts/search"
 	"fdlm/internal/parts/sqp"
 )
 
-// constrained is sequential quadratic programming on the slopes of all outputs. Where that cannot
-// reach the constraints, it minimizes their violation alone until it can, or an audit shows that nothing can.
-type constrained struct {
-	linearizer
-	given  []Constraint
-	limits []roles.Limit
-	target *float64
-	// stepper is optimizer, or else one for the violation alone.
-	stepper, optimizer *sqp.Stepper
-	// scales has each limit's usual size, and reached the sum of their violations' squares when stepper was chosen.
+// restoration is what the linearized method keeps of its constraints. Where its steps cannot reach them,
+// it lowers their violation alone until they can, or an audit shows that nothing can.
+type restoration struct {
+	// scales has each limit's usual size, and reached the sum of their violations' squares when that began.
 	scales  []float64
 	reached float64
-
 	// blocked counts the iterations in a row that could not lower the violation.
 	blocked int
-	// misses counts those that would have been the last, had they been feasible.
-	misses int
-	// fallback is the best feasible point so far, or else the least infeasible.
-	// reserve holds the few feasible ones before it, for when fresh draws do not bear it out.
-	fallback gate.Point
-	reserve  []gate.Point
-	// examined is the function of the last audit, or nil. firmness multiplies its penalties.
-	examined sqp.Goal
+	// firmness multiplies the penalties of an audit. It grows when one has led away from the constraints.
 	firmness float64
 }
 
-var constrainedRules = floorRules{central: 5, forward: 1000, reached: 1, left: 5, mostCalls: 40, mostRounds: 4, fewestRounds: 3}
+func (l *linearized) isRestoring() bool { return l.stepper != l.optimizer }
 
-// direction, search, update and assess are one iteration.
+func (l *linearized) holds(p gate.Point) bool { return l.calls.keeper.Violation(p) <= numeric.Clear }
 
-func (c *constrained) direction() search.Line {
-	direction := c.stepper.Direction(c.now.X)
-	return c.lineAlong(direction, c.stepper.Planned().Slope)
+func (l *linearized) noteScales(model jacobian.Model) {
+	if l.scales == nil {
+		l.scales = make([]float64, len(l.given))
+	}
+	for k, limit := range l.stepper.Limits {
+		l.scales[k] = max(l.scales[k], math.Abs(limit.Bound), numeric.WeightedNorm(model.Row(limit.Output), l.differencer.Reach()))
+	}
 }
-
-func (c *constrained) search(l search.Line) (search.Step, search.Outcome, error) {
-	return c.stepper.Search(l, c.average.Rounds > 0, c.holds)
-}
-
-func (c *constrained) update(taken step) error {
-	c.arrive(c.stepper.Refusals)
-	c.noteProgress()
-	if c.suspectsNoise(taken.Length > 0 && taken.Length < 1) {
-		hasSurged, err := c.checkNoise("a short step went wrong")
-		if err != nil {
-			return err
-		}
-		if hasSurged {
-			c.stepper.ForgetCurvature()
-			return c.startOver()
-		}
-	}
-	if taken.recovery != 0 {
-		c.chooseDifferences(Central, "the model failed: measuring curvature too")
-	}
-	c.chooseGoal()
-	if err := c.measure(); err != nil {
-		return err
-	}
-	return c.review()
-}
-
-func (c *constrained) assess() assessment {
-	holds := c.holds(c.steadied().Rest)
-	found := assessment{gain: c.stepper.Planned().Gain, atFloor: c.auditor.hasShownMinimum() && !c.isRestoring(), ending: c.ending, isInfeasible: !holds}
-	if c.target != nil && holds && c.now.F <= c.now.sign**c.target {
-		found.ending = targetEnding(c.now.sign*c.now.F, *c.target)
-	}
-	return found
-}
-
-func newConstrained(k kit, given []Constraint, target *float64) *constrained {
-	c := &constrained{linearizer: newLinearizer(k, constrainedRules), given: given, limits: k.calls.several.Limits, target: target, firmness: 1}
-	c.scales = make([]float64, len(given))
-	c.weights = c.importance
-	return c
-}
-
-func (c *constrained) start() error {
-	several := c.calls.several
-	var goal sqp.Goal = sqp.Output{Position: several.Value, Sign: c.now.sign}
-	if several.IsFit {
-		goal = sqp.Fit{Squares: several.squares}
-	}
-	c.optimizer = sqp.New(c.rulesWithSequel(), goal, c.limits)
-	c.stepper = c.optimizer
-	const repeats = 2 // one is too few for an output that is not pooled with others
-	if err := c.begin(repeats); err != nil {
-		return err
-	}
-	if c.space.Dim() == 0 {
-		return c.calls.end(c.fixedEnding())
-	}
-	if err := c.measure(); err != nil {
-		return err
-	}
-	return c.review()
-}
-
-// importance goes by the outputs' own sizes until there are multipliers.
-func (c *constrained) importance() []float64 {
-	weights := c.stepper.Importance()
-	if weights != nil {
-		return weights
-	}
-	const clearly = 10
-	weights = make([]float64, len(c.now.Rest))
-	for _, members := range c.calls.several.groups() {
-		size := 0.0
-		for _, i := range members {
-			size = math.Hypot(size, math.Abs(c.now.Rest[i])+clearly*c.noises[i])
-		}
-		for _, i := range members {
-			weights[i] = 1 / cmp.Or(size, 1)
-		}
-	}
-	return weights
-}
-
-func (c *constrained) isRestoring() bool { return c.stepper != c.optimizer }
 
 // violation is the sum of the squares of each limit's, in its usual size.
-func (c *constrained) violation() sqp.Augmented {
-	v := sqp.Augmented{Limits: c.limits, Multipliers: make([]float64, len(c.limits))}
-	for _, scale := range c.scales {
+func (l *linearized) violation() sqp.Augmented {
+	v := sqp.Augmented{Limits: l.optimizer.Limits, Multipliers: make([]float64, len(l.given))}
+	for _, scale := range l.scales {
 		v.Penalties = append(v.Penalties, numeric.Finite(2/numeric.Square(cmp.Or(scale, 1))))
 	}
 	return v
 }
 
-func (c *constrained) noteProgress() {
-	const slight, leastShare = 0.03, 1e-3 // of the violation; of the promise
-	plan, noise := c.stepper.Planned(), c.stepper.MeritNoise()
-	c.idle++
-	if c.merit(c.from)-c.merit(c.now.Point) > max(noise, leastShare*plan.Gain) {
-		c.idle = 0
-	}
-	c.blocked++
-	violation := c.violation()
-	isNearing := violation.Value(c.now.Rest) < (1-slight)*violation.Value(c.from.Rest)
-	if isNearing || c.isNear(c.now.Rest) || !plan.IsElastic && c.idle == 0 {
-		c.blocked = 0
+// noteViolation follows a step.
+func (l *linearized) noteViolation() {
+	const slight = 0.03 // of the violation: at that rate it would take the whole budget
+	violation := l.violation()
+	isNearing := violation.Value(l.now.Rest) < (1-slight)*violation.Value(l.from.Rest)
+	isGaining := !l.stepper.Planned().IsElastic && l.merit(l.now.Point) < l.merit(l.from)-l.stepper.MeritNoise()
+	isNear := l.calls.keeper.Violation(l.now.Point) <= numeric.Certain
+	switch {
+	case isNearing || isGaining || isNear:
+		l.blocked = max(0, l.blocked-1)
+	case !l.stepper.HasKinks():
+		l.blocked++
 	}
 }
 
-// chooseGoal turns to the violation alone where the steps no longer lower it, and back once they have.
-func (c *constrained) chooseGoal() {
-	const patience, enough = 4, 1e-4
-	violation := c.violation()
+// chooseGoal turns to the violation alone where the steps no longer lower it, and back once they have. It reports a change.
+func (l *linearized) chooseGoal() bool {
+	const patience, enough = 4, 1e-4 // iterations; of the sum of squares, and so a hundredth of the violation
 	switch {
-	case !c.isRestoring() && max(c.blocked, c.misses) >= patience:
-		c.report.note(AboutModel, "the steps come no nearer to the constraints: lowering their violation alone")
-		c.stepper = sqp.New(c.rulesWithSequel(), violation, nil)
-		c.reached = violation.Value(c.now.Rest)
-	case c.isRestoring() && (c.holds(c.now.Rest) || c.stepper.Goal.Value(c.now.Rest) < enough*c.reached):
-		c.report.note(AboutModel, "the constraints are within reach again")
-		c.optimizer = sqp.New(c.rulesWithSequel(), c.optimizer.Goal, c.limits)
-		c.stepper = c.optimizer
+	case !l.isRestoring() && l.blocked >= patience:
+		l.report.note(AboutModel, "the steps come no nearer to the constraints: lowering their violation alone")
+		l.stepper = l.newStepper(l.violation(), nil)
+		l.reached = l.stepper.Goal.Value(l.now.Rest)
+	case l.isRestoring() && (l.holds(l.now.Point) || l.stepper.Goal.Value(l.now.Rest) < enough*l.reached):
+		l.report.note(AboutModel, "the constraints are within reach again")
+		l.optimizer.ForgetCurvature()
+		l.stepper = l.optimizer
 	default:
+		return false
+	}
+	l.auditor.last = nil
+	return true
+}
+
+// augmented has walls across the constraints, steep beside f's own curvature but not so steep that their noise hides f.
+func (l *linearized) augmented() sqp.Augmented {
+	const steepness, noiseWidths = 30, 20 // times that curvature; a wall rises as the audit's scans do over so many times its noise
+	s, reach := l.optimizer, l.differencer.Reach()
+	model := s.Model()
+	a := sqp.Augmented{Goal: s.Goal, Limits: s.Limits, Multipliers: slices.Clone(s.Planned().Multipliers)}
+	force := max(numeric.Norm(s.Spectrum(s.Goal, nil).Curvatures), numeric.WeightedNorm(model.Gradient(s.Goal.Factors(model.Outputs)), reach))
+	for k, limit := range s.Limits {
+		length := max(numeric.WeightedNorm(model.Row(limit.Output), reach), 1e-3*l.scales[k])
+		quiet := 2 * auditRise * s.Noise() / numeric.Square(noiseWidths*l.calls.meter.Of(1+limit.Output, limit.Bound))
+		a.Penalties = append(a.Penalties, numeric.Finite(l.firmness*min(steepness*force/length/length, quiet)))
+	}
+	return a
+}
+
+// reword turns an audit's words on f into those on what it really examined.
+func (l *linearized) reword(found audit.Report, reason string, end ending) (string, ending) {
+	isLeast := found.Verdict == audit.Closed || found.Verdict == audit.Flat
+	switch {
+	case l.isRestoring() && end.status == "":
+		return "in the constraints' violation, " + reason, end
+	case l.isRestoring() && isLeast && l.calls.keeper.Best().X == nil && !l.optimizer.HasKinks():
+		return "no point nearby comes closer to the constraints", l.infeasibleEnding()
+	case l.isRestoring():
+		return "no way to the constraints was found from here", unshownEnding(
+			fmt.Sprintf("the steps cannot get back to %s", l.listViolated(l.now.Point)), "Try another start.")
+	case found.Verdict == audit.Flat && l.optimizer.Planned().Normals != nil:
+		return reason, unshownEnding("f stays level along the constraints", "Check that it depends on the parameters.")
+	case found.Verdict == audit.Open && l.stepper.IsAtEdge() && l.optimizer.Planned().Normals != nil:
+		finding := "this is an edge, where the program fails at or just beyond " + l.listBinding()
+		return finding, unshownEnding(finding, "This is the best point inside. For a proof, have the program return its outputs a little beyond the limit too.")
+	case found.Verdict != audit.Closed:
+		return reason, end
+	}
+	// f lies above the augmented Lagrangian by what the binding constraints have to spare.
+	bound := found.Bound
+	for k, multiplier := range l.stepper.Planned().Multipliers {
+		bound += math.Abs(multiplier * l.stepper.Limits[k].Excess(found.Best.Rest))
+	}
+	l.auditor.last.Bound = new(numeric.Finite(bound))
+	reason = fmt.Sprintf("f gets worse in every direction that the constraints allow: at most %.2g is left to gain", numeric.RoundUp(bound))
+	end.message = reason + "."
+	if end.status == NoiseFloor {
+		end.message = fmt.Sprintf("%s, against a noise of about %.1g.", reason, max(found.Noise, found.Unit))
+	}
+	return reason, end
+}
+
+func (l *linearized) listConstraints(isListed func(k int) bool) string {
+	var listed []string
+	for k, given := range l.given {
+		if isListed(k) {
+			listed = append(listed, given.String())
+		}
+	}
+	return inWords(listed)
+}
+
+func (l *linearized) listViolated(p gate.Point) string {
+	return l.listConstraints(func(k int) bool { return !l.calls.keeper.Meets(p, l.optimizer.Limits[k], 1) })
+}
+
+func (l *linearized) listBinding() string {
+	return l.listConstraints(func(k int) bool { return l.optimizer.Planned().Multipliers[k] != 0 })
+}
+
+func (l *linearized) infeasibleEnding() ending {
+	within := ""
+	if bounded := l.onBounds(l.now.X); bounded != nil {
+		within = " within the bounds of " + l.listNames(bounded)
+	}
+	return ending{status: Infeasible, message: fmt.Sprintf(
+		"No point near here meets %s%s, and this one comes closest. Relax a limit, or try another start.", l.listViolated(l.now.Point), within)}
+}
+
+// fixedEnding is for a run without variables.
+func (l *linearized) fixedEnding() ending {
+	if l.holds(l.now.Point) {
+		return fixedEnding()
+	}
+	return ending{status: Infeasible, message: fmt.Sprintf("The bounds fix every parameter, at a point that does not meet %s.", l.listViolated(l.now.Point))}
+}
+
+// hasPrices is true if the model could meet the constraints.
+func (l *linearized) hasPrices() bool {
+	return !l.isRestoring() && l.optimizer.Model().X != nil && !l.optimizer.Planned().IsElastic
+}
+
+// constraints says how they stand at the iterate, with the prices that the model expects.
+func (l *linearized) constraints() []ConstraintState {
+	if len(l.given) == 0 {
+		return nil
+	}
+	iterate := l.estimate()
+	iterate.Draws = math.MaxInt32 // the iterate is not on trial yet
+	states := l.statesAt(iterate, l.hasPrices())
+	for k := range states {
+		states[k].Error = states[k].Noise
+	}
+	return states
+}
+
+func (l *linearized) statesAt(e incumbent.Estimate, hasPrices bool) []ConstraintState {
+	states := make([]ConstraintState, len(l.given))
+	for k, limit := range l.optimizer.Limits {
+		noise, isRandom := l.calls.OfLimit(limit)
+		state := ConstraintState{Constraint: l.given[k], Value: e.Rest[limit.Output], Error: noise, Noise: noise, Holds: l.calls.keeper.Meets(e.Point, limit, e.Draws)}
+		if isRandom {
+			state.Error /= math.Sqrt(float64(e.Draws))
+		}
+		state.Active = limit.IsEquality || math.Abs(limit.Excess(e.Rest)) <= numeric.Clear*noise
+		if multiplier := l.optimizer.Planned().Multipliers[k]; hasPrices && multiplier != 0 {
+			state.Active, state.Price = true, -l.now.sign*limit.Sign*multiplier
+		}
+		states[k] = state
+	}
+	return states
+}
+
+// describeConstraints gives prices only where they were measured: at the end of a run's steps.
+func (l *linearized) describeConstraints(r *Result, best incumbent.Estimate) {
+	isAtEnd := r.Status == Converged && l.watch.AtFloor() || r.Status == NoiseFloor || l.watch.AtFloor() && slices.Equal(best.X, l.now.X)
+	_, isAudited := l.audit()
+	hasPrices := l.hasPrices() && (isAtEnd || isAudited && r.Status == Converged)
+	r.Constraints = l.statesAt(best, hasPrices)
+	r.Feasible = new(l.calls.keeper.IsFeasible(best.Point, best.Draws))
+	for k := range r.Constraints {
+		if !hasPrices {
+			r.Constraints[k].Unpriced = "the run did not end at a minimum within the constraints"
+		}
+	}
+	if l.isRestoring() {
+		r.Gain = nil
+	}
+	if !*r.Feasible && r.Status != Infeasible {
+		violated := l.listConstraints(func(k int) bool { return !r.Constraints[k].Holds })
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The point is not feasible: it does not meet %s.", violated))
+	}
+}
+
+func (l *linearized) annotate(r *Result, best incumbent.Estimate) {
+	if l.optimizer == nil {
 		return
 	}
-	c.auditor.last = nil
-	c.forgetProgress()
-}
-
-func (c *constrained) startOver() error {
-	c.forgetProgress()
-	return c.measure()
-}
-
-func (c *constrained) forgetProgress() {
-	c.leaveFloor()
-	c.blocked, c.misses = 0, 0
-	c.stepper.Reopen()
-}
-
-// measure takes a stencil, and chooses the differences for the next.
-func (c *constrained) measure() error {
-	model, err := c.linearize(c.stepper.Planned().Chance, c.stepper.Planned().IsElastic || c.isRestoring())
-	if err != nil {
-		return err
+	if len(l.given) > 0 {
+		l.describeConstraints(r, best)
 	}
-	c.stepper.Adopt(model, c.gauge, numeric.Scaled(c.excess, c.noises))
-	if !c.isRestoring() {
-		sizes := c.gauge.Sizes()
-		for k, limit := range c.limits {
-			c.scales[k] = max(c.scales[k], math.Abs(limit.Bound), numeric.WeightedNorm(model.Row(limit.Output), sizes))
-		}
+	if l.calls.several.IsFit {
+		l.describeFit(r, best)
 	}
-	c.noteCandidate(c.steadied())
-	plan := c.stepper.Planned()
-	isAveraging := c.pace(model, prospect{plan.Gain, plan.Chance.Total(), c.stepper.MeritNoise()}, true)
-	if isAveraging {
-		c.stepper.Refine(c.average.Model)
-	}
-	return nil
-}
-
-// isSharp reports whether what the plan may gain or lose is small beside the noise of f.
-func (c *constrained) isSharp() bool {
-	const small = 0.3
-	plan := c.stepper.Planned()
-	return plan.Chance.Total()+plan.Gain < small*c.now.noise.Value() || c.isRestoring()
-}
-
-// review makes sure of a repeatable noise, and has the iterate audited once the method can get no further.
-func (c *constrained) review() error {
-	if c.tabled == nil && c.isSlowing() && c.levels.HasRepeatable() {
-		hasSurged, err := c.checkNoise("before accepting the noise floor")
-		if err != nil {
-			return err
-		}
-		if hasSurged {
-			return c.startOver()
-		}
-	}
-	if c.examined != nil {
-		c.auditor.now.F = c.examined.Value(c.now.Rest)
-	}
-	if !c.isExhausted(c.isSharp()) || c.auditor.stands() {
-		return nil
-	}
-	if !c.isRestoring() && !c.surelyHolds(c.steadied().Rest, 2) {
-		c.misses++
-		return nil
-	}
-	return c.examine()
-}
-
-func (c *constrained) merit(p gate.Point) float64 { return c.stepper.Merit(p) }
-
-func (c *constrained) slopes() quasi.Slopes {
-	model := c.stepper.Model()
-	return quasi.Slopes{Gradient: model.Gradient(c.stepper.Factors()), Intervals: c.gauge.Intervals(), Errors: numeric.Scaled(c.stepper.Noise(), model.Sensitivities)}
-}
-
-func (c *constrained) stencilBest() gate.Point {
-	best := gate.Point{F: math.Inf(1)}
-	for _, p := range c.gauge.Points(c.centre) {
-		if c.merit(p) < c.merit(best) {
-			best = p
-		}
-	}
-	return best
-}
-
-// resolution is nil: along a constraint, a parameter does not move alone.
-func (c *constrained) resolution() []float64 { return nil }
-
-func (c *constrained) audit() (last *Audit, holds bool) {
-	return c.auditor.last, c.auditor.hasShownMinimum() && !c.isRestoring()
 }

@@ -37,8 +37,9 @@ type ConstraintState struct {
 	// Holds is true if it is met within three times that noise, and Active if it also keeps f from improving.
 	Holds  bool `json:"holds"`
 	Active bool `json:"active"`
-	// Price is the change of f for a unit of the limit.
-	Price float64 `json:"price"`
+	// Price is the change of f for a unit of the limit. Where it was not measured it is 0, and Unpriced says why.
+	Price    float64 `json:"price"`
+	Unpriced string  `json:"unpriced,omitzero"`
 }
 
 func (c Constraint) check() *SettingError {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/numeric"
 )
 
@@ -15,7 +16,7 @@ func (s *solver) describeIterate() Iterated {
 	stretch := func(i int) float64 { return sp.Stretch(i, now.X[i]) }
 	intervals := sp.PerParameter(func(i int) float64 { return found.Intervals[i] * stretch(i) })
 	var constraints []ConstraintState
-	if m, isArbiter := s.method.(arbiter); isArbiter {
+	if m, hasAll := s.method.(*linearized); hasAll {
 		constraints = m.constraints()
 	}
 	return Iterated{
@@ -45,8 +46,9 @@ func (s *solver) steepestSlope(gradient []float64) float64 {
 }
 
 // describeResult takes f at the best point from the fresh draws, if there are any.
-func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Result {
-	tally := s.calls.gate.Tally()
+func (s *solver) describeResult(end ending, best incumbent.Estimate) Result {
+	end = s.checkClaim(end, best)
+	tally, draws := s.calls.gate.Tally(), gate.ValuesOf(best.Fresh)
 	r := Result{
 		Status: end.status, Message: end.message, X: s.space.Parameters(best.X),
 		Noise: s.now.describeNoise(), Inert: s.space.Positions(s.method.inert()),
@@ -65,7 +67,7 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 		r.F = math.NaN()
 	}
 	if len(draws) > 1 {
-		r.Noise.Level = numeric.Finite(s.now.noise.With(stat.StdDev(draws, nil), float64(len(draws)-1)))
+		r.Noise.Level = s.calls.meter.With(best.Point, stat.StdDev(draws, nil), len(draws)-1)
 	}
 	if r.Noise.Level > 0 && r.Draws > 0 {
 		r.FError = new(r.Noise.Level / math.Sqrt(float64(r.Draws)))
@@ -80,13 +82,13 @@ func (s *solver) describeResult(end ending, best gate.Point, draws []float64) Re
 	if hasModel && holds {
 		r.Gain = audit.Bound
 	}
-	r.Responses = s.calls.several.namedAt(r.X, r.F)
+	r.Responses = s.calls.several.named(best.Rest, r.F)
 	for _, w := range s.report.warnings {
 		if w.Warning != "" {
 			r.Warnings = append(r.Warnings, w.Warning)
 		}
 	}
-	if m, hasMore := s.method.(annotator); hasMore && s.now.Rest != nil {
+	if m, hasMore := s.method.(*linearized); hasMore {
 		m.annotate(&r, best)
 	}
 	return r

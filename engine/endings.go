@@ -30,6 +30,11 @@ func brokenEnding(cause error) ending {
 		"The objective can no longer be evaluated, not even at a point that worked before: %v", cause)}
 }
 
+// unshownEnding is for a run that gets no further, and has shown no minimum.
+func unshownEnding(finding, advice string) ending {
+	return ending{Stalled, fmt.Sprintf("No minimum was shown: %s. %s", finding, advice), true}
+}
+
 func targetEnding(f, target float64) ending {
 	return ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", f, target)}
 }
@@ -38,10 +43,10 @@ func fixedEnding() ending {
 	return ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."}
 }
 
-func flatEnding(now *standing) ending {
+func flatEnding(now *iterate) ending {
 	message := fmt.Sprintf("The objective responds to no parameter: f stays at %.6g", now.sign*now.F)
-	if now.noise.IsRandom() {
-		message += fmt.Sprintf(", within its noise of %.2g", now.noise.Value())
+	if now.noise.IsRandom {
+		message += fmt.Sprintf(", within its noise of %.2g", now.noise.Value)
 	}
 	if gate.LooksTyped(now.F) {
 		return ending{status: Flat, message: message + ". That looks like a penalty value: start from a point that the program accepts."}
@@ -49,7 +54,7 @@ func flatEnding(now *standing) ending {
 	return ending{status: Flat, message: message + ". Check that the parameters reach it, and that it prints enough digits."}
 }
 
-func unboundedEnding(now *standing) ending {
+func unboundedEnding(now *iterate) ending {
 	verb := "falls"
 	if now.sign < 0 {
 		verb = "rises"
@@ -60,10 +65,10 @@ func unboundedEnding(now *standing) ending {
 }
 
 // budgetEnding takes the latest assessment, or nil.
-func budgetEnding(now *standing, budget int, latest *assessment) ending {
+func budgetEnding(now *iterate, budget int, latest *assessment) ending {
 	message := fmt.Sprintf("The budget of %s is spent", evaluationsInWords(budget))
 	if latest != nil {
-		message += fmt.Sprintf("; the model expects about %.1g more to gain, against a noise of %.2g", latest.gain, now.noise.Value())
+		message += fmt.Sprintf("; the model expects about %.1g more to gain, against a noise of %.2g", latest.gain, now.noise.Value)
 	}
 	return ending{status: BudgetSpent, message: message + "."}
 }

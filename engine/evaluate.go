@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
+	"fdlm/internal/parts/roles"
 	"fdlm/internal/parts/space"
 )
 
@@ -18,12 +21,20 @@ type caller struct {
 	objective Evaluator
 	// several is nil for an objective with one value.
 	several *outputs
-	now     *standing
+	now     *iterate
 	report  *reporter
 	target  *float64
 	// guard is nil for a method that takes every value as it comes.
-	guard *outlier.Guard
-	// allowance and halt are those of [gate.Keeper]. end settles the result.
+	guard  *outlier.Guard
+	keeper *incumbent.Keeper
+	// meter is nil for the Paper method, and before the start has been evaluated.
+	meter *level.Meter
+	// passesOutputs is true if all of them pass the gate. first then holds those of the start.
+	passesOutputs bool
+	// isLinearized is true if they are differenced. A sum of squares may then grow by any factor over a sound stencil.
+	isLinearized bool
+	first        []float64
+	// allowance and halt are those of [gate.Owner]. end settles the result.
 	allowance func() int
 	halt      func() error
 	end       func(ending) error
@@ -36,11 +47,11 @@ type caller struct {
 	isConfirming bool
 }
 
-var _ gate.Keeper[Purpose] = (*caller)(nil)
+var _ gate.Owner[Purpose] = (*caller)(nil)
 
 func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, prior Result) {
 	c.gate = gate.New(ctx, gate.Config[Purpose]{
-		Objective: c.call, Space: sp, Jobs: settings.Jobs, Width: settings.Batch, Retries: settings.Retries, CutOff: ErrRetry, Keeper: c,
+		Objective: c.call, Space: sp, Jobs: settings.Jobs, Width: settings.Batch, Retries: settings.Retries, CutOff: ErrRetry, Owner: c,
 		Prior: gate.Tally{Issued: prior.Evaluations, Finished: prior.Evaluations, Failed: prior.Failed, Rounds: prior.Rounds},
 	})
 }
@@ -60,10 +71,51 @@ func (c *caller) ask(ctx context.Context, call Call, rest []float64) (float64, e
 	return c.objective.Evaluate(ctx, call)
 }
 
-// passAllOutputs lets them through the gate from now on, and returns those of the start.
-func (c *caller) passAllOutputs() []float64 {
-	c.gate.Widen(c.several.first)
-	return slices.Clone(c.several.first)
+// Observe shows the keeper each call that is no sentinel.
+func (c *caller) Observe(b gate.Batch, values gate.Values, position int) {
+	rest := values.Rest(position)
+	if c.passesOutputs && c.first == nil { // the first answer shows how many there are
+		c.first = c.several.first
+		c.gate.Widen(len(c.first))
+		rest = c.first
+	}
+	if _, isSentinel := c.sentinelAmong(rest); !isSentinel {
+		c.keeper.Observe(b, position, values.F[position], rest, len(c.now.X))
+	}
+}
+
+// sentinelAmong finds a number that was typed for "no answer" in a residual or a limited output.
+func (c *caller) sentinelAmong(rest []float64) (value float64, found bool) {
+	if !c.isLinearized || len(c.now.Rest) == 0 {
+		return 0, false
+	}
+	isSentinel := func(i int, aim float64) bool {
+		return gate.IsSentinel(rest[i], max(math.Abs(aim), math.Abs(c.first[i]), math.Abs(c.now.Rest[i])))
+	}
+	for _, limit := range c.keeper.Limits {
+		if isSentinel(limit.Output, limit.Bound) {
+			return rest[limit.Output], true
+		}
+	}
+	// A typed value stands in every row that it spoils, so two equal ones tell it from a prediction that is round by chance.
+	rows := c.several.squares.Rows
+	for k := 1; k < len(rows); k++ {
+		if i := rows[k]; rest[i] == rest[rows[k-1]] && isSentinel(i, c.several.squares.Targets[i]) {
+			return rest[i], true
+		}
+	}
+	return 0, false
+}
+
+// OfF and OfLimit are the [incumbent.Noise] of the keeper.
+func (c *caller) OfF(p gate.Point) float64 { return c.meter.OfF(p) }
+
+func (c *caller) OfLimit(limit roles.Limit) (noise float64, isRandom bool) {
+	const reachable = 1e4 // times the rounding of doubles: a step by differences lands no closer
+	output := 1 + limit.Output
+	ofDoubles := c.meter.Scaling.RoundingError(output) + numeric.Epsilon*math.Abs(limit.Bound)
+	// The noise counts as it is at the limit. Far beyond, it may be large enough to excuse anything.
+	return numeric.Finite(max(c.meter.Of(output, limit.Bound), reachable*ofDoubles)), c.meter.IsRandom(output)
 }
 
 func (c *caller) Announce(purpose Purpose, size int) {
@@ -95,7 +147,7 @@ func (s *source) Evaluate(b gate.Batch) (gate.Values, error) { return s.calls.ev
 
 func (s *source) Width() int { return s.calls.gate.Width() }
 
-func (s *source) Foresee(b gate.Batch) { s.calls.gate.Foresee(s.purpose, b) }
+func (s *source) Prefetch(b gate.Batch) { s.calls.gate.Prefetch(s.purpose, b) }
 
 func (s *source) Rejects(f, expected float64) bool {
 	isJump := s.calls.now.norm().IsJump(f, expected)
@@ -116,14 +168,17 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 	if err := c.checkHealth(); err != nil {
 		return values, err
 	}
-	norm, isNearby := c.now.norm(), purpose != ForLineSearch && purpose != ForAudit
+	norm, isNearby := c.now.norm(), purpose != ForLineSearch && purpose != ForAudit && !c.isLinearized
 	for k, f := range values.F {
 		if norm.IsPenalty(f, isNearby) {
 			c.notePenalty(f)
 			values.Drop(k)
+		} else if sentinel, found := c.sentinelAmong(values.Rest(k)); found && !values.Failed(k) {
+			c.notePenalty(c.now.sign * sentinel)
+			values.Drop(k)
 		}
 	}
-	if c.target == nil || c.isConfirming || c.gate.Lowest().F > c.now.sign**c.target {
+	if c.target == nil || c.isConfirming || c.keeper.Best().F > c.now.sign**c.target {
 		return values, nil
 	}
 	values = values.Clone()
@@ -131,9 +186,7 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 }
 
 func (c *caller) noteOutlier(outlier, usual float64) {
-	if outlier == c.gate.Lowest().F {
-		c.gate.Retract(c.now.Point)
-	}
+	c.keeper.Disown(outlier)
 	sign := c.now.sign
 	warning := fmt.Sprintf("1 evaluation was an outlier: it gave %.4g where repeats gave %.4g. It was left out.", sign*outlier, sign*usual)
 	if c.guard.Met() > 1 {
@@ -159,20 +212,20 @@ func (c *caller) checkHealth() error {
 
 // reachTarget ends the run at the lowest point, unless that proves to be an outlier.
 func (c *caller) reachTarget(purpose Purpose) error {
-	target, lowest := *c.target, c.gate.Lowest().Clone()
+	target, lowest := *c.target, c.keeper.Best().Clone()
 	if c.guard != nil && c.issued() < c.allowance() {
 		usual := c.now.F
 		if math.IsNaN(usual) || usual <= lowest.F {
 			usual = 2 * lowest.F
 		}
 		c.isConfirming = true
-		settled, err := c.guard.Settle(c.sourceFor(purpose), lowest, usual, c.now.noise.Value())
+		settled, err := c.guard.Settle(c.sourceFor(purpose), lowest, usual, c.now.noise.Value)
 		c.isConfirming = false
 		if err != nil {
 			return err
 		}
 		if settled.F > c.now.sign*target {
-			c.gate.Retract(settled)
+			c.keeper.Disown(lowest.F)
 			return nil
 		}
 		lowest = settled

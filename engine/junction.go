@@ -23,7 +23,7 @@ func (s *solver) carryOut(control Control) error {
 		s.takeSlice(now.X, control)
 		return nil
 	case EstimateNoise:
-		now.noise.Doubt()
+		now.noise.IsGiven = false
 		if err := s.method.measureNoise(nil, onRequest); err != nil {
 			return err
 		}

@@ -5,7 +5,9 @@ import (
 	"math/rand/v2"
 
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
@@ -42,21 +44,9 @@ type method interface {
 	resolution() []float64
 	// audit is the last one, or nil. If it still holds, it bounds what is left to gain.
 	audit() (last *Audit, holds bool)
-}
-
-// annotator is a method that has more to say of the returned point.
-type annotator interface {
-	annotate(r *Result, best gate.Point)
-}
-
-// arbiter is a method for which a lower f is not always better.
-type arbiter interface {
-	// merit is what its steps lower.
+	// merit is what its steps lower, and estimate what it knows of the outputs at the iterate.
 	merit(p gate.Point) float64
-	// choose settles the point to return, with up to count fresh draws. It returns their values of f.
-	choose(count int, draw func(x []float64, count int) []gate.Point) (best gate.Point, draws []float64)
-	// constraints says how they stand at the iterate.
-	constraints() []ConstraintState
+	estimate() incumbent.Estimate
 }
 
 // step is the move of one iteration. Its length is 0 if it stays or leaves the line.
@@ -77,85 +67,106 @@ type assessment struct {
 	ending ending
 }
 
-// kit is all that a method gets from the run.
-type kit struct {
+// environment is all that a method gets from the run.
+type environment struct {
 	tuning Tuning
 	space  *space.Space
-	now    *standing
+	now    *iterate
 	calls  *caller
 	report *reporter
 	random *rand.Rand
 	names  []string
 }
 
-func (k kit) nameOf(variable int) string { return k.nameAt(k.space.Position(variable)) }
+func (k environment) nameOf(variable int) string { return k.nameAt(k.space.Position(variable)) }
 
-func (k kit) nameAt(position int) string {
+func (k environment) nameAt(position int) string {
 	if position < len(k.names) {
 		return k.names[position]
 	}
 	return fmt.Sprintf("x%d", position+1)
 }
 
-func (k kit) newStencil() *stencil.Stencil {
+// merit is f, for a method that has no constraints.
+func (environment) merit(p gate.Point) float64 { return p.F }
+
+// estimate is the iterate's one value, for a method that knows no better.
+func (k environment) estimate() incumbent.Estimate {
+	return incumbent.Estimate{Point: k.now.Point, Draws: 1, Noise: k.now.noise.Value}
+}
+
+// confirmStart follows the first measurement of the noise.
+func (k environment) confirmStart() {
+	k.now.f0, k.now.noise0 = k.now.F, k.now.noise.Value
+	k.calls.keeper.Confirm(k.estimate())
+}
+
+// newMeter measures the outputs of those kinds from now on.
+func (k environment) newMeter(scaling level.Scaling, kinds [][]int) *level.Meter {
+	config := level.Config{
+		Noise: k.now.noise, At: &k.now.Point, Kinds: kinds, Source: k.calls.sourceFor(ForNoise), Space: k.space,
+		Scaling: scaling, Observer: k.report, Random: k.random, Guard: k.calls.guard,
+		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
+	}
+	if isOfF := kinds[0][0] == 0; !isOfF && k.calls.several.IsFit {
+		config.Fit = &k.calls.several.squares
+	}
+	k.calls.meter = level.NewMeter(config)
+	k.calls.keeper.Noise, k.calls.guard.OnScatter = k.calls, k.calls.meter.NoteScatter
+	return k.calls.meter
+}
+
+func (k environment) newBasis() *basis.Basis { return basis.New(k.space, k.newStencil()) }
+
+func (k environment) newStencil() *stencil.Stencil {
 	st := stencil.New(k.calls.sourceFor(ForGradient), k.space.Dim())
 	st.OnFailures = k.report.stencilFailures
 	st.Guard = k.calls.guard
 	return st
 }
 
-func (k kit) searchRules() search.Rules {
+func (k environment) searchRules() search.Rules {
 	return search.Rules{
 		Source: k.calls.sourceFor(ForLineSearch), Space: k.space, OnTrial: k.report.trial,
 		Armijo: k.tuning.Armijo, Relaxation: *k.tuning.Relaxation, MaxTrials: k.tuning.MaxTrials,
 	}
 }
 
-// standing is where a run stands. The loop, Recovery, steering and the method all move it.
-type standing struct {
+// iterate is where a run stands. The loop, Recovery, steering and the method all move it.
+type iterate struct {
 	// Point is the iterate, and f0 the value at the start. Both values have the solver's sign: lower is better.
 	gate.Point
 	f0   float64
 	sign float64
 	// noise0 is the noise at the start.
-	noise0 float64
-	// sure is the best point whose value has been confirmed. It has no X before the first.
-	sure confirmed
-
-	noise *level.Level
-	// hasRandomOutput is true if any is, even where f is not.
-	hasRandomOutput bool
-	// rounding is that of the outputs from which f is computed, if it explains their noise.
-	rounding    noise.Rounding
+	noise0      float64
+	noise       *level.Noise
 	interval    float64
 	differences Differences
 	// automatic is true while the method may choose the differences.
 	automatic bool
 }
 
-func (now *standing) norm() gate.Norm { return gate.Norm{Start: now.f0, Current: now.F} }
+func (now *iterate) norm() gate.Norm { return gate.Norm{Start: now.f0, Current: now.F} }
 
 // formula is Central for fourth-order differences too, which are made of central ones.
-func (now *standing) formula() stencil.Formula {
+func (now *iterate) formula() stencil.Formula {
 	if now.differences == Forward {
 		return stencil.Forward
 	}
 	return stencil.Central
 }
 
-func (now *standing) isNoiseless() bool { return now.noise.Kind(now.F, now.f0) == level.Machine }
+func (now *iterate) isNoiseless() bool { return now.noise.Kind(now.F, now.f0) == level.Machine }
 
 var noiseKinds = map[level.Kind]NoiseKind{level.Random: RandomNoise, level.Deterministic: DeterministicNoise, level.Machine: NoNoise}
 
-func (now *standing) describeNoise() Noise {
+func (now *iterate) describeNoise() Noise {
 	known := now.noise
-	described := Noise{Level: numeric.Finite(known.Value()), Kind: noiseKinds[known.Kind(now.F, now.f0)]}
-	if now.rounding != (noise.Rounding{}) {
-		described.Kind = DeterministicNoise
-		described.Rounding = now.rounding
-	} else if known.RoundingExplains(now.F) {
-		described.Rounding = known.Rounding()
-	} else if known.Unseen() && !known.IsRandom() && known.Rounding() == (noise.Rounding{}) {
+	described := Noise{Level: numeric.Finite(known.Value), Kind: noiseKinds[known.Kind(now.F, now.f0)]}
+	if known.RoundingExplains(now.F) {
+		described.Rounding = known.Rounding
+	} else if known.IsUnseen && !known.IsRandom && known.Rounding == (noise.Rounding{}) {
 		described.Kind = NoNoise
 	}
 	return described

@@ -4,18 +4,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
-	"fdlm/internal/parts/ledger"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/roles"
 )
 
-// outputs evaluates an objective that has several, and remembers those that have names.
+// outputs evaluates an objective that has several.
 type outputs struct {
 	roles.Roles
 	names   []string
+	axis    []float64
 	compute func(ctx context.Context, call Call) ([]float64, error)
 
 	mutex sync.Mutex
@@ -23,7 +24,6 @@ type outputs struct {
 	count   int
 	squares roles.Squares
 	first   []float64
-	ledger  ledger.Ledger
 }
 
 // outputsOf is nil for an objective with one value.
@@ -70,9 +70,6 @@ func (o *outputs) respond(ctx context.Context, call Call, room []float64) (f flo
 	if len(room) == 0 && call.Purpose == ForStart {
 		o.first = slices.Clone(values)
 	}
-	if o.names != nil {
-		o.ledger.Add(call.X, values, call.Purpose == ForResult)
-	}
 	copy(room, values)
 	return o.value(values), nil
 }
@@ -102,27 +99,34 @@ func (o *outputs) value(values []float64) float64 {
 	return values[o.Value]
 }
 
-// namedAt is nil without names. No evaluation may be under way.
-func (o *outputs) namedAt(x []float64, f float64) map[string]float64 {
-	if o == nil {
+// named is nil without names. The value among the outputs is f, as the result has it.
+func (o *outputs) named(outputs []float64, f float64) map[string]float64 {
+	if o == nil || o.names == nil || len(outputs) == 0 || math.IsNaN(f) {
 		return nil
 	}
-	if o.IsFit {
-		return o.ledger.Named(x, o.names, ledger.NoValue, f)
+	named := make(map[string]float64, len(o.names))
+	for i, name := range o.names {
+		named[name] = outputs[i]
 	}
-	return o.ledger.Named(x, o.names, o.Value, f)
+	if !o.IsFit {
+		named[o.names[o.Value]] = f
+	}
+	return named
 }
 
-// groups pools the noise of the residuals, and keeps that of the value and of each limited output apart.
-func (o *outputs) groups() [][]int {
-	groups := [][]int{{o.Value}}
+// kinds pools the noise of the residuals, and keeps that of the value and of each limited output apart. Positions are as in [gate.Point.Output].
+func (o *outputs) kinds() [][]int {
+	kinds := [][]int{{1 + o.Value}}
 	if o.IsFit {
-		groups[0] = o.squares.Rows
-	}
-	for _, limit := range o.Limits {
-		if !slices.ContainsFunc(groups, func(members []int) bool { return members[0] == limit.Output }) {
-			groups = append(groups, []int{limit.Output})
+		kinds[0] = nil
+		for _, i := range o.squares.Rows {
+			kinds[0] = append(kinds[0], 1+i)
 		}
 	}
-	return groups
+	for _, limit := range o.Limits {
+		if !slices.ContainsFunc(kinds, func(members []int) bool { return members[0] == 1+limit.Output }) {
+			kinds = append(kinds, []int{1 + limit.Output})
+		}
+	}
+	return kinds
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
 	"fdlm/internal/parts/search"
@@ -16,13 +17,14 @@ import (
 
 // paper is the published method: one interval for all axes, L-BFGS, and an Armijo-Wolfe search.
 type paper struct {
-	kit
+	environment
 	axes     stencil.Axes
 	stencil  *stencil.Stencil
 	model    quasi.LBFGS
 	searcher search.Wolfe
 	// curvature is ν₂, which also stands in for ν₃.
 	curvature float64
+	digits    level.Digits
 
 	latest                      quasi.Slopes
 	previousX, previousGradient []float64
@@ -33,11 +35,11 @@ type paper struct {
 
 var lineTests = map[LineSearch]search.Test{ArmijoWolfe: search.ArmijoWolfe, Backtracking: search.RelaxedArmijo, FixedStep: search.AnyValue}
 
-func newPaper(k kit) *paper {
+func newPaper(k environment) *paper {
 	n, tuning := k.space.Dim(), k.tuning
 	vector := func() []float64 { return make([]float64, n) }
 	return &paper{
-		kit: k, axes: stencil.Axes{Space: k.space, Lengths: numeric.Filled(n, 1.0)}, stencil: k.newStencil(), curvature: 1,
+		environment: k, axes: stencil.Axes{Space: k.space, Lengths: numeric.Filled(n, 1.0)}, stencil: k.newStencil(), curvature: 1,
 		model: quasi.LBFGS{Memory: *tuning.Memory, Guard: tuning.CurvatureGuard},
 		searcher: search.Wolfe{
 			Rules: k.searchRules(), Test: lineTests[tuning.LineSearch],
@@ -75,7 +77,7 @@ func (p *paper) direction() search.Line {
 }
 
 func (p *paper) search(l search.Line) (search.Step, search.Outcome, error) {
-	return p.searcher.Search(l, p.now.noise.Value())
+	return p.searcher.Search(l, p.now.noise.Value)
 }
 
 func (p *paper) update(step) error {
@@ -98,7 +100,7 @@ func (p *paper) update(step) error {
 }
 
 func (p *paper) measureGradient() error {
-	now, noise := p.now, p.now.noise.Value()
+	now, noise := p.now, p.now.noise.Value
 	for i, x := range now.X {
 		if p.isSmooth() {
 			p.latest.Intervals[i] = now.interval * max(1, math.Abs(x))

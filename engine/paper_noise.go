@@ -10,7 +10,7 @@ import (
 	"fdlm/internal/parts/stencil"
 )
 
-func (p *paper) isSmooth() bool { return p.now.noise.Given() && p.now.noise.Value() == 0 }
+func (p *paper) isSmooth() bool { return p.now.noise.IsGiven && p.now.noise.Value == 0 }
 
 // bestInterval follows the paper's equations (2.3) and (2.4) without noise, where it is
 // relative to max(1, |xᵢ|), and (3.3) and (3.4) with noise.
@@ -22,9 +22,9 @@ func (p *paper) bestInterval() float64 {
 	case p.isSmooth():
 		return math.Cbrt(numeric.Epsilon)
 	case isForward:
-		return stencil.ForwardInterval(p.now.noise.Value(), p.curvature)
+		return stencil.ForwardInterval(p.now.noise.Value, p.curvature)
 	}
-	return stencil.CentralInterval(p.now.noise.Value(), p.curvature)
+	return stencil.CentralInterval(p.now.noise.Value, p.curvature)
 }
 
 func (p *paper) measureNoise(along *search.Line, reason string) (err error) {
@@ -36,7 +36,7 @@ func (p *paper) measureNoise(along *search.Line, reason string) (err error) {
 		direction = numeric.Scaled(1/numeric.Norm(along.Direction), along.Direction)
 	}
 	var table level.Table
-	if !p.now.noise.Given() {
+	if !p.now.noise.IsGiven {
 		table, err = p.estimateNoise(direction, reason)
 		if err != nil {
 			return err
@@ -63,9 +63,10 @@ func (p *paper) estimateNoise(direction []float64, reason string) (table level.T
 			continue
 		}
 		table = sample.Table(0)
-		known.ReadRounding(table.Values)
+		p.digits.Read(table.Values)
+		known.Rounding = p.digits.Rounding
 		// Regular rounding can hide from the table, and an interval below it would find a slope of 0.
-		known.Set(max(table.Level(), known.Rounding().Noise(now.F), ofDoubles))
+		known.Value = max(table.Level(), known.Rounding.Noise(now.F), ofDoubles)
 		p.report.Sampled(table, reason, table.Verdict == noise.OK || attempt == tuning.NoiseAttempts)
 		if table.Verdict == noise.SpacingTooSmall {
 			row.Spacing *= tuning.SpacingFactor
@@ -73,13 +74,13 @@ func (p *paper) estimateNoise(direction []float64, reason string) (table level.T
 			row.Spacing /= tuning.SpacingFactor
 		}
 	}
-	known.Set(max(known.Value(), ofDoubles, numeric.Square(numeric.Epsilon)*math.Abs(now.f0), level.Tiny))
+	known.Value = max(known.Value, ofDoubles, numeric.Square(numeric.Epsilon)*math.Abs(now.f0), level.Tiny)
 	return table, nil
 }
 
 // estimateCurvature falls back on the table, and then on the size of f.
 func (p *paper) estimateCurvature(direction []float64, table level.Table) (curvature float64, err error) {
-	f, e := p.now.F, p.now.noise.Value()
+	f, e := p.now.F, p.now.noise.Value
 	sample := func(h float64) (below, above float64) {
 		row := level.Row{Through: p.now.Point, Direction: direction, Spacing: h, Count: 3, Centre: 1}
 		values, rowErr := row.Evaluate(p.calls.sourceFor(ForNoise), p.space)

@@ -64,7 +64,7 @@ func (p *paper) stagnates() bool {
 }
 
 func (p *paper) stagnationLimit() float64 {
-	tolerance, noise := *p.tuning.StagnationTolerance, p.now.noise.Value()
+	tolerance, noise := *p.tuning.StagnationTolerance, p.now.noise.Value
 	average := math.Abs(numeric.Mean(p.recent))
 	switch p.tuning.Stagnation {
 	case RelativeGap:
@@ -87,15 +87,15 @@ func unaudited(end ending) ending {
 }
 
 // floorEnding is for a run whose slopes are lost in the noise.
-func floorEnding(now *standing, gain float64) ending {
+func floorEnding(now *iterate, gain float64) ending {
 	if now.isNoiseless() {
 		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: the model expects about %.1g more.", gain), true}
 	}
-	return ending{NoiseFloor, fmt.Sprintf("The model expects about %.1g more, against a noise of about %.1g.", gain, now.noise.Value()), true}
+	return ending{NoiseFloor, fmt.Sprintf("The model expects about %.1g more, against a noise of about %.1g.", gain, now.noise.Value), true}
 }
 
-func stalledEnding(now *standing, iterations int, gain float64) ending {
+func stalledEnding(now *iterate, iterations int, gain float64) ending {
 	return ending{Stalled, fmt.Sprintf(
 		"f has not improved for %d iterations, though the slopes promise %.2g more, against a noise of %.2g. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
-		iterations, gain, now.noise.Value()), true}
+		iterations, gain, now.noise.Value), true}
 }

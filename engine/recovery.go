@@ -24,7 +24,7 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 			"The line search of iteration %d failed, and Recovery is switched off.", s.report.iteration)})
 	}
 	now := s.now
-	event := Recovered{NoiseBefore: now.noise.Value(), IntervalBefore: numeric.Finite(now.interval), FBefore: now.sign * now.F}
+	event := Recovered{NoiseBefore: now.noise.Value, IntervalBefore: numeric.Finite(now.interval), FBefore: now.sign * now.F}
 	s.calls.recovering = true
 	chosen, err := s.chooseRecovery(l)
 	s.calls.recovering = false
@@ -36,7 +36,7 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 	event.Case = chosen.which
 	event.Reason = chosen.reason
 	event.Tests = chosen.tests
-	event.NoiseAfter = now.noise.Value()
+	event.NoiseAfter = now.noise.Value
 	event.IntervalAfter = numeric.Finite(now.interval)
 	event.FAfter = now.sign * chosen.to.F
 	s.report.emit(event)
@@ -61,16 +61,16 @@ func (q *inquiry) decide(to search.Step, format string, numbers ...any) remedy {
 func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 	var q inquiry
 	now := s.now
-	noise, interval := now.noise.Value(), now.interval
+	noise, interval := now.noise.Value, now.interval
 	if err := s.method.measureNoise(&l, "the line search failed"); err != nil {
 		return remedy{}, err
 	}
 	proposed := s.method.bestInterval()
 	low, high := s.tuning.IntervalLow*interval, s.tuning.IntervalHigh*interval
-	if q.try(proposed < low || proposed > high, "a noise of %.2g asks for %.2g; %.2g to %.2g would fit", now.noise.Value(), proposed, low, high) {
+	if q.try(proposed < low || proposed > high, "a noise of %.2g asks for %.2g; %.2g to %.2g would fit", now.noise.Value, proposed, low, high) {
 		now.interval = proposed
 		return q.decide(search.Step{Point: now.Point},
-			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, now.noise.Value()), nil
+			"the interval did not fit: %.2g -> %.2g (noise %.2g -> %.2g)", interval, proposed, noise, now.noise.Value), nil
 	}
 
 	near, err := s.stepOneInterval(l)
@@ -78,12 +78,12 @@ func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 		return remedy{}, err
 	}
 	best := s.method.stencilBest()
-	nearChange, bestChange := s.merit(near.Point)-s.merit(now.Point), s.merit(best)-s.merit(now.Point)
+	nearChange, bestChange := s.method.merit(near.Point)-s.method.merit(now.Point), s.method.merit(best)-s.method.merit(now.Point)
 	allowed := s.tuning.Armijo * near.Length * l.Slope
 	switch {
 	case q.try(nearChange <= allowed && nearChange < 0, "it changes f by %s, and must by %.2g", changeInWords(nearChange), allowed):
 		return q.decide(near, "a step of one interval gains %.2g and passes the Armijo test", math.Abs(nearChange)), nil
-	case q.try(s.merit(near.Point) <= s.merit(best) && nearChange <= 0, "it changes f by %s, the stencil's best by %s", changeInWords(nearChange), changeInWords(bestChange)):
+	case q.try(s.method.merit(near.Point) <= s.method.merit(best) && nearChange <= 0, "it changes f by %s, the stencil's best by %s", changeInWords(nearChange), changeInWords(bestChange)):
 		return q.decide(near, "a step of one interval gains %.2g, and no stencil point is better", math.Abs(nearChange)), nil
 	case q.try(bestChange < 0, "the best changes f by %s", changeInWords(bestChange)):
 		return q.decide(search.Step{Point: best}, "moved to the best stencil point, which gains %.2g", -bestChange), nil
@@ -92,17 +92,9 @@ func (s *solver) chooseRecovery(l search.Line) (remedy, error) {
 		return remedy{}, err
 	}
 	now.interval = s.method.bestInterval()
-	q.try(true, "along a new direction, the noise is %.2g", now.noise.Value())
+	q.try(true, "along a new direction, the noise is %.2g", now.noise.Value)
 	return q.decide(search.Step{Point: now.Point},
-		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value(), now.interval), nil
-}
-
-// merit is f, unless the method charges for violated constraints too.
-func (s *solver) merit(p gate.Point) float64 {
-	if m, isArbiter := s.method.(arbiter); isArbiter {
-		return m.merit(p)
-	}
-	return p.F
+		"nothing nearby is better: measured anew, noise %.2g, interval %.2g", now.noise.Value, now.interval), nil
 }
 
 func changeInWords(change float64) string {

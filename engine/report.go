@@ -16,7 +16,7 @@ import (
 type reporter struct {
 	// events is nil if nobody watches.
 	events chan<- Event
-	now    *standing
+	now    *iterate
 	tally  func() gate.Tally
 	// iteration is the one under way.
 	iteration int
@@ -61,8 +61,8 @@ func (r *reporter) warnOfDrift(shift float64) {
 
 // watchForEdge warns for as long as every step runs into failures or penalties. The model knows
 // nothing of them, so what it promises lies beyond.
-func (r *reporter) watchForEdge(refusals search.Refusals) {
-	const persistent = 5
+func (r *reporter) watchForEdge(refusals int) {
+	const persistent = 5 // a program that fails at random one time in five does that once in 3000 searches
 	if refusals >= persistent {
 		r.warn(Edge, "The steps keep meeting an edge, beyond which the program fails or gives a penalty. "+
 			"More budget will not help: give that limit as a bound, or have f grow smoothly beyond it.")
@@ -99,9 +99,9 @@ func (r *reporter) whyNoiseDiffers(table level.Table, final bool) string {
 	switch {
 	case !final:
 		return "sampling again"
-	case math.Abs(known.Value()-table.Noise) <= same*known.Value():
+	case math.Abs(known.Value-table.Noise) <= same*known.Value:
 		return ""
-	case known.RoundingExplains(r.now.F) && known.Value() == known.Rounding().Noise(r.now.F):
+	case known.RoundingExplains(r.now.F) && known.Value == known.RoundingError(r.now.F):
 		return "the output's rounding"
 	case table.Verdict == noise.SpacingTooLarge:
 		return "a limit: no column settles"
@@ -146,7 +146,7 @@ func (r *reporter) search(outcome search.Outcome, length float64) {
 }
 
 // switchDifferences changes the formula, and says why.
-func (k kit) switchDifferences(to Differences, reason string) {
+func (k environment) switchDifferences(to Differences, reason string) {
 	k.report.emit(Switched{k.report.stamp(), k.now.differences, to, k.now.automatic, reason})
 	k.now.differences = to
 }

@@ -24,6 +24,8 @@ type Residuals struct {
 	Observed []float64
 	// Sigma is nil, or holds the standard deviations by which the residuals are divided.
 	Sigma []float64
+	// Axis is nil, or has what each residual is plotted against. A misfit is looked for in that order.
+	Axis []float64
 	// Names is nil, or has one for each output. An output that a [Constraint] names is no residual.
 	Names []string
 }
@@ -45,7 +47,7 @@ func (r Residuals) outputs(constraints []Constraint) (*outputs, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &outputs{names: r.Names, compute: r.Compute, Roles: roles.Roles{IsFit: true, Observed: r.Observed, Sigma: r.Sigma, Limits: limits}}
+	o := &outputs{names: r.Names, axis: r.Axis, compute: r.Compute, Roles: roles.Roles{IsFit: true, Observed: r.Observed, Sigma: r.Sigma, Limits: limits}}
 	rows := max(len(r.Observed), len(r.Sigma))
 	if r.Names != nil {
 		rows = len(o.Fitted(len(r.Names)))
@@ -58,6 +60,9 @@ func (r Residuals) outputs(constraints []Constraint) (*outputs, error) {
 		return nil, &SettingError{Setting: "observed", Problem: fmt.Sprintf("must hold a finite number for each of the %d residuals", rows)}
 	case r.Sigma != nil && (len(r.Sigma) != rows || rows == 0) || slices.ContainsFunc(r.Sigma, func(sigma float64) bool { return !isUsable(sigma) }):
 		return nil, &SettingError{Setting: "sigma", Problem: fmt.Sprintf("must hold a number above 0 for each of the %d residuals", rows)}
+	}
+	if r.Axis != nil && len(r.Axis) != rows {
+		return nil, &SettingError{Setting: "axis", Problem: "must hold a number for each of Observed"}
 	}
 	count := max(rows, len(r.Names))
 	if count > 0 {
@@ -81,4 +86,8 @@ type Uncertainty struct {
 	Undetermined [][]int `json:"undetermined,omitzero"`
 	// NoiseLimited lists those that the program's noise limits more than the data do.
 	NoiseLimited []int `json:"noise_limited,omitzero"`
+	// Misfit is the correlation of neighbouring residuals, if they show a pattern that scatter does not explain.
+	Misfit *float64 `json:"misfit,omitzero"`
+	// FarRows lists the residuals, counting from 0, that lie far beyond the others' scatter. The furthest is first.
+	FarRows []int `json:"far_rows,omitzero"`
 }

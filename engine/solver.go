@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/search"
@@ -19,7 +20,7 @@ var errEnded = errors.New("the run has ended")
 
 // solver runs a method: the loop, Recovery, the junctions for steering, and the end.
 type solver struct {
-	kit
+	environment
 	ctx      context.Context
 	settings Settings
 	steering *steering
@@ -51,36 +52,38 @@ func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []
 	s.names = settings.Names
 	s.space = settings.space(x0)
 	s.random = rand.New(rand.NewPCG(settings.Seed, stream))
-	s.now = newStanding(s.space, settings)
+	s.now = newIterate(s.space, settings)
 	s.report = &reporter{events: link.Events, now: s.now, iteration: prior.Iterations}
 	s.steering = newSteering(ctx, settings, link, s.report)
 	s.calls = &caller{
 		objective: objective, several: several, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
-		allowance: s.allowance, halt: s.halt, end: s.conclude,
+		keeper: &incumbent.Keeper{}, allowance: s.allowance, halt: s.halt, end: s.conclude,
 	}
 	s.calls.open(ctx, s.space, settings, prior)
 	s.report.tally = s.calls.gate.Tally
 	if settings.Method != Paper {
-		s.calls.guard = &outlier.Guard{OnOutlier: s.calls.noteOutlier, OnScatter: s.now.noise.NoteRepeat}
+		s.calls.guard = &outlier.Guard{OnOutlier: s.calls.noteOutlier}
+	}
+	if several != nil {
+		s.calls.keeper.Limits = several.Limits
+		s.calls.isLinearized = settings.Method == LeastSquares || settings.Method == Constrained
+		s.calls.passesOutputs = several.names != nil || s.calls.isLinearized
 	}
 	switch settings.Method {
 	case Paper:
-		s.method = newPaper(s.kit)
-	case LeastSquares:
-		s.method = newFit(s.kit)
-	case Constrained:
-		s.calls.target = nil // only a feasible point reaches it
-		s.method = newConstrained(s.kit, settings.Constraints, settings.Target)
+		s.method = newPaper(s.environment)
+	case LeastSquares, Constrained:
+		s.method = newLinearized(s.environment, settings.Constraints)
 	default:
-		s.method = newAdaptive(s.kit)
+		s.method = newAdaptive(s.environment)
 	}
 	return s
 }
 
-func newStanding(sp *space.Space, settings Settings) *standing {
-	now := &standing{
+func newIterate(sp *space.Space, settings Settings) *iterate {
+	now := &iterate{
 		Point: gate.Point{X: slices.Clone(sp.Start), F: math.NaN()}, f0: math.NaN(), sign: 1,
-		noise: level.New(settings.NoiseLevel), differences: settings.Differences,
+		noise: &level.Noise{Value: valueOr(settings.NoiseLevel, 0), IsGiven: settings.NoiseLevel != nil}, differences: settings.Differences,
 	}
 	if settings.Maximize {
 		now.sign = -1
@@ -152,6 +155,7 @@ func (s *solver) evaluateStart() error {
 	if err != nil {
 		return err
 	}
+	start.Rest = s.calls.first
 	s.now.Set(start)
 	s.now.f0 = start.F
 	if math.IsNaN(start.F) {

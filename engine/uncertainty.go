@@ -4,85 +4,127 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
-	"fdlm/internal/parts/gate"
-	"fdlm/internal/parts/jacobian"
+	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/squares"
 )
 
-// describeFit adds the standard errors, if the measured model shows the point to be within one of them from the minimum.
-// The normals are those of the active constraints.
-func (l *linearizer) describeFit(r *Result, best gate.Point, model jacobian.Model, normals [][]float64) {
-	if model.X == nil || r.Gain == nil {
+// variance is that of a residual, in a fit with that f and that many determined directions. It is the rise of f over one standard error.
+func (l *linearized) variance(f float64, rank int) float64 {
+	if l.calls.several.Sigma != nil {
+		return 1
+	}
+	return f / float64(max(1, len(l.calls.several.squares.Rows)-rank))
+}
+
+// describeFit adds the standard errors and what the residuals show, if the measured model puts the point within one such error of a minimum.
+func (l *linearized) describeFit(r *Result, best incumbent.Estimate) {
+	model, several := l.optimizer.Measured(), l.calls.several
+	if model.X == nil || r.Gain == nil || r.Feasible != nil && !*r.Feasible {
 		return
 	}
-	of, sizes := l.calls.several.squares, l.gauge.Sizes()
-	noise := squares.Noise{Norm: numeric.WeightedNorm(l.noises, of.Weights), F: of.Noise(model.Outputs, l.noises)}
-	quadratic := squares.NewQuadratic(model, of, sizes, noise)
-	isHeld := make([]bool, len(sizes))
-	for j, z := range best.X {
-		if l.space.OnBound(j, z) {
-			isHeld[j] = true
-			normal := make([]float64, len(sizes))
-			normal[j] = 1
-			normals = append(normals, normal)
+	fit := squares.Fit{Model: model, Squares: several.squares, Noises: l.calls.meter.OfRest(best.Point), Stencils: l.average.Rounds}
+	normals, isHeld := slices.Clone(l.optimizer.Planned().Normals), make([]bool, len(best.X))
+	for j, axis := range numeric.Identity(len(best.X)) {
+		if isHeld[j] = l.space.OnBound(j, best.X[j]); isHeld[j] {
+			normals = append(normals, axis)
 		}
 	}
-	covariance, ok := quadratic.Covariance(normals)
-	if !ok || !model.IsComplete {
+	covariance, ok := fit.Covariance(normals)
+	_, isAudited := l.audit()
+	if !ok || !model.IsComplete || !isAudited && !(fit.Left(covariance, best.X) < l.variance(r.F, covariance.Rank)) {
 		return
 	}
-	u := &Uncertainty{DegreesOfFreedom: len(of.Rows) - covariance.Rank}
-	scatter := r.F / float64(u.DegreesOfFreedom)
-	if l.calls.several.Sigma != nil {
-		scatter = 1
+	u := &Uncertainty{DegreesOfFreedom: len(fit.Rows) - covariance.Rank}
+	if several.Sigma != nil {
 		u.ChiSquared = new(r.F)
-	}
-	left := max(quadratic.Left(covariance), numeric.Square(numeric.WeightedNorm(model.Change(numeric.Difference(best.X, model.X)), of.Weights)))
-	if _, holds := l.audit(); !holds && !(left < scatter) {
-		return
 	}
 	for _, set := range covariance.Loose {
 		var positions []int
 		for _, j := range set {
-			isHeld[j] = true
-			positions = append(positions, l.space.Position(j))
+			if !isHeld[j] {
+				isHeld[j], positions = true, append(positions, l.space.Position(j))
+			}
 		}
-		u.Undetermined = append(u.Undetermined, positions)
+		if positions != nil {
+			u.Undetermined = append(u.Undetermined, positions)
+		}
 	}
-	u.Errors = make([]*float64, len(r.X))
-	u.Correlation = make([][]*float64, len(r.X))
+	r.Fit = u
+	l.describeErrors(r, best, covariance, isHeld)
+	r.Warnings = slices.Concat(r.Warnings, l.warningsOf(u), l.conditionsOf(best.X), l.misfitOf(u, fit, best.Rest, covariance))
+}
+
+func (l *linearized) describeErrors(r *Result, best incumbent.Estimate, covariance squares.Covariance, isHeld []bool) {
+	u := r.Fit
+	u.Errors, u.Correlation = make([]*float64, len(r.X)), make([][]*float64, len(r.X))
 	for i := range u.Correlation {
 		u.Correlation[i] = make([]*float64, len(r.X))
 	}
-	isMostlyNoise := u.ChiSquared == nil && 2*noise.Norm*noise.Norm > r.F && !l.now.isNoiseless()
+	isMostlyNoise := u.ChiSquared == nil && 2*numeric.Square(l.optimizer.OutputNoise()) > r.F
 	spread := func(j int) float64 { return math.Sqrt(covariance.Inverse.At(j, j)) }
-	for j, size := range sizes {
+	for j, z := range best.X {
 		if isHeld[j] || !(spread(j) > 0) {
 			continue
 		}
-		position, ofData := l.space.Position(j), spread(j)*math.Sqrt(scatter)
-		total := math.Hypot(ofData, covariance.OfNoise[j]) * size * l.space.Stretch(j, best.X[j])
-		if numeric.IsFinite(total) {
+		position, ofData := l.space.Position(j), spread(j)*math.Sqrt(l.variance(r.F, covariance.Rank))
+		total := math.Hypot(ofData, covariance.OfNoise[j]) * l.space.Stretch(j, z)
+		if numeric.IsFinite(total) && (u.DegreesOfFreedom > 0 || u.ChiSquared != nil) {
 			u.Errors[position] = &total
 		}
-		if isMostlyNoise || covariance.OfNoise[j] > ofData && !l.now.isNoiseless() {
+		if (isMostlyNoise || covariance.OfNoise[j] > ofData) && !l.now.isNoiseless() {
 			u.NoiseLimited = append(u.NoiseLimited, position)
 		}
-		for i := range sizes {
+		for i := range best.X {
 			if !isHeld[i] && spread(i) > 0 {
 				u.Correlation[position][l.space.Position(i)] = new(numeric.Clamp(covariance.Inverse.At(i, j)/spread(i)/spread(j), -1, 1))
 			}
 		}
 		u.Correlation[position][position] = new(1.0)
 	}
-	r.Fit = u
-	r.Warnings = append(r.Warnings, l.warningsOf(u)...)
 }
 
-func (l *linearizer) warningsOf(u *Uncertainty) (warnings []string) {
+// conditionsOf says what the standard errors take for granted.
+func (l *linearized) conditionsOf(x []float64) (warnings []string) {
+	if bounded := l.onBounds(x); bounded != nil {
+		warnings = append(warnings, fmt.Sprintf("A bound holds %s, which has no standard error. The others' errors are conditional on that bound, "+
+			"and too small if the true value may lie elsewhere.", l.listNames(bounded)))
+	}
+	if binding := l.listBinding(); binding != "" {
+		warnings = append(warnings, fmt.Sprintf("The standard errors are conditional on %s, which binds.", binding))
+	}
+	return warnings
+}
+
+// misfitOf looks at the residuals for what scatter does not explain.
+func (l *linearized) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float64, covariance squares.Covariance) (warnings []string) {
+	least := 0.0
+	if u.ChiSquared != nil {
+		least = 1
+	}
+	if pattern := fit.Pattern(outputs, l.calls.several.axis, covariance.Rank); pattern != 0 {
+		u.Misfit = &pattern
+		warnings = append(warnings, fmt.Sprintf("There is a misfit: the residuals show a pattern, with a correlation of %.2f between neighbours. "+
+			"This may be a wrong minimum or a wrong model, and the standard errors do not allow for either. Try another start, and look at the residuals.", pattern))
+	}
+	far := fit.FarRows(outputs, covariance, least)
+	var rows []string
+	for _, row := range far {
+		u.FarRows, rows = append(u.FarRows, row.Row), append(rows, strconv.Itoa(row.Row+1))
+	}
+	switch {
+	case len(far) == 1:
+		warnings = append(warnings, fmt.Sprintf("Row %s lies %.0f times the others' scatter from the model, and pulls the fit. Check it, or leave it out.", rows[0], far[0].Distance))
+	case len(far) > 1:
+		warnings = append(warnings, fmt.Sprintf("Rows %s lie up to %.0f times the others' scatter from the model, and pull the fit. Check them, or give each row its sigma.", inWords(rows), far[0].Distance))
+	}
+	return warnings
+}
+
+func (l *linearized) warningsOf(u *Uncertainty) (warnings []string) {
 	for _, set := range u.Undetermined {
 		if len(set) == 1 {
 			warnings = append(warnings, fmt.Sprintf("The data do not determine %s: its value means nothing. Fix it, or add data that depend on it.", l.listNames(set)))
@@ -96,8 +138,18 @@ func (l *linearizer) warningsOf(u *Uncertainty) (warnings []string) {
 	return warnings
 }
 
+// onBounds lists the positions of the parameters that lie on one.
+func (k environment) onBounds(x []float64) (positions []int) {
+	for j, z := range x {
+		if k.space.OnBound(j, z) {
+			positions = append(positions, k.space.Position(j))
+		}
+	}
+	return positions
+}
+
 // listNames takes the positions of parameters.
-func (k kit) listNames(positions []int) string {
+func (k environment) listNames(positions []int) string {
 	names := make([]string, len(positions))
 	for i, position := range positions {
 		names[i] = k.nameAt(position)
@@ -106,7 +158,7 @@ func (k kit) listNames(positions []int) string {
 }
 
 func inWords(items []string) string {
-	const mostListed = 8
+	const mostListed = 8 // what a line has room for
 	if len(items) > mostListed {
 		items = append(slices.Clone(items[:mostListed-1]), fmt.Sprintf("%d more", len(items)-mostListed+1))
 	}

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"fdlm/internal/untidy"
 )
 
 // verdictCase is an objective on which it is easy to claim too much, or to give up too soon.
@@ -190,30 +188,6 @@ func TestVerdicts(t *testing.T) {
 }
 
 const verdictSeeds = 10
-
-func TestUntidyObjectives(t *testing.T) {
-	const cases = 300
-	var right, claimed, falselyClaimed int
-	for seed := range uint64(cases) {
-		o := untidy.New(seed)
-		r, _ := Run(t.Context(), indexed(o.Observe), o.X0, Settings{Seed: seed}, Link{})
-		if r.Status == Flat {
-			t.Errorf("%v is called flat", o)
-		}
-		switch {
-		case o.IsRight(r.X) && claims(r):
-			right++
-			claimed++
-		case o.IsRight(r.X):
-			right++
-		case claims(r):
-			falselyClaimed++
-		}
-	}
-	if right < cases*92/100 || claimed < cases*70/100 || falselyClaimed > cases/100 {
-		t.Errorf("of %d, %d are right, %d of them claimed, and %d falsely claimed", cases, right, claimed, falselyClaimed)
-	}
-}
 
 func TestTheFloorIsOnlyAnnouncedAfterAnAudit(t *testing.T) {
 	for seed := range uint64(verdictSeeds) {

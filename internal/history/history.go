@@ -10,7 +10,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
-	"fdlm/internal/parts/ledger"
+	"fdlm/internal/ledger"
 	"fdlm/internal/table"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
-	"fdlm/internal/parts/ledger"
+	"fdlm/internal/ledger"
 )
 
 func (h *History) openResponses() {

@@ -18,7 +18,7 @@ func (e *examination) measureParameters(names []string) error {
 	cuts, err := scan.Widths(stencil.New(e.caller, sp.Dim()), scan.Request{
 		At: centre, Along: stencil.Axes{Space: sp, Lengths: numeric.Filled(sp.Dim(), 1.0)}, Goal: scan.Bend,
 		Guesses: numeric.Scaled(firstWidth, e.sizes), Noise: d.Noise, Usual: math.Abs(d.F), Enough: max(math.Abs(d.F), enough*d.Noise),
-		Limits: func(i int) (float64, float64) { return scan.Limits(sp, i, centre.X[i]) },
+		Limits: func(i int) (float64, float64) { return scan.Limits(sp, i, centre.X[i], e.sizes[i]) },
 	})
 	if err != nil {
 		return err

@@ -14,6 +14,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/conjugate"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
@@ -119,8 +120,8 @@ func (e *examination) repeatStart() error {
 	return err
 }
 
-func (e *examination) newBasis() *conjugate.Basis {
-	return conjugate.New(conjugate.Config{Space: e.space, Stencil: stencil.New(e.caller, e.space.Dim()), Random: e.random})
+func (e *examination) newBasis() *conjugate.Differencer {
+	return conjugate.New(conjugate.Config{Basis: basis.New(e.space, stencil.New(e.caller, e.space.Dim())), Random: e.random})
 }
 
 func (e *examination) measureNoise() error {
@@ -142,16 +143,16 @@ func (e *examination) checkSizes() error {
 	if err != nil || !survey.CastsDoubt(site) {
 		return err
 	}
-	basis := e.newBasis()
+	differencer := e.newBasis()
 	tuning := engine.Settings{}.WithDefaults(e.space.Dim()).Tuning
-	meter := &level.Meter{
-		Level: level.New(nil), At: new(e.start.Clone()), Source: e.caller, Space: e.space, Terrain: basis, Observer: unwatched{}, Random: e.random,
+	meter := level.NewMeter(level.Config{
+		Noise: &level.Noise{}, Kinds: [][]int{{0}}, At: new(e.start.Clone()), Source: e.caller, Space: e.space, Scaling: differencer, Observer: unwatched{}, Random: e.random,
 		Count: tuning.NoiseValues, FirstSpacing: tuning.NoiseSpacing, SpacingFactor: tuning.SpacingFactor,
-	}
-	if _, err := basis.FirstSurvey(meter, site.Usual, stencil.Forward); err != nil {
+	})
+	if _, err := differencer.FirstSurvey(meter, site.Usual, stencil.Forward); err != nil {
 		return err
 	}
-	e.sizes = basis.Reach()
+	e.sizes = differencer.Reach()
 	return e.measureNoise()
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
-	"fdlm/internal/parts/ledger"
+	"fdlm/internal/ledger"
 )
 
 // past is what a journal says about the solver's run since its latest start: enough

@@ -37,12 +37,11 @@ func (d *Design) drawForm(random *rand.Rand, n int) (start []float64) {
 	case Absolutes:
 		return d.drawAbsolutes(random, n)
 	}
+	d.hasEquality = d.Form == Smooth && random.IntN(3) == 0
 	inside := d.drawParaboloids(random, n)
 	smooth := d.outputs
 	start = numeric.Scaled(logUniform(random, 0.5, 2), numeric.RandomUnit(random, n))
 	switch d.Form {
-	case Smooth:
-		d.hasEquality = random.IntN(3) == 0
 	case Largest:
 		d.outputs = func(u []float64) []float64 {
 			all := smooth(u)
@@ -96,6 +95,9 @@ func (d *Design) drawParaboloids(random *rand.Rand, n int) (inside []float64) {
 		normal := numeric.Sum(numeric.Scaled(0.7, outwards), sideways)
 		all = append(all, paraboloid{normal: normal, bends: bends(logUniform(random, 0.1, 0.7))})
 		floats.AddScaled(all[0].normal, -logUniform(random, 0.3, 1.5)/float64(binding), normal)
+	}
+	if d.hasEquality { // a curved one would allow other minima
+		clear(all[1].bends)
 	}
 	all = append(all, paraboloid{-1, numeric.RandomUnit(random, n), bends(0.3)})
 	d.outputs = func(u []float64) (outputs []float64) {

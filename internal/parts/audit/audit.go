@@ -15,6 +15,7 @@ import (
 	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
+	"fdlm/internal/parts/valley"
 )
 
 // Request describes an audit.
@@ -45,10 +46,10 @@ type Request struct {
 	// Hints are directions of about that rise. With one for each variable, all cross terms are measured.
 	Hints [][]float64
 
-	// IsInformed says that the solver has seen more than f. Its point then stands unless another is clearly
-	// lower, and combined directions are followed only as far as such a solver's slopes could have been blind.
+	// Valleys are those that a solver knows of which has seen more than f. Without any, the audit looks for its own.
+	Valleys []valley.Valley
+	// IsInformed is true for such a solver.
 	IsInformed bool
-
 	// OnProgress hears of the directions under examination.
 	OnProgress func([]Direction)
 }
@@ -91,6 +92,8 @@ type Report struct {
 	Best gate.Point
 	// Gain is by how much that is lower.
 	Gain float64
+	// Draws counts the values behind Best.
+	Draws int
 	// Noise is that of one value. Unit is e: it is less where values were averaged, and more where f moves in stairs.
 	Noise, Unit float64
 	IsRandom    bool
@@ -106,8 +109,6 @@ type Report struct {
 	Ripples float64
 	// Edge is the direction in which f fell up to an edge, if that ended the audit.
 	Edge *Direction
-	// Model is nil, or has a direction of a curvature of 1 for each variable.
-	Model [][]float64
 	// Widths has each axis's natural width, or 0.
 	Widths []float64
 }
@@ -133,9 +134,11 @@ type examination struct {
 	stencil  *stencil.Stencil
 	// centre is the point, and repeats are the values behind its F.
 	centre  gate.Point
-	repeats []float64
+	repeats []gate.Point
 	axes    []scan.Cut
-	valley  *valley
+	// walked has the valleys whose floors were followed.
+	walked     []Direction
+	crossTerms *crossTerms
 }
 
 // Run examines the point. A heavy noise proves nothing yet: such a point is examined again, with averaged values.
@@ -161,23 +164,8 @@ func Run(r Request) (Report, error) {
 	case isHeavy && found.IsRandom:
 		r.At, r.Rival = found.Best, found.Best
 		return run(r, heavyDraws)
-	case r.Source.Width() > 1 && !r.IsInformed && !found.IsRandom && found.Noise > r.Least:
-		return r.lookCoarsely(found)
 	}
 	return found, nil
-}
-
-// lookCoarsely spends a batch's cheap calls on a second audit at wider scans, since tables often see only part of a ripple.
-func (r Request) lookCoarsely(closed Report) (Report, error) {
-	const coarser = 5
-	r = r.withNoise(coarser * closed.Noise)
-	r.Least = r.Noise
-	found, err := run(r, 1)
-	if err != nil || found.Verdict == Lower {
-		found.Noise = closed.Noise
-		return found, err
-	}
-	return closed, nil
 }
 
 // withNoise follows a repeatable noise that proved to be another. The lowest value ever seen can then be believed.
@@ -206,8 +194,8 @@ func run(r Request, averaged int) (Report, error) {
 	e.stencil = stencil.New(e.source, r.Space.Dim())
 	e.stencil.Guard = r.Guard
 	steps := []func() error{
-		e.measureCentre, e.tryRival, e.scanAxes, e.checkNoise, e.sweep, e.scanValleys,
-		e.tryNewtonPoint, e.walkFloor, e.lookFurther, e.checkDrift,
+		e.measureCentre, e.tryRival, e.walkGiven, e.scanAxes, e.checkNoise, e.shrink, e.sweep, e.scanValleys,
+		e.tryNewtonPoint, e.walkFloor, e.checkDrift,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -218,6 +206,7 @@ func run(r Request, averaged int) (Report, error) {
 		}
 	}
 	e.Verdict = Closed
+	e.Directions = append(e.Directions, e.walked...)
 	if slices.ContainsFunc(e.Directions, func(d Direction) bool { return !d.IsClosed() }) {
 		e.Verdict = Open
 	}
@@ -225,5 +214,5 @@ func run(r Request, averaged int) (Report, error) {
 }
 
 func (e *examination) limits(i int) (narrowest, widest float64) {
-	return scan.Limits(e.Space, i, e.centre.X[i])
+	return scan.Limits(e.Space, i, e.centre.X[i], e.Reach[i])
 }

@@ -8,29 +8,24 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
-	"fdlm/internal/parts/scan"
 )
 
-const (
-	// A tilt above strongTilt is measured at all four corners, which also show a pull or a kink.
-	strongTilt = 0.2
-	// kinkShare is the share of the two rises by which the corners of a kink fall short.
-	kinkShare = 0.25
-)
+// strongTilt is the one from which all four corners are measured, which also shows a pull. Weaker ones change a curvature by 4% at most.
+const strongTilt = 0.2
 
-// corner is the point at t = s on curve i, and at t on curve j.
+// corner is the point at t = s on line i, and at t on line j.
 type corner struct {
 	i, j int
 	s, t float64
 }
 
-// measureCorners takes the cross terms of the changed curves.
+// measureCorners takes the cross terms of the changed lines.
 func (e *examination) measureCorners(changed []bool) error {
-	v := e.valley
+	v := e.crossTerms
 	var first, others []corner
-	for i := range v.curves {
+	for i := range v.lines {
 		for j := range i {
-			a, b := &v.curves[i], &v.curves[j]
+			a, b := &v.lines[i], &v.lines[j]
 			canFollow := a.cut.IsCentral() || b.cut.IsCentral()
 			if (changed[i] || changed[j]) && a.isUsable() && b.isUsable() && canFollow {
 				first = append(first, corner{i, j, 1, 1})
@@ -45,10 +40,8 @@ func (e *examination) measureCorners(changed []bool) error {
 	for k, c := range first {
 		v.readOne(c, changes[k])
 		isWeak := math.Abs(v.tilt[c.i][c.j]) < strongTilt && !math.IsNaN(changes[k])
-		a, b := v.curves[c.i].cut, v.curves[c.j].cut
-		// One corner cannot tell two sides of the same kink from two unrelated directions.
-		mayBeKink := a.IsPointed && b.IsPointed || a.Finding == scan.Steep || b.Finding == scan.Steep
-		if (!isWeak || mayBeKink) && a.IsCentral() && b.IsCentral() {
+		a, b := v.lines[c.i].cut, v.lines[c.j].cut
+		if !isWeak && a.IsCentral() && b.IsCentral() {
 			others = append(others, corner{c.i, c.j, 1, -1}, corner{c.i, c.j, -1, 1}, corner{c.i, c.j, -1, -1})
 			firstChanges = append(firstChanges, changes[k])
 		}
@@ -68,13 +61,10 @@ func (e *examination) evaluateCorners(corners []corner) (changes []float64, err 
 	if len(corners) == 0 {
 		return nil, nil
 	}
-	all := e.valley.curves
+	all := e.crossTerms.lines
 	batch := gate.Points(len(corners), func(k int, z []float64) {
 		c := corners[k]
-		copy(z, e.centre.X)
-		all[c.i].addTo(z, c.s)
-		all[c.j].addTo(z, c.t)
-		clampTo(e.Space, z)
+		e.Space.Advance(z, e.centre.X, 1, numeric.Combination([]float64{c.s, c.t}, [][]float64{all[c.i].tangent, all[c.j].tangent}, len(z)))
 	})
 	values, err := e.source.Evaluate(batch)
 	if err != nil {
@@ -92,13 +82,13 @@ func (e *examination) evaluateCorners(corners []corner) (changes []float64, err 
 	return changes, e.pursueLowest(batch, values)
 }
 
-// cross is what the corner adds to its two curves' own changes, as a share of their rises.
-func (v *valley) cross(c corner, change float64) float64 {
-	a, b := &v.curves[c.i], &v.curves[c.j]
+// cross is what the corner adds to its two lines' own changes, as a share of their rises.
+func (v *crossTerms) cross(c corner, change float64) float64 {
+	a, b := &v.lines[c.i], &v.lines[c.j]
 	return numeric.Finite((change - a.change(c.s) - b.change(c.t)) / (2 * math.Sqrt(a.rise()) * math.Sqrt(b.rise())))
 }
 
-func (v *valley) set(i, j int, tilt, pullOnJ, pullOnI float64) {
+func (v *crossTerms) set(i, j int, tilt, pullOnJ, pullOnI float64) {
 	const most = 2 // a wall may give any value, and only its direction is of use
 	v.tilt[i][j] = numeric.Clamp(tilt, -most, most)
 	v.tilt[j][i] = v.tilt[i][j]
@@ -106,25 +96,17 @@ func (v *valley) set(i, j int, tilt, pullOnJ, pullOnI float64) {
 	v.pull[j][i] = numeric.Clamp(pullOnI, -most, most)
 }
 
-func (v *valley) readOne(c corner, change float64) { v.set(c.i, c.j, v.cross(c, change), 0, 0) }
+func (v *crossTerms) readOne(c corner, change float64) { v.set(c.i, c.j, v.cross(c, change), 0, 0) }
 
 // readFour takes the changes at (1, 1), (1, -1), (-1, 1) and (-1, -1).
-func (v *valley) readFour(i, j int, changes [4]float64) {
-	a, b := &v.curves[i], &v.curves[j]
-	var tilt, pullOnJ, pullOnI, excess, squaredTilt float64
+func (v *crossTerms) readFour(i, j int, changes [4]float64) {
+	var tilt, pullOnJ, pullOnI float64
 	for k, signs := range [4][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
 		s, t := signs[0], signs[1]
 		cross := v.cross(corner{i, j, s, t}, changes[k]) / 4
 		tilt += s * t * cross
 		pullOnJ += t * cross
 		pullOnI += s * cross
-		excess += 2 * cross
-		squaredTilt += s * t * numeric.Finite(changes[k]/a.rise()*changes[k]/b.rise()) / 8
-	}
-	if excess < -kinkShare { // there, the square of the rise is what has a tilt
-		a.isKinked, b.isKinked = true, true
-		v.set(i, j, squaredTilt, 0, 0)
-		return
 	}
 	v.set(i, j, tilt, pullOnJ, pullOnI)
 }

@@ -57,9 +57,9 @@ func (e *examination) coupledAxes() ([]int, error) {
 	return free[:mostAxes], nil
 }
 
-// fewCurves spans those axes, the slope that all axes showed, the whole way from
+// fewLines spans those axes, the slope that all axes showed, the whole way from
 // the start, and the hints: that is where a valley that holds the run back must lie.
-func (e *examination) fewCurves(axes []int) []curve {
+func (e *examination) fewLines(axes []int) []line {
 	n := len(e.axes)
 	slope, way := make([]float64, n), make([]float64, n)
 	for i, cut := range e.axes {
@@ -70,9 +70,9 @@ func (e *examination) fewCurves(axes []int) []curve {
 		}
 	}
 	var units [][]float64 // orthonormal, with each variable in its width
-	var all []curve
+	var all []line
 	for _, i := range axes {
-		all = append(all, e.axisCurve(i))
+		all = append(all, e.axisLine(i))
 		units = append(units, make([]float64, n))
 		units[len(units)-1][i] = 1
 	}
@@ -95,7 +95,7 @@ func (e *examination) fewCurves(axes []int) []curve {
 		for i, weight := range units[len(units)-1] {
 			u[i] = weight * e.axes[i].Width()
 		}
-		all = append(all, straight(u, -1))
+		all = append(all, line{tangent: u, axis: -1})
 	}
 	return all
 }

@@ -6,62 +6,54 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
-	"fdlm/internal/parts/quasi"
 	"fdlm/internal/parts/scan"
 )
 
 const (
-	firstDraws = 3
-	moreDraws  = 4
-	// agreement is the factor within which two estimates of the noise are the same.
+	// firstDraws have a majority. With moreDraws, they give a random noise to a third.
+	firstDraws, moreDraws = 3, 4
+	// agreement is the factor within which the audit's noise and the solver's are the same. Its scans fit over a range of ten.
 	agreement = 3.0
-	// A noise above heavyShare of the run's gain, or of an f that it falls with, is averaged over heavyDraws.
-	heavyShare = 0.05
-	heavyDraws = 3
-	// partialShare is the most of f that a noise which falls with it may be, if not all cross terms were measured.
+	// A noise above heavyShare of the run's gain, or of an f that it falls with, could hide a slope as large as that gain. It is averaged over heavyDraws.
+	heavyShare, heavyDraws = 0.05, 3
+	// partialShare is the most of f that a noise which falls with it may be, if not all cross terms were measured. Tuned on Schittkowski's.
 	partialShare = 0.002
-	sameValue    = 100 * numeric.Epsilon
 )
 
-func (e *examination) draw(x []float64, count int) ([]float64, error) {
-	values, err := e.Source.Evaluate(gate.Repeated(x, count))
-	return slices.DeleteFunc(slices.Clone(values.F), math.IsNaN), err
-}
-
-func differ(draws []float64) bool {
-	return len(draws) > 1 && slices.Max(draws)-slices.Min(draws) > sameValue*numeric.Largest(draws)
+func differ(draws []gate.Point) bool {
+	return slices.ContainsFunc(draws, func(p gate.Point) bool { return level.Differ(p.F, draws[0].F) })
 }
 
 // measureCentre takes f at the point anew, and random noise with it.
 func (e *examination) measureCentre() error {
 	if e.Request.IsRandom {
-		e.Source.Foresee(gate.Repeated(e.At.X, moreDraws))
+		e.Source.Prefetch(gate.Repeated(e.At.X, moreDraws))
 	}
-	draws, err := e.draw(e.At.X, firstDraws)
+	draws, err := gate.Draw(e.Source, e.At.X, firstDraws)
 	if err != nil {
 		return err
 	}
 	e.Report.Noise = e.Request.Noise
-	if e.Request.IsRandom || differ(append(draws, e.At.F)) {
-		more, err := e.draw(e.At.X, moreDraws)
+	if e.Request.IsRandom || differ(append(draws, e.At)) {
+		more, err := gate.Draw(e.Source, e.At.X, moreDraws)
 		if err != nil {
 			return err
 		}
 		draws = e.Guard.Sift(append(draws, more...), e.Request.Noise)
 	}
 	if len(draws) == 0 {
-		draws = []float64{e.At.F}
+		draws = []gate.Point{e.At}
 	}
 	e.Report.IsRandom = e.Request.IsRandom || differ(draws)
-	e.centre = e.At.Clone()
-	e.centre.F = draws[0]
-	e.repeats = draws
+	e.centre, e.repeats, e.Draws = gate.Mean(draws), draws, 1
+	e.centre.X = slices.Clone(e.At.X)
 	if differ(draws) {
-		e.centre.F = numeric.Mean(draws)
-		e.Report.Noise = e.weigh(stat.StdDev(draws, nil))
+		e.Draws = len(draws)
+		e.Report.Noise = e.weigh(stat.StdDev(gate.ValuesOf(draws), nil))
 	}
 	e.Best = e.centre
 	e.Unit = max(e.Report.Noise/math.Sqrt(e.averaged), e.Least)
@@ -116,7 +108,7 @@ func (e *examination) tableAt(spacing, leastExtent float64) (table level.Table, 
 		direction[i] *= width
 	}
 	if !isVoid(direction) {
-		spacing = max(spacing, leastExtent/quasi.Extent(direction, e.Reach))
+		spacing = max(spacing, leastExtent/basis.Extent(direction, e.Reach))
 	}
 	row := level.Row{Through: e.centre, Direction: direction, Spacing: spacing * numeric.Jitter(e.Random), Count: count, Centre: level.Beside}
 	sample, ok, err := row.Sample(e.source, e.Space)
@@ -131,15 +123,15 @@ func (e *examination) checkDrift() error {
 	if !e.Report.IsRandom {
 		return nil
 	}
-	draws, err := e.draw(e.centre.X, 1)
-	if err != nil || len(draws) == 0 || math.Abs(draws[0]-e.centre.F) < 0.75*scan.Clear*e.Report.Noise {
+	draws, err := gate.Draw(e.Source, e.centre.X, 1)
+	if err != nil || len(draws) == 0 || math.Abs(draws[0].F-e.centre.F) < 0.75*scan.Clear*e.Report.Noise {
 		return err
 	}
-	draws, err = e.draw(e.centre.X, firstDraws)
+	draws, err = gate.Draw(e.Source, e.centre.X, firstDraws)
 	if err != nil {
 		return err
 	}
-	shift := numeric.Median(draws) - e.centre.F
+	shift := numeric.Median(gate.ValuesOf(draws)) - e.centre.F
 	if math.Abs(shift) > scan.Clear*e.Report.Noise {
 		e.Drift = shift
 		e.Report.Noise = math.Abs(shift) / 2

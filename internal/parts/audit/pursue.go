@@ -2,6 +2,7 @@ package audit
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,7 +25,7 @@ func (e *examination) straightTo(x []float64) path {
 }
 
 func (e *examination) pursueProbe(along stencil.Frame, found fall) error {
-	return e.pursue(e.centre.F+found.change, func(multiple float64) []float64 {
+	return e.pursue(func(multiple float64) []float64 {
 		z := make([]float64, len(e.centre.X))
 		probe := stencil.Probe{Direction: found.Direction, Offset: multiple * found.Offset}
 		along.Batch(e.centre.X, []stencil.Probe{probe}).Write(0, z)
@@ -40,12 +41,12 @@ func (e *examination) pursueLowest(b gate.Batch, values gate.Values) error {
 	}
 	x := make([]float64, len(e.centre.X))
 	b.Write(k, x)
-	return e.pursue(values.F[k], e.straightTo(x))
+	return e.pursue(e.straightTo(x))
 }
 
 // pursue confirms a value that is lower at a multiple of 1, and then goes on for as long as f falls.
-func (e *examination) pursue(f float64, along path) error {
-	best, err := e.confirm(gate.Point{X: along(1), F: f})
+func (e *examination) pursue(along path) error {
+	best, err := e.confirm(along(1))
 	if err != nil || !(best.F < e.centre.F-scan.Clear/2*e.Unit) {
 		return err
 	}
@@ -71,7 +72,7 @@ func (e *examination) pursue(f float64, along path) error {
 // settleOn takes the lower point. If it gains next to nothing, and a failure or a jump lies just beyond, going on would be in vain.
 func (e *examination) settleOn(best, beyond gate.Point) error {
 	const slightShare = 1e-3
-	e.Best = best
+	e.Best, e.Draws = best, 1
 	e.Gain = e.centre.F - best.F
 	e.Verdict = Lower
 	for i := range e.Report.Widths {
@@ -93,39 +94,27 @@ func (e *examination) settleOn(best, beyond gate.Point) error {
 	return nil
 }
 
-// confirm replaces a value that was chosen for being low. It compares with the centre as that is now, lest a drift pass for a gain.
-func (e *examination) confirm(p gate.Point) (gate.Point, error) {
-	const ofPoint, ofCentre = 3, 2
+// confirm evaluates a point again whose value was chosen for being low. It compares with the centre as that is now, lest a drift pass for a gain.
+func (e *examination) confirm(x []float64) (gate.Point, error) {
 	if !e.Report.IsRandom {
-		if !e.Guard.HasMet() {
-			return p, nil
-		}
-		return e.Guard.Settle(e.source, p, e.centre.F, e.Unit)
+		return gate.At(e.source, x)
 	}
-	values, err := e.source.Evaluate(gate.Points(ofPoint+ofCentre, func(k int, z []float64) {
-		copy(z, p.X)
-		if k%2 == 1 {
-			copy(z, e.centre.X)
-		}
-	}))
-	if err != nil {
-		return gate.Point{}, err
+	const ofCentre = 2 // between the point's draws
+	e.source.Prefetch(gate.Repeated(e.centre.X, ofCentre))
+	draws, err := gate.Draw(e.source, x, firstDraws)
+	if err != nil || draws == nil {
+		return gate.Point{F: math.NaN()}, err
 	}
-	p.F = numeric.Mean(e.Guard.Sift([]float64{values.F[0], values.F[2], values.F[4]}, e.Unit))
-	if values.Failed(0) && values.Failed(2) && values.Failed(4) {
-		p.F = math.NaN()
+	again, err := gate.Draw(e.source, e.centre.X, ofCentre)
+	if again != nil && slices.Max(gate.ValuesOf(again)) < e.centre.F-scan.Clear/2*e.Unit {
+		e.centre.F = slices.Max(gate.ValuesOf(again))
 	}
-	shift := max(values.F[1], values.F[3]) - e.centre.F
-	if shift < -scan.Clear/2*e.Unit {
-		e.centre.F += shift
-	}
-	return p, nil
+	return gate.Mean(e.Guard.Sift(draws, e.Unit)), err
 }
 
 func (e *examination) tryRival() error {
-	const luck = 6 // the lowest of many draws, in units of the noise
-	if !(e.Rival.F < e.centre.F-luck*max(e.Unit, e.Report.Noise)) {
+	if !(e.Rival.F < e.centre.F-numeric.Certain*max(e.Unit, e.Report.Noise)) {
 		return nil
 	}
-	return e.pursue(e.Rival.F, e.straightTo(e.Rival.X))
+	return e.pursue(e.straightTo(e.Rival.X))
 }

@@ -6,33 +6,33 @@ import (
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/stencil"
 )
 
 const (
 	mostRounds = 7
-	// flatterShare is the most of its curvature that a relaxed curve may have, to replace its original.
+	// flatterShare is the most of its curvature that a relaxed line may have, to replace its original.
 	flatterShare = 0.85
 )
 
-// scanValleys looks for directions, straight or curved, in which f rises less than the axes suggest.
+// scanValleys looks for directions in which f rises less than the axes suggest.
 func (e *examination) scanValleys() error {
 	if e.isSpanned() {
-		e.valley = newValley(e.spanningCurves())
+		e.crossTerms = newCrossTerms(e.spanningLines())
 	} else {
 		coupled, err := e.coupledAxes()
 		if err != nil || e.Verdict != pending {
 			return err
 		}
-		e.valley = newValley(e.fewCurves(coupled))
+		e.crossTerms = newCrossTerms(e.fewLines(coupled))
 	}
-	v := e.valley
-	if len(v.curves) == 0 {
+	v := e.crossTerms
+	if len(v.lines) == 0 {
 		return nil
 	}
-	defer e.listCurves()
-	defer e.makeModel()
-	guesses := make([]float64, len(v.curves))
-	for k, c := range v.curves {
+	defer e.listLines()
+	guesses := make([]float64, len(v.lines))
+	for k, c := range v.lines {
 		if c.axis < 0 {
 			guesses[k] = 1
 		}
@@ -40,12 +40,12 @@ func (e *examination) scanValleys() error {
 			guesses[k] = math.Sqrt(e.Unit / e.Request.Noise)
 		}
 	}
-	if err := e.scanCurves(v.curves, guesses); err != nil {
+	if err := e.scanLines(v.lines, guesses); err != nil {
 		return err
 	}
-	changed := numeric.Filled(len(v.curves), true)
+	changed := numeric.Filled(len(v.lines), true)
 	for round := 1; slices.Contains(changed, true) && e.Verdict == pending; round++ {
-		e.listCurves()
+		e.listLines()
 		e.OnProgress(e.Directions)
 		if err := e.measureCorners(changed); err != nil || e.Verdict != pending {
 			return err
@@ -53,7 +53,7 @@ func (e *examination) scanValleys() error {
 		firm, soft := v.split()
 		if round == mostRounds {
 			for _, k := range soft {
-				v.curves[k].isUnsettled = true
+				v.lines[k].isUnsettled = true
 			}
 			break
 		}
@@ -66,18 +66,21 @@ func (e *examination) scanValleys() error {
 	return nil
 }
 
-func (e *examination) listCurves() {
+func (e *examination) listLines() {
 	e.Directions = e.Directions[:len(e.axes)]
-	for _, c := range e.valley.curves {
+	for _, c := range e.crossTerms.lines {
 		if c.axis < 0 || c.isUnsettled {
 			e.Directions = append(e.Directions, c.direction())
 		}
 	}
 }
 
-func (e *examination) scanCurves(all []curve, guesses []float64) error {
-	limits := func(k int) (float64, float64) { return e.limitsAlong(all[k]) }
-	seen, err := e.examine(curves{e.Space, all}, guesses, limits)
+func (e *examination) scanLines(all []line, guesses []float64) error {
+	along := stencil.Directions{Space: e.Space}
+	for _, c := range all {
+		along.Vectors = append(along.Vectors, c.tangent)
+	}
+	seen, err := e.examine(along, guesses, func(k int) (float64, float64) { return scan.LimitsAlong(e.Space, e.centre.X, e.Reach, all[k].tangent) })
 	if err != nil {
 		return err
 	}
@@ -89,29 +92,29 @@ func (e *examination) scanCurves(all []curve, guesses []float64) error {
 	return nil
 }
 
-// relax replaces each soft curve by one along the valley's floor, if that proves flatter. It marks those replaced.
+// relax replaces each soft line by one along the valley's floor, if that proves flatter. It marks those replaced.
 func (e *examination) relax(firm, soft []int) (changed []bool, err error) {
 	const firstWidening = 2
-	v := e.valley
-	changed = make([]bool, len(v.curves))
-	trials := slices.Clone(v.curves)
+	v := e.crossTerms
+	changed = make([]bool, len(v.lines))
+	trials := slices.Clone(v.lines)
 	guesses := make([]float64, len(trials))
 	for _, k := range soft {
 		trials[k] = v.relaxed(k, firm, e.Unit)
 		guesses[k] = firstWidening
 	}
 	before := slices.Clone(trials)
-	if err := e.scanCurves(trials, guesses); err != nil {
+	if err := e.scanLines(trials, guesses); err != nil {
 		return nil, err
 	}
 	for _, k := range soft {
 		widening := numeric.Norm(trials[k].tangent) / numeric.Norm(before[k].tangent)
-		isFlatter := trials[k].isUsable() && trials[k].rise() < flatterShare*widening*widening*v.curves[k].rise()
+		isFlatter := trials[k].isUsable() && trials[k].rise() < flatterShare*widening*widening*v.lines[k].rise()
 		if isFlatter || !trials[k].isUsable() && trials[k].cut.Finding != scan.Unscanned {
-			v.curves[k] = trials[k]
+			v.lines[k] = trials[k]
 			changed[k] = true
 		} else {
-			v.curves[k].isFinal = true
+			v.lines[k].isFinal = true
 		}
 	}
 	return changed, nil

@@ -10,9 +10,55 @@ import (
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/space"
+	"fdlm/internal/parts/stencil"
 )
 
 func (e *examination) isSilent(i int) bool { return e.axes[i].Finding == scan.Silent }
+
+// towardsZero is the [stencil.Frame] in which an offset t divides a variable by eᵗ.
+type towardsZero struct{ space *space.Space }
+
+// nearestZero is the offset that divides by 1e30, since a run on a plateau may have strayed that far.
+const nearestZero = 69
+
+func (f towardsZero) Room(x []float64, i int) (back, ahead float64) {
+	return 0, min(nearestZero, math.Log(math.Abs(x[i]/f.space.Clamp(i, 0))))
+}
+
+func (towardsZero) Exact(_ []float64, _ int, offset float64) float64 { return offset }
+
+func (f towardsZero) Batch(x []float64, probes []stencil.Probe) gate.Batch {
+	return gate.Variations(len(probes), x, func(k int) (int, float64) {
+		i := probes[k].Direction
+		return i, f.space.Clamp(i, x[i]*math.Exp(-probes[k].Offset))
+	})
+}
+
+// shrink scans the silent variables by factors. Even steps leap over all that lies between a large value and 0, such as the
+// right width of a peak. A variable that responds there lies on a plateau, which is no minimum.
+func (e *examination) shrink() error {
+	guesses := make([]float64, len(e.axes))
+	for i, z := range e.centre.X {
+		if e.isSilent(i) && z != 0 && !e.Space.IsLog(i) && e.Space.Clamp(i, 0) != z {
+			guesses[i] = nearestZero / 10
+		}
+	}
+	if numeric.Largest(guesses) == 0 {
+		return nil
+	}
+	seen, err := e.examine(towardsZero{e.Space}, guesses, func(int) (float64, float64) { return 1, nearestZero })
+	for i, cut := range seen.cuts {
+		if guesses[i] > 0 && cut.Finding != scan.Silent && cut.Finding != scan.Fails {
+			side := &e.Directions[i].Sides[0]
+			if e.centre.X[i] < 0 {
+				side = &e.Directions[i].Sides[1]
+			}
+			e.Directions[i].Finding, side.Ending, side.Change = scan.Straight, scan.Rise, cut.Response()
+		}
+	}
+	return err
+}
 
 // sweep moves the silent variables together, at all widths, and the others a little with them.
 // That finds what no axis shows, such as a product of two variables at 0.
@@ -84,20 +130,20 @@ func (e *examination) respondsOnTheWhole(changes []float64) (bool, error) {
 	}
 	draws := slices.Clone(e.repeats)
 	for round := 1; ; round++ {
-		more, err := e.draw(e.centre.X, repeats)
+		more, err := gate.Draw(e.Source, e.centre.X, repeats)
 		if err != nil {
 			return false, err
 		}
 		draws = append(draws, e.Guard.Sift(more, e.Report.Noise)...)
-		evidence := difference(changes, draws, e.centre.F)
+		evidence := difference(changes, gate.ValuesOf(draws), e.centre.F)
 		if evidence < surelyNot || evidence > surely || round == rounds {
 			return evidence > likely, nil
 		}
-		more, err = e.sweepOnce()
+		swept, err := e.sweepOnce()
 		if err != nil || e.Verdict != pending {
 			return true, err
 		}
-		changes = append(changes, more...)
+		changes = append(changes, swept...)
 	}
 }
 

@@ -13,61 +13,51 @@ import (
 	"fdlm/internal/parts/stencil"
 )
 
-// foreseen is a stencil that was taken ahead.
-type foreseen struct {
-	x, intervals []float64
-	formula      stencil.Formula
-	noise        float64
-}
-
-func (b *Basis) width() int { return b.Stencil.Source().Width() }
+func (b *Differencer) width() int { return b.Stencil.Source().Width() }
 
 // Calls counts those of a stencil, with its corners.
-func (b *Basis) Calls(formula stencil.Formula) int {
+func (b *Differencer) Calls(formula stencil.Formula) int {
 	if formula == stencil.Forward {
-		return len(b.sizes)
+		return b.Space.Dim()
 	}
-	return 2*len(b.sizes) + len(pairsOf(b.crossed(formula)))
+	return 2*b.Space.Dim() + len(pairsOf(b.crossed(formula)))
 }
 
-// Foresee has the stencil at x taken with the next batch. [Basis.Measure] then keeps to its intervals.
-func (b *Basis) Foresee(site Site, x []float64, formula stencil.Formula) {
+// Prefetch has the stencil at x taken with the next batch. [Differencer.Measure] then keeps to its intervals.
+func (b *Differencer) Prefetch(site Site, x []float64, formula stencil.Formula) {
 	intervals := slices.Clone(b.intervals)
 	b.MoveTo(x)
 	b.chooseIntervals(site, formula)
 	b.MoveTo(site.X)
 	intervals, b.intervals = b.intervals, intervals
-	b.foreseen = append(b.foreseen, foreseen{x, intervals, formula, site.Noise})
-	b.Stencil.Foresee(stencil.Request{At: gate.Point{X: x}, Along: b.model, Intervals: intervals, Formula: formula})
-	b.Stencil.Source().Foresee(b.corners(x, intervals, pairsOf(b.crossed(formula))))
+	b.Basis.Prefetch(stencil.Request{At: gate.Point{X: x}, Along: b.model, Intervals: intervals, Formula: formula, Noise: site.Noise})
+	b.Stencil.Source().Prefetch(b.corners(x, intervals, pairsOf(b.crossed(formula))))
 }
 
-// recall takes the intervals of a stencil that was foreseen here, unless the noise has proved to be another.
-func (b *Basis) recall(site Site, formula stencil.Formula) (found bool) {
-	const alike = 30
-	k := slices.IndexFunc(b.foreseen, func(f foreseen) bool {
-		return f.formula == formula && slices.Equal(f.x, site.X) && site.Noise < alike*f.noise
-	})
-	if k >= 0 {
-		copy(b.intervals, b.foreseen[k].intervals)
+// recall takes the intervals of a stencil that was prefetched here, unless the noise has proved to be another.
+func (b *Differencer) recall(site Site, formula stencil.Formula) (found bool) {
+	const alike = 30 // times that noise, at which the stencil's bends are lost in it
+	request, found := b.Prefetched(site.X, formula)
+	if found && site.Noise < alike*request.Noise {
+		copy(b.intervals, request.Intervals)
+		return true
 	}
-	b.foreseen = nil
-	return k >= 0
+	return false
 }
 
 // crossed lists the directions whose cross terms the free places of a central stencil buy. Only all of them pay.
-func (b *Basis) crossed(formula stencil.Formula) []int {
+func (b *Differencer) crossed(formula stencil.Formula) []int {
 	_, isDense := b.model.(*quasi.Dense)
 	if !isDense || formula != stencil.Central || b.width() == 1 {
 		return nil
 	}
 	var directions []int
-	for j, inert := range b.inert {
+	for j, inert := range b.Inert {
 		if !inert {
 			directions = append(directions, j)
 		}
 	}
-	if len(pairsOf(directions)) > gate.Free(2*len(b.sizes), b.width())-search.FewestRungs {
+	if len(pairsOf(directions)) > gate.Free(2*b.Space.Dim(), b.width())-search.FewestRungs {
 		return nil
 	}
 	return directions
@@ -83,13 +73,13 @@ func pairsOf(directions []int) (pairs [][2]int) {
 }
 
 // corners each lie one interval along two directions.
-func (b *Basis) corners(x, intervals []float64, pairs [][2]int) gate.Batch {
+func (b *Differencer) corners(x, intervals []float64, pairs [][2]int) gate.Batch {
 	return gate.Points(len(pairs), func(k int, z []float64) {
 		b.Space.Advance(z, x, 1, b.toCorner(intervals, pairs[k][0], pairs[k][1]))
 	})
 }
 
-func (b *Basis) toCorner(intervals []float64, i, j int) []float64 {
+func (b *Differencer) toCorner(intervals []float64, i, j int) []float64 {
 	weights, move := make([]float64, len(intervals)), make([]float64, len(intervals))
 	weights[i], weights[j] = intervals[i], intervals[j]
 	b.model.Combine(move, weights)
@@ -105,8 +95,7 @@ type block struct {
 }
 
 // measureBlock has no directions if a bound or a failure was in the way.
-func (b *Basis) measureBlock(site Site, directions []int) (block, error) {
-	const visible = 3 // the least second difference, in e
+func (b *Differencer) measureBlock(site Site, directions []int) (block, error) {
 	pairs, rays := pairsOf(directions), b.Stencil.Rays()
 	if len(pairs) == 0 {
 		return block{}, nil
@@ -123,7 +112,7 @@ func (b *Basis) measureBlock(site Site, directions []int) (block, error) {
 		}
 		h := b.intervals[i]
 		found.hessian.SetSym(k, k, rays[i].Bend()/(h*h))
-		found.least = max(found.least, visible*site.noiseOn(rays[i])/(h*h))
+		found.least = max(found.least, numeric.Clear*site.Noise/(h*h))
 		for l, j := range directions[:k] {
 			if _, ahead := b.Space.Room(site.X, b.toCorner(b.intervals, i, j)); ahead < 1 {
 				return block{}, nil
@@ -139,24 +128,22 @@ func (b *Basis) measureBlock(site Site, directions []int) (block, error) {
 }
 
 // turnTo makes the block's directions its principal ones, and scales them to their curvatures.
-func (b *Basis) turnTo(found block, noise float64) {
-	var factors mat.EigenSym
-	var turn mat.Dense
-	if !factors.Factorize(found.hessian, true) {
+func (b *Differencer) turnTo(found block, noise float64) {
+	curvatures, turn := numeric.Eigen(found.hessian)
+	if turn == nil {
 		return
 	}
-	factors.VectorsTo(&turn)
-	b.model.(*quasi.Dense).Turn(found.directions, &turn)
-	stretches := numeric.Filled(len(b.sizes), 1.0)
-	for k, curvature := range factors.Values(nil) {
+	b.model.(*quasi.Dense).Turn(found.directions, turn)
+	stretches := numeric.Filled(b.Space.Dim(), 1.0)
+	for k, curvature := range curvatures {
 		stretches[found.directions[k]] = min(1/math.Sqrt(max(math.Abs(curvature), found.least)), largestGrowth)
 	}
 	b.stretch(stretches, noise)
 }
 
-// foreseeSurvey has the first stencil taken before the noise is known, at a width that suits most.
-func (b *Basis) foreseeSurvey(at gate.Point, formula stencil.Formula) {
+// prefetchSurvey has the first stencil taken before the noise is known, at a width that suits most.
+func (b *Differencer) prefetchSurvey(at gate.Point, formula stencil.Formula) {
 	const width = 3.1e-3 // in reach
 	b.firstWidth = width
-	b.Stencil.Foresee(stencil.Request{At: at, Along: b.alongAxes(b.reach), Intervals: numeric.Filled(len(at.X), b.firstWidth), Formula: formula})
+	b.Stencil.Prefetch(stencil.Request{At: at, Along: b.alongAxes(b.Reach()), Intervals: numeric.Filled(len(at.X), b.firstWidth), Formula: formula})
 }

@@ -21,7 +21,7 @@ func trough(x []float64) float64 {
 
 type walk struct {
 	*testing.T
-	basis  *Basis
+	basis  *Differencer
 	source *partstest.Source
 	site   Site
 }

@@ -4,25 +4,24 @@ import (
 	"math"
 
 	"fdlm/internal/parts/numeric"
-	"fdlm/internal/parts/search"
 	"fdlm/internal/parts/stencil"
 )
 
 const (
-	pairMargin    = 5.5  // a curvature pair must be this many times its error
-	growthPower   = 0.15 // directions grow by this power of a step's shortfall in curvature,
-	earlyUpdates  = 3    // but by its root while the model is new
-	largestGrowth = 10.0
-	bendLimit     = 3.0  // the most that one central stencil rescales a direction,
-	leastDistrust = 1e-3 // and the limits after a Recovery
-	mostDistrust  = 100
-	leastBend     = 2.0 // the smallest second difference that can be told from none, in e
-	oneSidedBend  = 20  // and from values on one side of x, which make it far noisier
-	longestSpan   = 1e3 // the longest that √e of a direction may be, in reach
+	// Directions grow by growthPower of a step's shortfall in curvature, but by its root for the earlyUpdates of a new model.
+	growthPower, earlyUpdates = 0.15, 3
+	// A pair changes a direction by largestGrowth at most, and a central stencil by bendLimit: one measurement may be far off.
+	largestGrowth, bendLimit = 10.0, 3.0
+	// After a Recovery it is the model that is far off, and these are the limits.
+	leastDistrust, mostDistrust = 1e-3, 100
+	// These are the smallest second differences that can be told from none, in e: about one error, and from one side of x, several.
+	leastBend, oneSidedBend = 2.0, 20
+	// longestSpan is the longest that √e of a direction may be, in reach. A flat one would otherwise grow until it overflows.
+	longestSpan = 1e3
 )
 
-// Learn corrects the model by what the step, of that length, and the stencil after it have shown.
-func (b *Basis) Learn(length float64, formula stencil.Formula, noise float64) {
+// Learn corrects the model by what the step and the stencil after it have shown.
+func (b *Differencer) Learn(formula stencil.Formula, noise float64) {
 	if b.block.hessian != nil {
 		b.turnTo(b.block, noise)
 		b.updates++
@@ -38,8 +37,6 @@ func (b *Basis) Learn(length float64, formula stencil.Formula, noise float64) {
 			power = 0.5
 		}
 		b.grow(min(math.Pow(shortfall, power), largestGrowth), noise)
-	} else if !significant && length > search.LongestLeap {
-		b.grow(math.Sqrt(length), noise)
 	}
 	if formula == stencil.Central {
 		b.stretchToBends(1/bendLimit, bendLimit, noise)
@@ -51,35 +48,35 @@ func (b *Basis) Learn(length float64, formula stencil.Formula, noise float64) {
 	// The slope that lingers is in the model's worst direction, which is flatter than the
 	// model thinks. This makes the next stencil measure the curvature along it.
 	if formula == stencil.Central {
-		b.model.AlignWithSlope(b.inert)
+		b.model.AlignWithSlope(b.Inert)
 	}
 }
 
 // Distrust follows a Recovery: the stencil's own curvatures replace the model's.
-func (b *Basis) Distrust(noise float64) {
+func (b *Differencer) Distrust(noise float64) {
 	b.model.Reset()
 	b.stretchToBends(leastDistrust, mostDistrust, noise)
-	b.model.AlignWithSlope(b.inert)
+	b.model.AlignWithSlope(b.Inert)
 }
 
 // pairIsSignificant reports whether the step showed a curvature well clear of its error.
-func (b *Basis) pairIsSignificant() bool {
+func (b *Differencer) pairIsSignificant() bool {
 	variance := 0.0
 	for j, move := range b.at.Step {
 		variance += numeric.Square(move * b.errors[j])
 	}
 	curvature := b.at.Curvature()
-	return curvature > pairMargin*math.Sqrt(variance) && numeric.IsFinite(curvature)
+	return curvature > numeric.Certain*math.Sqrt(variance) && numeric.IsFinite(curvature)
 }
 
-func (b *Basis) grow(factor, noise float64) {
+func (b *Differencer) grow(factor, noise float64) {
 	factors := b.buffer
 	numeric.Fill(factors, factor)
 	b.stretch(factors, noise)
 }
 
 // stretchToBends scales each direction to the curvature that a central stencil measured along it.
-func (b *Basis) stretchToBends(least, most, noise float64) {
+func (b *Differencer) stretchToBends(least, most, noise float64) {
 	factors := b.buffer
 	for j, r := range b.Stencil.Rays() {
 		factors[j] = numeric.Clamp(unitFactor(r, noise), least, most)
@@ -105,12 +102,12 @@ func visibleBend(r stencil.Ray, noise float64) float64 {
 }
 
 // stretch applies the factors to the model and to all that was measured along it. It sets them to what it applied.
-func (b *Basis) stretch(factors []float64, noise float64) {
+func (b *Differencer) stretch(factors []float64, noise float64) {
 	for j, factor := range factors {
-		if b.inert[j] {
+		if b.Inert[j] {
 			factor = 1
 		} else if factor > 1 { // growth without end would overflow, where a direction is flat
-			span := b.model.Extent(j, b.reach) * math.Sqrt(noise)
+			span := b.model.Extent(j, b.Reach()) * math.Sqrt(noise)
 			factor = numeric.Clamp(longestSpan/span, 1, factor)
 		}
 		factors[j] = factor

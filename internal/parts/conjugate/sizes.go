@@ -42,14 +42,14 @@ func (p parabola) distance(rise float64) float64 {
 
 // hasFittingSizes reports whether each variable that has an effect changes f, over its size, clearly but not absurdly.
 func (s *Survey) hasFittingSizes(site Site) bool {
-	for j, r := range s.basis.Stencil.Rays() {
+	for j, r := range s.of.Stencil.Rays() {
 		if s.cuts[j].Finding == scan.Silent || r.Count == 0 {
 			continue
 		}
 		p := parabolaOf(r, site.Noise)
 		effect := p.slope + p.curvature/2
-		isFeeble := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2
-		if isFeeble || effect > mostEffect*site.size() {
+		isWeak := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2
+		if isWeak || effect > mostEffect*site.size() {
 			return false
 		}
 	}
@@ -59,7 +59,7 @@ func (s *Survey) hasFittingSizes(site Site) bool {
 // correctSizes deals with starts that say nothing about a variable's size: 1e-12 where 1 is natural, or 1000
 // for a peak that is 1 wide. A size must change f by about as much as there is to gain.
 func (s *Survey) correctSizes(site Site) {
-	b := s.basis
+	b := s.of
 	var gains []float64
 	for j, r := range b.Stencil.Rays() {
 		p := parabolaOf(r, site.Noise)
@@ -79,27 +79,26 @@ func (s *Survey) correctSizes(site Site) {
 		}
 		p := parabolaOf(r, site.Noise)
 		if p.distance(least) > 1 {
-			s.resize(j, site.X[j], p.distance(max(least, gain)))
+			s.resize(j, site.X, p.distance(max(least, gain)))
 		} else if p.distance(mostEffect*most) < 1 {
-			s.resize(j, site.X[j], p.distance(most))
+			s.resize(j, site.X, p.distance(most))
 		}
 	}
+	b.MoveTo(site.X)
 }
 
-func (s *Survey) resize(j int, z, factor float64) {
-	b := s.basis
-	size := min(factor*b.reach[j], b.Space.Width(j))
-	if size == b.reach[j] || !(size > 0) || !numeric.IsFinite(size) {
+func (s *Survey) resize(j int, x []float64, factor float64) {
+	b := s.of
+	size := min(factor*b.Reach()[j], b.Space.Width(j))
+	if size == b.Reach()[j] || !(size > 0) || !numeric.IsFinite(size) {
 		return
 	}
-	if size < b.reach[j] {
-		b.origins[j] = z
+	if size < b.Reach()[j] {
+		b.Recentre(j, x[j])
 	}
-	factor = size / b.reach[j]
+	factor = size / b.Reach()[j]
 	s.resized = s.resized || factor > resizing || factor < 1/resizing
 	b.Stencil.Rescale(j, factor)
-	b.sizes[j] = size
-	b.reach[j] = size
-	b.magnitudes[j] = max(size, math.Abs(z))
+	b.Resize(j, size)
 	s.axes.Lengths[j] = size
 }

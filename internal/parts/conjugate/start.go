@@ -9,36 +9,32 @@ import (
 )
 
 // SiteOf reads the meter's point and noise. Usual is the size of f that is known to be real.
-func SiteOf(meter *level.Meter, usual float64) Site {
-	return Site{Point: *meter.At, Noise: meter.Level.Value(), Usual: usual, Spread: meter.Spread(), Proportion: meter.Proportion()}
-}
+func SiteOf(meter *level.Meter, usual float64) Site { return Site{*meter.At, meter.Noise.Value, usual} }
 
 // FirstSurvey measures the noise and surveys the axes. Each needs the other: so where the survey casts
 // doubt on the noise, and another table differs, it starts over.
-func (b *Basis) FirstSurvey(meter *level.Meter, usual float64, formula stencil.Formula) (Survey, error) {
+func (b *Differencer) FirstSurvey(meter *level.Meter, usual float64, formula stencil.Formula) (Survey, error) {
 	const rounds, agreement = 3, 10
-	if err := meter.Start(func() { b.foreseeSurvey(*meter.At, formula) }); err != nil {
+	if err := meter.Start(func() { b.prefetchSurvey(*meter.At, formula) }); err != nil {
 		return Survey{}, err
 	}
-	known := meter.Level
+	known := meter.Noise
 	for round := 1; ; round++ {
-		isSettled := known.IsRandom() || known.Given() || round == rounds
+		isSettled := known.IsRandom || known.IsGiven || round == rounds
 		site := SiteOf(meter, usual)
 		survey, err := b.Survey(site, formula)
 		if err != nil || isSettled {
 			return survey, err
 		}
 		switch {
-		case known.IsRandom():
+		case known.IsRandom:
 			err = meter.Start(nil)
-		case survey.roughness() > agreement*site.Noise:
-			meter.Correct(survey.roughness(), false)
 		case survey.isDrowned(site):
 			err = meter.Narrow()
 		case survey.resized:
 			err = meter.Start(nil)
 		}
-		change := known.Value() / site.Noise
+		change := known.Value / site.Noise
 		if err != nil || change < agreement && change > 1.0/agreement {
 			return survey, err
 		}
@@ -48,25 +44,16 @@ func (b *Basis) FirstSurvey(meter *level.Meter, usual float64, formula stencil.F
 // CastsDoubt reports whether the site's noise may be wrong, given what the survey saw.
 func (s Survey) CastsDoubt(site Site) bool { return s.resized || s.isDrowned(site) }
 
-// isDrowned reports whether the noise is a good part of f, or hides all that the axes promise. Then it may well be f's own shape.
+// isDrowned reports whether the noise is a good part of f, or hides all that the axes gain. Then it may well be f's own shape.
 func (s Survey) isDrowned(site Site) bool {
 	const suspectShare = 0.02
-	promise, isConstant := 0.0, true
-	for j, r := range s.basis.Stencil.Rays() {
+	gain, isConstant := 0.0, true
+	for j, r := range s.of.Stencil.Rays() {
 		isConstant = isConstant && r.Response() == 0
 		slope, _ := r.Slope(0)
-		if s.cuts[j].Finding != scan.Silent && !s.basis.Space.Blocks(j, site.X[j], -slope) {
-			promise += parabolaOf(r, site.Noise).gain()
+		if s.cuts[j].Finding != scan.Silent && !s.of.Space.Blocks(j, site.X[j], -slope) {
+			gain += parabolaOf(r, site.Noise).gain()
 		}
 	}
-	return promise < site.Noise && !isConstant || site.Noise > suspectShare*math.Abs(site.F)
-}
-
-// roughness is the noise that stairs and jumps in f amount to, or 0.
-func (s Survey) roughness() float64 {
-	noise := 0.0
-	for _, cut := range s.cuts {
-		noise = max(noise, cut.Roughness())
-	}
-	return noise
+	return gain < site.Noise && !isConstant || site.Noise > suspectShare*math.Abs(site.F)
 }

@@ -10,22 +10,18 @@ import (
 )
 
 const (
-	// inertReach is the share of its reach by which a variable without effect is moved, to see if it has gained one.
-	// Like the first intervals it is no round number, which could make rounding invisible.
-	inertReach     = 0.53
-	narrowestFirst = 1.1e-4
-	widestFirst    = 0.11
-
-	clearResponse = 20.0 // a forward difference that needs no second value, in e
-	firstResponse = 15.0 // a central one that needs no wider one, in e
-	ownWeight     = 0.2  // how far an axis is scaled by its own curvature rather than the mean,
-	shortestAxis  = 1e4  // but never for a curvature more than this many times its own
+	// The first intervals lie between these shares of the reach. Neither is round, which could make a rounding of x invisible.
+	narrowestFirst, widestFirst = 1.1e-4, 0.11
+	// A forward difference needs no second value from clearResponse on, and a central one no wider one from firstResponse. Both are in e, and give a slope to 7%.
+	clearResponse, firstResponse = 20.0, 15.0
+	// ownWeight is how far an axis is scaled by its own curvature rather than the mean, but never for one more than shortestAxis times its own.
+	ownWeight, shortestAxis = 0.2, 1e4
 )
 
 // Survey is the first stencil of a new model, along the axes.
 type Survey struct {
-	basis *Basis
-	axes  *quasi.Limited
+	of   *Differencer
+	axes *quasi.Limited
 	// cuts is unscanned where one forward difference was clear.
 	cuts []scan.Cut
 	// resized is true if a variable's size proved far off.
@@ -34,13 +30,13 @@ type Survey struct {
 
 // Survey drops the model, and finds a slope along each axis. One value does where it stands well
 // clear of the noise, and suits the variable's size. The other axes are scanned, which corrects their sizes.
-func (b *Basis) Survey(site Site, formula stencil.Formula) (Survey, error) {
-	s := Survey{basis: b, axes: b.alongAxes(b.reach), cuts: make([]scan.Cut, len(site.X))}
+func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error) {
+	s := Survey{of: b, axes: b.alongAxes(b.Reach()), cuts: make([]scan.Cut, len(site.X))}
 	b.model = s.axes
 	b.updates = 0
 	first := math.Sqrt(centralSignal * site.Noise / site.size())
 	first = numeric.Clamp(first, narrowestFirst, widestFirst)
-	if 3*b.firstWidth > first { // the one that was foreseen is wide enough
+	if 3*b.firstWidth > first { // the one that was prefetched is wide enough
 		first = b.firstWidth
 	}
 	b.firstWidth = 0
@@ -77,13 +73,13 @@ func (b *Basis) Survey(site Site, formula stencil.Formula) (Survey, error) {
 
 // scan looks for the bend of each axis that has a guess, but no further than for a response of that size.
 func (s *Survey) scan(site Site, guesses []float64, enough float64) error {
-	b := s.basis
-	cuts, err := scan.Widths(b.Stencil, scan.Request{
-		At: site.Point, Along: s.axes, Goal: scan.Bend, Guesses: guesses,
+	b := s.of
+	cuts, err := b.Scan(scan.Request{
+		At: site.Point, Along: s.axes, Guesses: guesses,
 		Noise: site.Noise, Usual: site.Usual, Enough: enough,
 		Limits: func(j int) (narrowest, widest float64) {
-			narrowest, widest = scan.Limits(b.Space, j, site.X[j])
-			return narrowest / b.reach[j], widest / b.reach[j]
+			narrowest, widest = scan.Limits(b.Space, j, site.X[j], b.Reach()[j])
+			return narrowest / b.Reach()[j], widest / b.Reach()[j]
 		},
 	})
 	for j, cut := range cuts {
@@ -94,19 +90,19 @@ func (s *Survey) scan(site Site, guesses []float64, enough float64) error {
 	return err
 }
 
-// size is |f|, or where that happens to be near 0, how much f changes with the variables.
-func (site Site) size() float64 { return max(math.Abs(site.F), site.Noise, 10*site.Spread) }
+// size is |f|, but never 0.
+func (site Site) size() float64 { return max(math.Abs(site.F), site.Noise) }
 
 // Finish makes a new model and its first slopes from the survey.
 func (s Survey) Finish(site Site) {
-	b := s.basis
-	isFirst := b.inert == nil
+	b := s.of
+	isFirst := b.Inert == nil
 	if len(site.X) <= b.DenseLimit {
 		b.model = quasi.NewDense(b.Space, b.at, s.axes.Lengths)
 	}
-	b.inert = make([]bool, len(site.X))
+	b.Inert = make([]bool, len(site.X))
 	for j, cut := range s.cuts {
-		b.inert[j] = cut.Finding == scan.Silent || cut.Finding == scan.Fails
+		b.Inert[j] = cut.Finding == scan.Silent || cut.Finding == scan.Fails
 	}
 	b.readSlopes(site, 0)
 	b.awoken = false
@@ -123,7 +119,7 @@ func (s Survey) Finish(site Site) {
 }
 
 // scaleToSurvey gives the axes a curvature of about 1.
-func (b *Basis) scaleToSurvey(own, noise float64) {
+func (b *Differencer) scaleToSurvey(own, noise float64) {
 	curvatures := b.buffer
 	total, active := 0.0, 0.0
 	for j, r := range b.Stencil.Rays() {
@@ -131,7 +127,7 @@ func (b *Basis) scaleToSurvey(own, noise float64) {
 		if r.Count == 2 {
 			curvatures[j] = max(curvatures[j], visibleBend(r, noise)/numeric.Square(r.Offsets[0]))
 		}
-		if !b.inert[j] {
+		if !b.Inert[j] {
 			total += curvatures[j]
 			active++
 		}

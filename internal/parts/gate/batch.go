@@ -26,6 +26,9 @@ func Repeated(point []float64, times int) Batch {
 	return Points(times, func(_ int, z []float64) { copy(z, point) })
 }
 
+// VariesOne reports whether each point differs from a base in one variable. Such a point is no repeat.
+func (b Batch) VariesOne() bool { return b.point == nil }
+
 // Subset is the batch of the points at those positions.
 func (b Batch) Subset(positions []int) Batch {
 	if b.point != nil {

@@ -17,8 +17,11 @@ import (
 
 const (
 	// suspectStreak failures in a row raise the question whether the objective still works at all.
+	// A program that fails half the time gives that many once in 4000 calls.
 	suspectStreak = 12
-	healthChecks  = 3
+	// healthChecks more at a point that once worked settle it.
+	healthChecks = 3
+	// cutOffRetries outlasts a node's restart, and does not spend the budget on a cluster that is gone.
 	cutOffRetries = 3
 )
 
@@ -44,15 +47,17 @@ type Config[P comparable] struct {
 	CutOff  error
 	// Prior holds the counts of an earlier run, which this one continues.
 	Prior Tally
-	// Keeper may be nil. Then there is no budget, and only the context ends the run.
-	Keeper Keeper[P]
+	// Owner may be nil. Then there is no budget, and only the context ends the run.
+	Owner Owner[P]
 }
 
-// Keeper lets the gate's owner follow and limit the evaluations.
-type Keeper[P comparable] interface {
+// Owner lets the gate's owner follow and limit the evaluations.
+type Owner[P comparable] interface {
 	// Announce comes before a batch, and Count after each of its evaluations that has finished.
 	Announce(purpose P, size int)
 	Count(purpose P)
+	// Observe sees every value of the search, at its position in the batch.
+	Observe(b Batch, values Values, position int)
 	// Allowance comes before each evaluation, and may wait. It is how many may be begun in all.
 	Allowance() int
 	// Halt comes when the allowance is used up or the context is done. Unless it returns an error, the batch goes on.
@@ -76,7 +81,6 @@ type Gate[P comparable] struct {
 	ahead  ahead[P]
 
 	tally         Tally
-	lowest        Point
 	failureStreak int
 
 	mutex       sync.Mutex
@@ -87,42 +91,34 @@ type Gate[P comparable] struct {
 
 // New returns a gate that evaluates until ctx is done.
 func New[P comparable](ctx context.Context, config Config[P]) *Gate[P] {
-	if config.Keeper == nil {
-		config.Keeper = unlimited[P]{ctx}
+	if config.Owner == nil {
+		config.Owner = unlimited[P]{ctx}
 	}
 	return &Gate[P]{
-		ctx: ctx, config: config, tally: config.Prior, values: NewValues(0, 1+config.Extra),
-		lowest: Point{X: slices.Clone(config.Space.Start), F: math.Inf(1)},
+		ctx: ctx, config: config, tally: config.Prior,
 	}
 }
 
 type unlimited[P comparable] struct{ ctx context.Context }
 
-func (unlimited[P]) Announce(P, int) {}
-func (unlimited[P]) Count(P)         {}
-func (unlimited[P]) Allowance() int  { return math.MaxInt }
-func (u unlimited[P]) Halt() error   { return context.Cause(u.ctx) }
+func (unlimited[P]) Announce(P, int)            {}
+func (unlimited[P]) Count(P)                    {}
+func (unlimited[P]) Observe(Batch, Values, int) {}
+func (unlimited[P]) Allowance() int             { return math.MaxInt }
+func (u unlimited[P]) Halt() error              { return context.Cause(u.ctx) }
 
-// Widen is for an objective whose first answer has shown its outputs beside f. That answer is the lowest point.
-func (g *Gate[P]) Widen(rest []float64) {
-	g.values = NewValues(0, 1+len(rest))
-	g.lowest.Rest = slices.Clone(rest)
-}
+// Widen is for an objective whose first answer has shown that it has so many outputs beside f.
+func (g *Gate[P]) Widen(extra int) { g.config.Extra = extra }
 
 // Tally is the count so far.
 func (g *Gate[P]) Tally() Tally { return g.tally }
 
-// Lowest is the point with the least f so far, which is infinite before the first. Its memory is the gate's.
-func (g *Gate[P]) Lowest() Point { return g.lowest }
-
-// Retract replaces the lowest point, whose value has proved wrong.
-func (g *Gate[P]) Retract(instead Point) { g.lowest.Set(instead) }
-
 // LastFailure says why the latest failed evaluation did.
 func (g *Gate[P]) LastFailure() error { return g.lastFailure }
 
-// Evaluate gives the outputs at the batch's points, which are valid until its next call. An error is the keeper's.
+// Evaluate gives the outputs at the batch's points, which are valid until its next call. An error is the owner's.
 func (g *Gate[P]) Evaluate(purpose P, b Batch) (Values, error) {
+	g.values.extra = g.config.Extra
 	g.values.reset(b.Size)
 	evaluate := g.evaluatePlainly
 	if g.Width() > 1 {
@@ -152,14 +148,13 @@ func (g *Gate[P]) evaluatePlainly(purpose P, b Batch, values Values) error {
 func (g *Gate[P]) attempt(w work[P]) error {
 	w.budgeted = true
 	g.cutOff = g.cutOff[:0]
-	g.config.Keeper.Announce(w.purpose, w.batch.Size)
+	g.config.Owner.Announce(w.purpose, w.batch.Size)
 	for next := 0; next < w.batch.Size; {
 		next = g.pass(w, next)
-		w.values.KeepLowest(w.batch, &g.lowest)
 		if g.ctx.Err() == nil && next == w.batch.Size {
 			break
 		}
-		if err := g.config.Keeper.Halt(); err != nil {
+		if err := g.config.Owner.Halt(); err != nil {
 			return err
 		}
 	}
@@ -208,7 +203,7 @@ func (g *Gate[P]) IsBroken(purpose P, x []float64) (bool, error) {
 		return false, nil
 	}
 	for range healthChecks {
-		value := NewValues(1, g.values.Outputs())
+		value := NewValues(1, 1+g.config.Extra)
 		if err := g.attempt(work[P]{purpose: purpose, batch: Repeated(x, 1), values: value}); err != nil {
 			return false, err
 		}
@@ -220,12 +215,12 @@ func (g *Gate[P]) IsBroken(purpose P, x []float64) (bool, error) {
 	return true, nil
 }
 
-// Aside evaluates points that are no part of the search. They pass the keeper's allowance,
-// are not retried, and never become the lowest. It may be called from the keeper's Halt.
+// Aside evaluates points that are no part of the search. They pass the owner's allowance,
+// are not retried, and are not observed. It may be called from the owner's Halt.
 func (g *Gate[P]) Aside(purpose P, b Batch) Values {
-	values := NewValues(b.Size, g.values.Outputs())
+	values := NewValues(b.Size, 1+g.config.Extra)
 	interrupted := len(g.cutOff)
-	g.config.Keeper.Announce(purpose, b.Size)
+	g.config.Owner.Announce(purpose, b.Size)
 	g.pass(work[P]{purpose: purpose, batch: b, values: values}, 0)
 	g.cutOff = g.cutOff[:interrupted] // the list belongs to the batch under way
 	return values

@@ -15,7 +15,7 @@ import (
 
 var errCutOff, errSpent = errors.New("cut off"), errors.New("spent")
 
-// budget is a keeper that grants its raises one by one, and then ends the run.
+// budget is a owner that grants its raises one by one, and then ends the run.
 type budget struct {
 	total   int
 	raises  []int
@@ -50,14 +50,14 @@ func open(config Config[int], objective func(call Call[int]) (float64, error)) *
 func TestOutputsAndIndicesDependNeitherOnJobsNorOnHalts(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(1, 30).Draw(t, "size")
-		keeper := &budget{total: rapid.IntRange(0, size).Draw(t, "budget"), raises: []int{1, size}}
-		g := open(Config[int]{Jobs: rapid.IntRange(1, 9).Draw(t, "jobs"), Extra: 2, Keeper: keeper}, func(call Call[int]) (float64, error) {
+		owner := &budget{total: rapid.IntRange(0, size).Draw(t, "budget"), raises: []int{1, size}}
+		g := open(Config[int]{Jobs: rapid.IntRange(1, 9).Draw(t, "jobs"), Extra: 2, Owner: owner}, func(call Call[int]) (float64, error) {
 			copy(call.Rest, []float64{float64(call.Index), call.X[0]})
 			return -call.X[0], nil
 		})
 		values, err := g.Evaluate(0, ramp(size))
-		if err != nil || keeper.counted != size {
-			t.Fatalf("%v after %d", err, keeper.counted)
+		if err != nil || owner.counted != size {
+			t.Fatalf("%v after %d", err, owner.counted)
 		}
 		for k := range size {
 			if values.F[k] != -float64(k) || !slices.Equal(values.Rest(k), []float64{float64(k + 1), float64(k)}) {
@@ -71,7 +71,7 @@ func TestOutputsAndIndicesDependNeitherOnJobsNorOnHalts(t *testing.T) {
 }
 
 func TestTheBudgetIsAWallThatOnlyAsidePasses(t *testing.T) {
-	g := open(Config[int]{Jobs: 4, Keeper: &budget{total: 5}}, func(call Call[int]) (float64, error) { return -call.X[0], nil })
+	g := open(Config[int]{Jobs: 4, Owner: &budget{total: 5}}, func(call Call[int]) (float64, error) { return -call.X[0], nil })
 	if _, err := g.Evaluate(0, ramp(9)); err != errSpent || g.Tally().Issued != 5 {
 		t.Fatalf("%v after %+v", err, g.Tally())
 	}
@@ -130,13 +130,13 @@ func TestPenaltiesAreKnownBySizeAndDigits(t *testing.T) {
 	}
 }
 
-func TestForeseenPointsFillARoundAndServeOnce(t *testing.T) {
+func TestPrefetchedPointsFillARoundAndServeOnce(t *testing.T) {
 	var purposes []int
 	g := open(Config[int]{Width: 4}, func(call Call[int]) (float64, error) {
 		purposes = append(purposes, call.Purpose)
 		return call.X[0] + float64(call.Index)/100, nil
 	})
-	g.Foresee(2, ramp(5))
+	g.Prefetch(2, ramp(5))
 	for _, c := range []struct {
 		batch Batch
 		want  []float64

@@ -13,16 +13,16 @@ type work[P comparable] struct {
 	purpose P
 	batch   Batch
 	values  Values
-	// budgeted work asks the keeper before each evaluation.
+	// budgeted work asks the owner before each evaluation.
 	budgeted bool
-	// wishes are the batch's last points, which have purposes of their own.
-	wishes []wish[P]
+	// Prefetches are the batch's last points, which have purposes of their own.
+	prefetches []prefetch[P]
 }
 
 func (w *work[P]) purposeAt(position int) P {
-	k := position - (w.batch.Size - len(w.wishes))
+	k := position - (w.batch.Size - len(w.prefetches))
 	if k >= 0 {
-		return w.wishes[k].purpose
+		return w.prefetches[k].purpose
 	}
 	return w.purpose
 }
@@ -44,9 +44,11 @@ func (g *Gate[P]) pass(w work[P], from int) (next int) {
 			continue
 		}
 		g.tally.Finished++
-		g.config.Keeper.Count(w.purposeAt(k))
+		g.config.Owner.Count(w.purposeAt(k))
 		if w.values.Failed(k) {
 			g.tally.Failed++
+		} else if w.budgeted {
+			g.config.Owner.Observe(w.batch, w.values, k)
 		}
 	}
 	g.tally.Rounds += Rounds(next, g.Width()) - Rounds(from, g.Width())
@@ -67,7 +69,7 @@ func (g *Gate[P]) prepareLanes(points int) []*lane {
 func (g *Gate[P]) admits(w *work[P]) bool {
 	allowance := math.MaxInt
 	if w.budgeted {
-		allowance = g.config.Keeper.Allowance()
+		allowance = g.config.Owner.Allowance()
 	}
 	return g.ctx.Err() == nil && g.tally.Issued < allowance
 }

@@ -11,11 +11,12 @@ import (
 // its digits, or by the jump that leads to it.
 
 const (
+	// smallestPenalty is the least that people type for "no answer".
 	smallestPenalty = 999
-	// A penalty is leastExcess times the usual f. Next to x, anything outOfScale times that is one.
-	leastExcess = 50
-	outOfScale  = 1e6
-	// JumpRatio is how many times the expected change makes a change a jump.
+	// A typed number is a penalty at leastExcess times the usual f, which few steps overshoot by.
+	// Next to x, anything outOfScale times that is one, since no interval moves f so far.
+	leastExcess, outOfScale = 50, 1e6
+	// JumpRatio is how many times the expected change makes a change a jump. A model is seldom wrong by that much.
 	JumpRatio = 1e3
 )
 
@@ -31,12 +32,13 @@ func (n Norm) Usual() float64 { return max(math.Abs(n.Start), math.Abs(n.Current
 // IsPenalty judges a value by itself. A long step may reach any height by right; a nearby point may not.
 func (n Norm) IsPenalty(f float64, nearby bool) bool {
 	usual := n.Usual()
-	isLarge := f >= smallestPenalty && f >= leastExcess*usual
-	if !isLarge {
-		return false
-	}
 	isOutOfScale := usual > 0 && f >= outOfScale*max(1, usual)
-	return nearby && isOutOfScale || LooksTyped(f)
+	return nearby && isOutOfScale || f > 0 && IsSentinel(f, usual)
+}
+
+// IsSentinel reports whether a value of either sign was typed for "no answer", where that size is usual.
+func IsSentinel(value, usual float64) bool {
+	return math.Abs(value) >= leastExcess*usual && LooksTyped(math.Abs(value))
 }
 
 // IsJump reports whether f lies far above the iterate, where a change of about that size was to be expected.

@@ -9,9 +9,9 @@ type Source interface {
 	Evaluate(b Batch) (Values, error)
 	// Rejects reports whether f is a penalty, where a change of about that size was to be expected.
 	Rejects(f, expected float64) bool
-	// Width and Foresee are those of a [Gate].
+	// Width and Prefetch are those of a [Gate].
 	Width() int
-	Foresee(b Batch)
+	Prefetch(b Batch)
 }
 
 // Unplanned gives a [Source] that takes one point at a time those two methods.
@@ -20,8 +20,8 @@ type Unplanned struct{}
 // Width implements [Source].
 func (Unplanned) Width() int { return 1 }
 
-// Foresee implements [Source].
-func (Unplanned) Foresee(Batch) {}
+// Prefetch implements [Source].
+func (Unplanned) Prefetch(Batch) {}
 
 // At evaluates one point. The result keeps x.
 func At(source Source, x []float64) (Point, error) {
@@ -30,6 +30,15 @@ func At(source Source, x []float64) (Point, error) {
 		return Point{}, err
 	}
 	return Point{x, values.F[0], slices.Clone(values.Rest(0))}, nil
+}
+
+// Draw evaluates one point so many times. It leaves out the calls that fail.
+func Draw(source Source, x []float64, count int) ([]Point, error) {
+	values, err := source.Evaluate(Repeated(x, count))
+	if err != nil {
+		return nil, err
+	}
+	return values.At(x), nil
 }
 
 // Averaged is the source whose every value is the mean of that many draws.
@@ -42,9 +51,9 @@ type averaged struct {
 
 func (a averaged) Width() int { return max(1, a.Source.Width()/a.draws) }
 
-func (a averaged) Foresee(b Batch) {
+func (a averaged) Prefetch(b Batch) {
 	for range a.draws {
-		a.Source.Foresee(b)
+		a.Source.Prefetch(b)
 	}
 }
 
@@ -58,20 +67,14 @@ func (a averaged) Evaluate(b Batch) (Values, error) {
 		return Values{}, err
 	}
 	means := NewValues(b.Size, draws.Outputs())
-	counts := make([]float64, b.Size)
-	for k, position := range positions {
-		if draws.Failed(k) {
-			continue
+	for k := range b.Size {
+		var own []Point
+		for position := k; position < len(positions); position += b.Size {
+			own = append(own, draws.Slice(position, position+1).At(nil)...)
 		}
-		counts[position]++
-		if counts[position] == 1 {
-			means.Put(position, draws.F[k], draws.Rest(k))
-			continue
-		}
-		means.F[position] += (draws.F[k] - means.F[position]) / counts[position]
-		rest := means.Rest(position)
-		for i, output := range draws.Rest(k) {
-			rest[i] += (output - rest[i]) / counts[position]
+		if own != nil {
+			mean := Mean(own)
+			means.Put(k, mean.F, mean.Rest)
 		}
 	}
 	return means, nil

@@ -34,6 +34,28 @@ func (p *Point) Set(other Point) {
 // Clone shares no memory with the point.
 func (p Point) Clone() Point { return Point{slices.Clone(p.X), p.F, slices.Clone(p.Rest)} }
 
+// Mean has that of each output of the draws at one point.
+func Mean(draws []Point) Point {
+	mean := draws[0].Clone()
+	for k, p := range draws {
+		share := 1 / float64(k+1)
+		mean.F += share*p.F - share*mean.F
+		for i, output := range p.Rest {
+			mean.Rest[i] += share*output - share*mean.Rest[i]
+		}
+	}
+	return mean
+}
+
+// ValuesOf lists the points' f.
+func ValuesOf(points []Point) []float64 {
+	values := make([]float64, len(points))
+	for k, p := range points {
+		values[k] = p.F
+	}
+	return values
+}
+
 // Values holds the outputs at the points of a batch.
 type Values struct {
 	// F is NaN where a point failed. Its other outputs then mean nothing.
@@ -86,6 +108,16 @@ func (v Values) Column(output int) []float64 {
 		column[k] = v.Output(k, output)
 	}
 	return column
+}
+
+// At lists the calls that did not fail, as draws at x.
+func (v Values) At(x []float64) (draws []Point) {
+	for k, f := range v.F {
+		if !v.Failed(k) {
+			draws = append(draws, Point{x, f, v.Rest(k)}.Clone())
+		}
+	}
+	return draws
 }
 
 // Put sets the outputs of point k.

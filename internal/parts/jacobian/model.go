@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
 
 	"fdlm/internal/parts/numeric"
 )
@@ -18,20 +20,28 @@ type Model struct {
 	X, Outputs []float64
 	// Columns has the slopes of all outputs, for each variable.
 	Columns [][]float64
-	// Sensitivities is the error of each variable's slopes for a noise of 1, and Truncations the weighted norm of their bias.
-	Sensitivities, Truncations []float64
-	// Draws is how many calls Outputs is the mean of, in effect.
-	Draws float64
-	// IsCentral is true if every slope rests on two values, and IsComplete if none is missing.
-	IsCentral, IsComplete bool
+	// Differences has one for each direction of the stencil.
+	Differences []Difference
+	// Draws is how many calls Outputs is the mean of.
+	Draws int
+	// IsComplete is true if no slope is missing.
+	IsComplete bool
 }
 
-// Clone shares no memory with the model.
+// Difference is how well the slopes along one direction are known. Its norms are weighted ones.
+type Difference struct {
+	// Dual gives the multiple of the Direction that a move holds.
+	Direction, Dual []float64
+	// Sensitivity is the error of the slopes for a noise of 1 at X, and Truncation the norm of their bias.
+	Sensitivity, Truncation float64
+	// Curvature is the norm of their derivative, or a limit on it, or 0 before a central difference.
+	Curvature float64
+}
+
+// Clone shares nothing with the model that a secant changes.
 func (m Model) Clone() Model {
 	m.X = slices.Clone(m.X)
 	m.Outputs = slices.Clone(m.Outputs)
-	m.Sensitivities = slices.Clone(m.Sensitivities)
-	m.Truncations = slices.Clone(m.Truncations)
 	m.Columns = slices.Clone(m.Columns)
 	for j, column := range m.Columns {
 		m.Columns[j] = slices.Clone(column)
@@ -73,57 +83,51 @@ func (m Model) Row(output int) []float64 {
 	return row
 }
 
-// Blend moves the model by that share towards another. The mean of models at nearby points
-// is one at their mean, with less noise.
-func (m *Model) Blend(other Model, share float64) {
-	blend := func(own, others []float64) {
-		for i, v := range others {
-			own[i] += share * (v - own[i])
-		}
+// Error is that of a change over the move: ofNoise times what a noise of 1 gives it, and ofTruncation times its bias.
+func (m Model) Error(move []float64, ofNoise, ofTruncation float64) float64 {
+	total := 0.0
+	for _, d := range m.Differences {
+		total = math.Hypot(total, numeric.Dot(d.Dual, move)*d.Error(ofNoise, ofTruncation))
 	}
-	blend(m.X, other.X)
-	blend(m.Outputs, other.Outputs)
-	blend(m.Truncations, other.Truncations)
-	for j, column := range m.Columns {
-		// A slope from a far narrower interval would only add noise.
-		own := min(share, 2/(1+numeric.Square(other.Sensitivities[j]/m.Sensitivities[j])))
-		if other.Sensitivities[j] < m.Sensitivities[j] {
-			own = max(share, 0.5/(1+numeric.Square(other.Sensitivities[j]/m.Sensitivities[j])))
-		}
-		if !(own > 0) {
-			continue
-		}
-		for i, slope := range other.Columns[j] {
-			column[i] += own * (slope - column[i])
-		}
-		m.Sensitivities[j] = math.Hypot((1-own)*m.Sensitivities[j], own*other.Sensitivities[j])
-	}
-	m.Draws = 1 / (numeric.Square(1-share)/m.Draws + share*share/other.Draws)
-	m.IsCentral, m.IsComplete = other.IsCentral, other.IsComplete
+	return total
 }
 
-// ColumnErrors has the weighted norm of each column's error under that noise, for variables in those sizes.
-func (m Model) ColumnErrors(sizes []float64, noise float64) []float64 {
-	errors := make([]float64, len(sizes))
-	for j, size := range sizes {
-		errors[j] = size * math.Hypot(m.Sensitivities[j]*noise, m.Truncations[j])
-	}
-	return errors
+// Error is [Model.Error] for a unit of the direction.
+func (d Difference) Error(ofNoise, ofTruncation float64) float64 {
+	return numeric.Finite(math.Hypot(d.Sensitivity*ofNoise, d.Truncation*ofTruncation))
 }
 
-// Graininess is each output's noise from the rounding of doubles, in variables of those magnitudes.
-func (m Model) Graininess(magnitudes []float64) []float64 {
-	grain := make([]float64, len(m.Outputs))
-	for j, column := range m.Columns {
-		for i, slope := range column {
-			grain[i] += numeric.Epsilon * magnitudes[j] * math.Abs(slope)
+// Curvature guesses the norm of the outputs' second derivative along a move, from those along the stencil's directions.
+func (m Model) Curvature(move []float64) float64 {
+	total := 0.0
+	for _, d := range m.Differences {
+		total += numeric.Square(numeric.Dot(d.Dual, move)) * d.Curvature
+	}
+	return numeric.Finite(total)
+}
+
+// Triangle is the R of the weighted Jacobian's QR factors, for moves in those sizes.
+func (m Model) Triangle(weights, sizes []float64) *mat.Dense {
+	const blockRows = 256 // a block fits the cache; each is factored below the R so far
+	n := len(sizes)
+	height := min(len(weights), max(blockRows, n))
+	stack := mat.NewDense(n+height, n, nil)
+	tau, work := make([]float64, n), make([]float64, 1)
+	lapack64.Geqrf(stack.RawMatrix(), tau, work, -1)
+	work = make([]float64, int(work[0]))
+	for first := 0; first < len(weights); first += height {
+		used := stack.RawMatrix()
+		used.Rows = n + min(height, len(weights)-first)
+		for row := n; row < used.Rows; row++ {
+			entries, i := stack.RawRowView(row), first+row-n
+			for j, column := range m.Columns {
+				entries[j] = weights[i] * column[i] * sizes[j]
+			}
+		}
+		lapack64.Geqrf(used, tau, work, len(work))
+		for i := range n {
+			clear(stack.RawRowView(i)[:i])
 		}
 	}
-	return grain
+	return mat.DenseCopyOf(stack.Slice(0, n, 0, n))
 }
-
-// Chance is the gain that a model's errors alone would make it promise, and so what a step by it loses.
-type Chance struct{ OfSlopes, OfValues float64 }
-
-// Total adds both parts.
-func (c Chance) Total() float64 { return numeric.Finite(c.OfSlopes + c.OfValues) }

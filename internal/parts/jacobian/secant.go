@@ -16,18 +16,23 @@ type Secant struct {
 	// doubt is the covariance of an output's slopes, for variables in their sizes and a curvature of 1.
 	doubt *mat.SymDense
 	// errors holds the stencil's own, until the first surprise has shown the curvature.
-	errors    []float64
+	errors    [][]float64
 	curvature float64
 }
 
 // NewSecant is for a model that has just been measured, under that noise.
 func NewSecant(m Model, sizes []float64, noise float64) *Secant {
-	return &Secant{sizes: slices.Clone(sizes), doubt: mat.NewSymDense(len(sizes), nil), errors: m.ColumnErrors(sizes, noise)}
+	s := &Secant{sizes: slices.Clone(sizes), doubt: mat.NewSymDense(len(sizes), nil)}
+	for _, d := range m.Differences {
+		s.errors = append(s.errors, numeric.Scaled(d.Error(noise, 1), numeric.Products(d.Dual, sizes)))
+	}
+	return s
 }
 
 // Learn takes in the outputs at x, and makes that the model's point if it is to move.
 func (s *Secant) Learn(m *Model, x, outputs, weights []float64, noise float64, moves bool) {
 	// A surprise is larger by beyondQuadratic than a quadratic explains, and a move puts all slopes in doubt by sideways.
+	// Both were tuned on the Moré-Wild fits.
 	const beyondQuadratic, sideways = 0.3, 0.5
 	n := len(x)
 	surprise := numeric.Difference(outputs, m.Predict(x))
@@ -35,8 +40,8 @@ func (s *Secant) Learn(m *Model, x, outputs, weights []float64, noise float64, m
 	squared := mat.Dot(step, step)
 	if s.curvature == 0 && squared > 0 {
 		s.curvature = 2 * max(numeric.WeightedNorm(surprise, weights), noise) / squared
-		for j, size := range s.errors {
-			s.doubt.SetSym(j, j, numeric.Square(size/s.curvature))
+		for _, along := range s.errors {
+			s.doubt.SymRankOne(s.doubt, 1, mat.NewVecDense(n, numeric.Scaled(1/s.curvature, along)))
 		}
 	}
 	gain := mat.NewVecDense(n, nil)

@@ -1,164 +1,159 @@
-// Package level keeps what is known of one output's noise. It samples rows for ECnoise (Moré and
-// Wild, "Estimating Computational Noise", 2011), pools the estimates, and follows the noise as f falls.
-// One row serves all outputs; each output has a [Level] of its own.
 package level
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
-	"fdlm/engine/noise"
+	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 )
 
-// Kind says how the noise behaves.
-type Kind int
-
-// The kinds of noise.
 const (
-	Unknown       Kind = iota
-	Random             // the same point gives different values
-	Deterministic      // the same point gives the same value
-	Machine            // only the rounding of doubles
+	// memory is the share of their weight that earlier samples keep at each new one, since the run has moved on.
+	memory = 0.9
+	// A sample starts its level anew if it is surge times what was expected, or so small that it has a chance of lull.
+	// Two estimates of three degrees of freedom are that far apart about once in 200 times.
+	surge, lull = 7.0, 2e-3
+	// decisive is the logarithm of the odds, 150 to 1, at which one law of the noise has won.
+	decisive = 5.0
+	// enoughWeight is the degrees of freedom that give a standard deviation to a third.
+	enoughWeight = 4.0
+	// notableChange is by how many times the outputs must change before a new sample can tell the two laws apart.
+	notableChange = 5.0
 )
 
-// Tiny is the least level. It keeps intervals above 0 where f is exactly 0.
-const Tiny = 1e-290
-
-// sameValue is the share of a value by which a repeat may differ, and not be random.
-const sameValue = 100 * numeric.Epsilon
-
-// Level is the noise near the current point.
+// Level is the noise of outputs of one kind, such as a fit's residuals. They are pooled, so that a
+// single repeat measures many well. Their noise is constant, or goes with each one's size.
 type Level struct {
-	value float64
-	// weight is the degrees of freedom behind value.
-	weight float64
-	// given is true while the caller's figure stands.
-	given bool
-	// random is true once a point has given two different values; repeats counts those that did not.
-	random  bool
-	repeats int
-	// hasTies is true once a table has shown equal values.
-	hasTies bool
-	// grain is the least difference between two repeats, or 0.
-	grain float64
-	// unseen is true if no table has shown any noise, so that value is only a limit on it.
-	unseen   bool
-	rounding noise.Rounding
-	seen     []float64 // sampled values, whose digits show the rounding
-	// fromVariables is the noise that the rounding of x to doubles causes.
-	fromVariables float64
+	// members are the outputs' positions, as in [gate.Point.Output].
+	members []int
+	digits  Digits
+	estimate
+	// isRandom is true once a repeat has differed; equalRepeats counts those that did not.
+	isRandom     bool
+	equalRepeats int
 }
 
-// New knows nothing yet, or only the caller's figure if that is not nil.
-func New(given *float64) *Level {
-	if given == nil {
-		return &Level{}
+// estimate is the part of a level that a table can be taken back from.
+type estimate struct {
+	samples
+	// size is that of the outputs at the latest sample.
+	size float64
+	// visibleAt is the spacing, in reach, at which a repeatable noise last showed, or 0.
+	// Closer up it may look smooth, and its ripples would trap the run.
+	visibleAt float64
+}
+
+// samples holds weighted sums over draws d of the noise, in outputs y: of 1, d², (d/y)² and log y².
+// The second is kept as its root, since the square of a noise may be beyond doubles.
+type samples struct{ weight, absolute, relative, logSizes float64 }
+
+func (s *samples) add(draw, output, weight float64) {
+	size := max(math.Abs(output), math.Abs(draw))
+	if size > 0 {
+		*s = s.plus(samples{1, math.Abs(draw), numeric.Square(draw / size), 2 * math.Log(size)}, weight)
 	}
-	return &Level{value: *given, given: true}
 }
 
-// Value is the standard deviation, or 0 before the first estimate.
-func (l *Level) Value() float64 { return l.value }
+func (s samples) plus(other samples, share float64) samples {
+	absolute := math.Hypot(s.absolute, math.Sqrt(share)*other.absolute)
+	return samples{s.weight + share*other.weight, absolute, s.relative + share*other.relative, s.logSizes + share*other.logSizes}
+}
 
-// Set replaces it.
-func (l *Level) Set(value float64) { l.value = value }
+// odds is the logarithm of how much likelier the samples are if the noise goes with the outputs.
+func (s samples) odds() float64 {
+	return numeric.Finite(s.weight*math.Log(s.absolute/math.Sqrt(s.relative)) - s.logSizes/2)
+}
 
-// Given reports whether the caller's figure stands, so that nothing is to be sampled.
-func (l *Level) Given() bool { return l.given }
+// isProportional is false where the outputs are hardly larger than their noise, and so have no size to speak of.
+func (s samples) isProportional() bool {
+	return s.odds() > decisive/2 && s.share() < 1/numeric.Likely
+}
 
-// Doubt ends the standing of the caller's figure.
-func (l *Level) Doubt() { l.given = false }
+// deviation is the noise if it is constant, and share its part of the outputs if it is not.
+func (s samples) deviation() float64 { return numeric.Finite(s.absolute / math.Sqrt(s.weight)) }
 
-// IsRandom reports whether some point has given two different values.
-func (l *Level) IsRandom() bool { return l.random }
+func (s samples) share() float64 { return numeric.Finite(math.Sqrt(s.relative / s.weight)) }
 
-// NoteRepeat takes in that two values of one point, near f, differed by that much.
-func (l *Level) NoteRepeat(difference, f float64) {
-	if difference <= sameValue*math.Abs(f) {
-		l.repeats++
+// law gives a member's noise where it has some value.
+func (l *Level) law() func(output float64) float64 {
+	constant, share := l.deviation(), 0.0
+	if l.isProportional() {
+		constant, share = 0, l.share()
+	}
+	return func(output float64) float64 {
+		size := math.Abs(output)
+		return numeric.Finite(max(constant, share*size, l.digits.Noise(size), numeric.Epsilon*size))
+	}
+}
+
+// sizeAt is the root mean square of the members there.
+func (l *Level) sizeAt(p gate.Point) float64 {
+	values := make([]float64, len(l.members))
+	for k, i := range l.members {
+		values[k] = p.Output(i)
+	}
+	return rootMeanSquare(values)
+}
+
+func rootMeanSquare(values []float64) float64 {
+	return numeric.Norm(values) / math.Sqrt(float64(len(values)))
+}
+
+// isStale reports whether the outputs have changed enough for a new sample to say which law holds, and that is still open.
+func (l *Level) isStale(p gate.Point) bool {
+	change := l.sizeAt(p) / l.size
+	return (change > notableChange || change < 1/notableChange) && math.Abs(l.odds()) < decisive
+}
+
+// noteRepeat takes in two calls at one point.
+func (l *Level) noteRepeat(first, second gate.Point) {
+	var drawn samples
+	differs := false
+	for _, i := range l.members {
+		a, b := first.Output(i), second.Output(i)
+		drawn.add((b-a)/math.Sqrt2, a/2+b/2, 1)
+		differs = differs || Differ(a, b)
+	}
+	if differs && !l.isRandom {
+		l.isRandom, l.estimate = true, estimate{}
+	}
+	if !l.isRandom {
+		l.equalRepeats++
 		return
 	}
-	l.random = true
-	l.grain = min(cmp.Or(l.grain, difference), difference)
+	l.pool(drawn, l.sizeAt(second))
 }
 
-// NoteRandom says that another output of the same calls is random.
-func (l *Level) NoteRandom() { l.random = true }
-
-// ofGrid is the least noise of random values that lie on a grid.
-func (l *Level) ofGrid() float64 {
-	if !l.hasTies {
-		return 0
+// pool joins a sample with the earlier ones if they agree, and otherwise starts over from it.
+func (l *Level) pool(drawn samples, size float64) {
+	const telling = 5 // degrees of freedom beyond which a sample is not trusted more, since tails are heavier than Gauss's
+	joined := drawn.plus(l.samples, memory)
+	ratio := drawn.deviation() / l.deviation()
+	if joined.isProportional() {
+		ratio = drawn.share() / l.share()
 	}
-	return l.grain / math.Sqrt(12)
-}
-
-// Unseen reports whether the tables have shown no noise at all, so that the value is only a limit.
-func (l *Level) Unseen() bool { return l.unseen }
-
-// Rounding is what the digits of the sampled values show.
-func (l *Level) Rounding() noise.Rounding { return l.rounding }
-
-func (l *Level) isRounded() bool { return l.rounding.Kind != "" }
-
-// RoundingExplains reports whether the rounding near f is a good part of the noise.
-func (l *Level) RoundingExplains(f float64) bool {
-	const leastShare = 10
-	return l.isRounded() && !l.random && l.rounding.Noise(f) >= l.value/leastShare
-}
-
-// Kind classifies the noise at a value of f, in a run that began at f0.
-func (l *Level) Kind(f, f0 float64) Kind {
-	switch {
-	case l.random:
-		return Random
-	case l.value == 0 && !l.given:
-		return Unknown
-	case l.isRounded():
-		return Deterministic
-	case l.value <= l.machineNoise(math.Abs(f), math.Abs(f0)):
-		return Machine
-	case l.repeats > 0:
-		return Deterministic
+	isTie := drawn.absolute == 0 && drawn.weight < enoughWeight // counts do that
+	hasSurged := ratio > surge && l.weight >= enoughWeight/2
+	hasLulled := ratio < math.Pow(lull, 1/min(drawn.weight, telling)) && !isTie
+	if hasSurged || hasLulled {
+		joined = drawn
 	}
-	return Unknown
+	l.samples, l.size = joined, size
 }
 
-// machineNoise is a generous limit on what doubles alone explain. Near a small
-// minimum, that is the rounding of terms as large as those at the start.
-func (l *Level) machineNoise(f, f0 float64) float64 {
-	const generosity = 100
-	ofTerms := numeric.Epsilon * (f + math.Sqrt(f)*math.Sqrt(f0))
-	return 4*numeric.Epsilon*f0 + generosity*(ofTerms+l.fromVariables+Tiny)
+// replace makes that deviation the only sample, at outputs of that size.
+func (l *Level) replace(deviation, size float64) {
+	l.samples, l.size = samples{}, size
+	l.add(deviation, size, enoughWeight)
 }
 
-// ReadRounding reads the rounding from these values and earlier ones. The first are
-// always kept: values of several magnitudes tell digits from decimals.
-func (l *Level) ReadRounding(values []float64) {
-	const kept = 16 // at each end
-	l.seen = append(l.seen, values...)
-	l.rounding = noise.DetectRounding(l.seen)
-	if len(l.seen) > 2*kept {
-		l.seen = slices.Delete(l.seen, kept, len(l.seen)-kept)
+// observe reads the rounding from a few of the members' values at those points.
+func (l *Level) observe(points []gate.Point) {
+	const most = 24 // more would cost time with many residuals, and show nothing new
+	var values []float64
+	count := len(l.members) * len(points)
+	for k := 0; k < count; k += 1 + count/most {
+		values = append(values, points[k%len(points)].Output(l.members[k/len(points)]))
 	}
-}
-
-// revertTo takes back the estimates since then. The digits that their values have shown stay known.
-func (l *Level) revertTo(earlier Level) {
-	earlier.seen, earlier.rounding = l.seen, l.rounding
-	*l = earlier
-}
-
-// With is the level pooled with another estimate, which has that many degrees of freedom. It changes nothing.
-func (l *Level) With(estimate, weight float64) float64 {
-	const heaviest = 10
-	return pooled(l.value, min(l.weight, heaviest), estimate, weight)
-}
-
-// pooled combines two estimates of a standard deviation.
-func pooled(a, weightA, b, weightB float64) float64 {
-	total := weightA + weightB
-	return math.Hypot(a*math.Sqrt(weightA/total), b*math.Sqrt(weightB/total))
+	l.digits.Read(values)
 }

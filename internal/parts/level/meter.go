@@ -1,262 +1,227 @@
 package level
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
+	"fdlm/engine/noise"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
+	"fdlm/internal/parts/roles"
 	"fdlm/internal/parts/space"
 )
 
-// RippleSpacing is the spacing, in reach, at which ripples are looked for.
-const RippleSpacing = 0.015
-
-// Below, e is the noise, and a variable's reach the larger of its size and its value.
-const (
-	sampleSpacing   = 0.1   // in √e, so that the function adds little to the table
-	trackingSpacing = 1e-3  // the least such spacing after f has fallen
-	widestSample    = 0.02  // in reach
-	widestRetry     = 0.11  // in reach, after a table of equal values
-	closeSpacing    = 1e-12 // in reach, where f has no shape to speak of
-	narrowestSample = 100 * numeric.Epsilon
-	outOfStep       = 0.62 // changes a spacing so that it cannot keep step with the same ripple
-	rippleExtra     = 2    // more values let the table see past a quartic
-	rippleGrowth    = 4    // ripples count if they are this many times the known noise
-	enoughRepeats   = 3    // equal repeats after which no more are taken, unless values lie on a grid
-	heavyShare      = 0.05 // under a noise above this share of f, one draw says little of how far f has fallen
-	noisySignal     = 600  // above this squared slope, in e, the noise is not worth checking
-)
-
-// Terrain tells a [Meter] how the variables are scaled.
-type Terrain interface {
-	// Direction combines directions of a curvature of about 1, and gives the most that it moves a variable, in reach.
+// Scaling gives the directions of a table's rows.
+type Scaling interface {
+	// Direction combines the method's directions, and gives the most that the result moves a variable, in reach.
 	Direction(weights []float64) (direction []float64, extent float64)
-	// Graininess is the noise that the rounding of x to doubles causes.
-	Graininess() float64
+	// RoundingError is the noise that the rounding of x to doubles gives an output.
+	RoundingError(output int) float64
 }
 
 // Observer hears of a [Meter]'s findings as they come.
 type Observer interface {
 	// Sampling is a [Row]'s OnBegin.
 	Sampling(count, known int)
-	// Sampled reports a table, and why it was taken. It is final unless another spacing is tried next.
+	// Sampled reports a table of f, and why it was taken. It is final unless another spacing is tried next.
 	Sampled(table Table, reason string, final bool)
 	// Proportional reports that the noise falls with f, and is that share of it.
 	Proportional(share float64)
 }
 
-// Meter decides when and where the noise of f is sampled, and keeps a [Level] up to date.
-type Meter struct {
-	Level *Level
-	// At is the current point. A repeat under random noise replaces its value.
-	At       *gate.Point
+// Config holds what a [Meter] needs for a whole run.
+type Config struct {
+	// Noise is kept up to date for the point At. A repeat under random noise replaces that point's outputs.
+	Noise *Noise
+	At    *gate.Point
+	// Kinds lists the positions of the outputs that are pooled, as in [gate.Point.Output]. The first kind gives f.
+	Kinds [][]int
+	// Fit is nil unless f is the sum of the first kind's squares.
+	Fit      *roles.Squares
 	Source   gate.Source
 	Space    *space.Space
-	Terrain  Terrain
+	Scaling  Scaling
 	Observer Observer
 	Random   *rand.Rand
 	Guard    *outlier.Guard
-	// Count is the size of a table, FirstSpacing the first one's spacing, and SpacingFactor changes a spacing that does not suit.
+	// Count is the size of a table, FirstSpacing the first one's spacing in reach, and SpacingFactor changes a spacing that does not suit.
 	Count                       int
 	FirstSpacing, SpacingFactor float64
-
-	tracker tracker
-	ripples ripples
 }
 
-// Spread is the range of the latest table's values.
-func (m *Meter) Spread() float64 { return m.tracker.spread }
-
-// Ripples is the least that a repeatable noise must be here, by the tables that have shown one, or 0.
-func (m *Meter) Ripples() float64 {
-	if m.Level.random || m.Level.isRounded() {
-		return 0
-	}
-	return m.ripples.at(m.At.F)
+// Meter samples the noise of all outputs, and says what it is at any point.
+type Meter struct {
+	Config
+	levels []*Level
+	// levelOf has each output's. One of no kind counts as exact.
+	levelOf []*Level
+	given   float64
+	// ripple is the latest table of f that settled above the rounding of doubles, whatever was believed later.
+	ripple samples
 }
 
-// Proportion is the share of |f| that random noise is, or 0 if it has not been seen to go with f.
-func (m *Meter) Proportion() float64 {
-	if !m.tracker.proportional || !m.Level.random {
-		return 0
-	}
-	return numeric.Finite(m.tracker.level / m.tracker.size)
-}
-
-// Start forgets all tables, and measures the noise without knowing the curvature. In a batch, next,
-// unless nil, foresees what follows, in the places that the repeat and the table leave.
-func (m *Meter) Start(next func()) error {
-	m.tracker, m.ripples = tracker{}, ripples{}
-	first := m.At.F
-	p := probe{spacing: m.FirstSpacing, count: m.Count, reason: "at the start"}
-	near := p
-	near.spacing = closeSpacing
-	if m.Source.Width() > 1 && !m.Level.given {
-		p = m.foresee(p)
-		if next != nil {
-			next()
-		}
-		near = m.foresee(near)
-	}
-	if _, err := m.repeat(); err != nil {
-		return err
-	}
-	if m.Level.given {
-		m.adopt(m.Level.value)
-		return nil
-	}
-	if !m.Level.random {
-		return m.sample(p)
-	}
-	// Random noise shows at any spacing, and f's shape does not. The table then amounts to
-	// repeats. Until their median is known, the higher draw keeps them from passing for penalties.
-	m.At.F = max(m.At.F, first)
-	err := m.sample(near)
-	if err == nil && m.tracker.size > 0 {
-		m.At.F = m.tracker.middle
-		m.adopt(m.tracker.level)
-	}
-	return err
-}
-
-// Narrow takes the first table again at much smaller spacings. If the noise falls
-// with them, it was f's own shape, such as a peak at 1000 ± 1. Noise stays.
-func (m *Meter) Narrow() error {
-	const fall = 10
-	if m.Level.given || m.Level.random || m.Level.RoundingExplains(m.At.F) {
-		return nil
-	}
-	tracked, known, seen := m.tracker, *m.Level, m.ripples
-	for _, spacing := range []float64{m.FirstSpacing * 1e-4, m.FirstSpacing * 1e-8} {
-		m.tracker, m.ripples = tracker{}, ripples{}
-		err := m.sample(probe{spacing: spacing, count: m.Count, reason: "the first table may show f's own shape"})
-		if err != nil || m.Level.random || m.Level.value < known.value/fall {
-			return err
+// NewMeter knows nothing yet, but for a noise that is given.
+func NewMeter(config Config) *Meter {
+	m := &Meter{Config: config, given: config.Noise.Value, levelOf: slices.Repeat([]*Level{{}}, 1+len(config.At.Rest))}
+	for _, members := range config.Kinds {
+		l := &Level{members: members}
+		m.levels = append(m.levels, l)
+		for _, i := range members {
+			m.levelOf[i] = l
 		}
 	}
-	m.tracker, m.ripples = tracked, seen
-	m.Level.revertTo(known)
-	return nil
+	return m
 }
 
-// repeat evaluates the point again, unless that is known to be pointless, and returns the size of
-// the change. It tells random noise from deterministic, and replaces a value that was chosen for being low.
-func (m *Meter) repeat() (float64, error) {
-	l := m.Level
-	if !l.random && !l.hasTies && l.repeats >= enoughRepeats {
-		return 0, nil
-	}
-	again, err := gate.At(m.Source, m.At.X)
-	if err == nil && m.Guard.Surprises(again.F-m.At.F, l.value) {
-		again, err = m.Guard.Settle(m.Source, again, m.At.F, l.value)
-	}
-	if err != nil {
-		return 0, err
-	}
-	change := again.F - m.At.F
-	if math.IsNaN(change) {
-		return 0, nil
-	}
-	l.NoteRepeat(math.Abs(change), m.At.F)
-	if l.random {
-		m.At.F = again.F
-		m.At.Rest = again.Rest
-	}
-	return math.Abs(change), nil
+// Of is one output's noise where it has that value.
+func (m *Meter) Of(output int, value float64) float64 {
+	return max(m.lawOf(m.levelOf[output], *m.At)(value), m.Scaling.RoundingError(output))
 }
 
-// Measure takes a new table along those weights of the terrain's directions, or at random if they are nil.
-func (m *Meter) Measure(weights []float64, reason string) error {
-	isPlanned := m.Source.Width() > 1 && !m.Level.given
-	var p probe
-	if isPlanned {
-		p = m.foresee(m.usualProbe(weights, reason))
+// OfRest has the noise of each output beside f.
+func (m *Meter) OfRest(p gate.Point) []float64 {
+	noises := make([]float64, len(p.Rest))
+	for _, l := range m.levels {
+		law := m.lawOf(l, p)
+		for _, i := range l.members {
+			if i > 0 {
+				noises[i-1] = max(law(p.Rest[i-1]), m.Scaling.RoundingError(i))
+			}
+		}
 	}
-	if _, err := m.repeat(); err != nil {
-		return err
-	}
-	if m.Level.given {
-		return nil
-	}
-	if !isPlanned {
-		p = m.usualProbe(weights, reason)
-	}
-	return m.sample(p)
+	return noises
 }
 
-// LookForRipples samples more widely than before: the run may have settled in one ripple
-// of a noise that is smooth up close. It reports whether it found a much larger noise.
-func (m *Meter) LookForRipples() (bool, error) {
-	if m.Level.random || m.tracker.visibleAt >= RippleSpacing/2 {
-		return false, nil
+// OfF is the noise of f at a point.
+func (m *Meter) OfF(p gate.Point) float64 {
+	var ofF float64
+	if m.Fit == nil {
+		ofF = m.Of(m.levels[0].members[0], p.Output(m.levels[0].members[0]))
+	} else {
+		ofF = m.Fit.Noise(p.Rest, m.OfRest(p))
 	}
-	tracked, known := m.tracker, *m.Level
-	m.tracker.visibleAt = 0
-	err := m.sample(probe{leastExtent: RippleSpacing, count: m.Count + rippleExtra, reason: "to look for ripples further out"})
-	if err != nil {
-		return false, err
-	}
-	found := m.tracker.visibleAt > 0 && m.Level.value > rippleGrowth*known.value
-	if !found {
-		m.tracker = tracked
-		m.Level.revertTo(known)
-	}
-	return found, nil
+	return numeric.Finite(max(ofF, 4*numeric.Epsilon*math.Abs(p.F), Tiny))
 }
 
-// Correct replaces the level by one that was measured more carefully.
-func (m *Meter) Correct(level float64, isRandom bool) {
-	const weight = 6
-	m.Level.random = m.Level.random || isRandom
-	if m.Level.given {
+func (m *Meter) lawOf(l *Level, p gate.Point) func(output float64) float64 {
+	if !m.isGiven(l) {
+		return l.law()
+	}
+	given := m.given
+	if m.Fit != nil {
+		given = m.Fit.NoiseOfRows(p.F, given)
+	}
+	return func(output float64) float64 { return max(given, numeric.Epsilon*math.Abs(output)) }
+}
+
+func (m *Meter) isGiven(l *Level) bool { return m.Noise.IsGiven && l == m.levels[0] }
+
+// Refresh follows the iterate.
+func (m *Meter) Refresh() {
+	first, n := m.levels[0], m.Noise
+	n.Value = m.OfF(*m.At)
+	n.IsRandom, n.IsRepeatable = first.isRandom, first.equalRepeats > 0
+	n.IsUnseen = first.weight > 0 && first.visibleAt == 0
+	n.Rounding, n.IsOfTerms = first.digits.Rounding, m.Fit != nil
+	if m.Fit == nil {
+		n.ofVariables = m.Scaling.RoundingError(first.members[0])
 		return
 	}
-	if level < m.Level.value && !m.Level.random {
-		m.tracker.visibleAt = 0
+	if !explains(first.digits.Noise(first.sizeAt(*m.At)), first.deviation()) {
+		n.Rounding = noise.Rounding{}
 	}
-	m.Level.weight = weight
-	m.adopt(level)
+	n.IsUnseen = first.visibleAt == 0 || first.deviation() < numeric.Clear*m.Scaling.RoundingError(first.members[0])
 }
 
-// Follow measures again once f has fallen far, if by then the noise is in the way.
-// The signal is the squared slope, over the noise, that the next stencil can expect.
-func (m *Meter) Follow(signal float64) error {
-	t := &m.tracker
-	isSettled := m.Level.given || t.steady || t.proportional
-	fall := math.Abs(m.At.F) / t.size
-	isDue := fall < notableFall && signal < noisySignal
-	if isSettled || !isDue {
-		return nil
-	}
-	// One repeat usually shows that random noise has stayed, and spares the table.
-	isFallSure := t.level < heavyShare*t.size
-	if m.Level.random && fall < decisiveFall && isFallSure {
-		change, err := m.repeat()
-		if err != nil {
-			return err
-		}
-		t.steady = change > max(0.2, 10*fall)*t.level
-		if t.steady {
-			return nil
-		}
-	}
-	p := m.usualProbe(nil, fmt.Sprintf("f has fallen to %.1g of its size", fall))
-	p.spacing = math.Sqrt(m.Level.value) * (sampleSpacing*math.Sqrt(fall) + trackingSpacing)
-	return m.sample(p)
+// IsRandom reports whether a repeat has changed that output.
+func (m *Meter) IsRandom(output int) bool { return m.levelOf[output].isRandom }
+
+// HasRandom reports whether one has changed any.
+func (m *Meter) HasRandom() bool {
+	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom })
 }
 
-func (m *Meter) adopt(level float64) {
-	m.tracker.adopt(level, m.At.F)
+// HasRepeatable reports whether some output's noise can only be shown by a table.
+func (m *Meter) HasRepeatable() bool {
+	return slices.ContainsFunc(m.levels, func(l *Level) bool { return !l.isRandom && !m.isGiven(l) })
+}
+
+// WantsRepeat reports whether one would tell much that is new of a random noise.
+func (m *Meter) WantsRepeat() bool {
+	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom && (l.weight < enoughWeight || l.isStale(*m.At)) })
+}
+
+// Ripples is the least that a repeatable noise of f must be here, by the tables that have shown one, or 0.
+func (m *Meter) Ripples() float64 {
+	if m.Noise.IsRandom || m.Noise.Rounding.Kind != "" {
+		return 0
+	}
+	return min(m.ripple.deviation(), m.ripple.share()*math.Abs(m.At.F))
+}
+
+// Observe takes outputs that were paid for anyway, whose digits show their rounding.
+func (m *Meter) Observe(points ...gate.Point) {
+	for _, l := range m.levels {
+		l.observe(points)
+	}
+}
+
+// Correct replaces the noise of f by one that was measured more carefully.
+func (m *Meter) Correct(ofF float64, isRandom bool) {
+	first := m.levels[0]
+	first.isRandom = first.isRandom || isRandom
+	if ofF < m.Noise.Value {
+		first.visibleAt = 0
+	}
+	if m.Fit != nil {
+		ofF = m.Fit.NoiseOfRows(m.At.F, ofF)
+	}
+	first.replace(ofF, first.sizeAt(*m.At))
 	m.Refresh()
 }
 
-// Refresh sets the level for the current point, no lower than rounding allows.
-func (m *Meter) Refresh() {
-	l, f := m.Level, m.At.F
-	l.fromVariables = m.Terrain.Graininess()
-	ofDoubles := 4 * numeric.Epsilon * math.Abs(f)
-	l.value = numeric.Finite(max(m.tracker.at(f), ofDoubles, l.rounding.Noise(f), l.ofGrid(), l.fromVariables, Tiny))
+// NoteScatter takes in two calls at one point that were made for another reason.
+func (m *Meter) NoteScatter(first, second gate.Point) {
+	for _, l := range m.levels {
+		l.noteRepeat(first, second)
+	}
+}
+
+// Repeat evaluates the iterate again. That tells random noise from repeatable, and replaces a value
+// that was chosen for being low. It returns the mean of the draws, with the earlier one, and their count.
+func (m *Meter) Repeat(count int) (mean gate.Point, draws int, err error) {
+	points, err := gate.Draw(m.Source, m.At.X, count)
+	points = append([]gate.Point{m.At.Clone()}, points...)
+	surprises := func(p gate.Point) bool { return m.Guard.Surprises(p.F-m.At.F, m.Noise.Value) }
+	if err == nil && m.isSampled() && slices.ContainsFunc(points, surprises) {
+		points, err = m.Guard.Vote(m.Source, points, m.Noise.Value)
+	}
+	if err != nil {
+		return gate.Point{}, 0, err
+	}
+	for k, p := range points[1:] {
+		m.NoteScatter(points[k], p)
+	}
+	m.At.Set(points[len(points)-1])
+	m.Refresh()
+	return gate.Mean(points), len(points), nil
+}
+
+// isSampled is false while a repeat may differ by anything.
+func (m *Meter) isSampled() bool {
+	first := m.levels[0]
+	return cmp.Or(first.weight, float64(first.equalRepeats)) > 0
+}
+
+// With is the noise of f at a point, pooled with a scatter that was seen there. That stands alone if they disagree. It changes nothing.
+func (m *Meter) With(p gate.Point, scatter float64, freedom int) float64 {
+	const heaviest = 10 // degrees of freedom that earlier samples count for, since they were taken elsewhere
+	known, weight, own := m.OfF(p), min(m.levels[0].weight, heaviest), float64(freedom)
+	if scatter > surge*known {
+		weight = 0
+	}
+	return numeric.Finite(math.Hypot(known*math.Sqrt(weight/(weight+own)), scatter*math.Sqrt(own/(weight+own))))
 }

@@ -54,10 +54,10 @@ func (r Row) Evaluate(source gate.Source, sp *space.Space) (gate.Values, error) 
 	return r.Guard.Vet(source, points, row, len(r.Through.X), 0, outlier.OnLine(row.F))
 }
 
-// Foresee has the row evaluated with the next batch, as far as there is room.
-func (r Row) Foresee(source gate.Source, sp *space.Space) {
+// Prefetch has the row evaluated with the next batch, as far as there is room.
+func (r Row) Prefetch(source gate.Source, sp *space.Space) {
 	points, positions, _ := r.points(sp)
-	source.Foresee(points.Subset(positions))
+	source.Prefetch(points.Subset(positions))
 }
 
 // points also lists the positions that must be evaluated, and gives that of Through, or else -1.
@@ -194,12 +194,25 @@ func (t Table) Level() float64 {
 	return numeric.Finite(slices.Min(t.Levels))
 }
 
-// asRandom reads a table of random values. That many of them tie does not call for a wider spacing.
-func (t Table) asRandom() Table {
-	scatter := stat.StdDev(t.Values, nil)
-	if t.Verdict == noise.SpacingTooSmall && slices.Min(t.Values) < slices.Max(t.Values) {
-		t.Verdict = noise.OK
-		t.Noise = scatter
+// ofTies is the noise in a table whose values mostly tie: their scatter if they are random, and otherwise that of the least stair.
+func (t Table) ofTies(isRandom bool) float64 {
+	if isRandom {
+		return stat.StdDev(t.Values, nil)
 	}
-	return t
+	least := 0.0
+	for k, value := range t.Values[1:] {
+		change := math.Abs(value - t.Values[k])
+		if change > 0 && (least == 0 || change < least) {
+			least = change
+		}
+	}
+	return least / math.Sqrt(12)
+}
+
+func (s Sample) points() []gate.Point {
+	points := make([]gate.Point, len(s.Values.F))
+	for k, f := range s.Values.F {
+		points[k] = gate.Point{F: f, Rest: s.Values.Rest(k)}
+	}
+	return points
 }

@@ -11,17 +11,14 @@ import (
 )
 
 const (
-	// firstMargin is how many times the expected change surprises. Each false alarm raises it, so that
-	// a sound objective pays for few. Once an outlier has been met, it is waryMargin.
-	firstMargin = 15.0
-	waryMargin  = 5.0
-	marginRise  = 3.0
-	// chance is the most that two draws of one point differ by, in units of the noise.
-	chance = 6.0
-	// wildness is how many times the others' scatter an outlier lies from them.
+	// firstMargin is how many times the expected change surprises: a new model is often wrong by ten. Each false alarm raises
+	// it by marginRise, so that a sound objective pays for few. Once an outlier has been met, it is waryMargin.
+	firstMargin, marginRise, waryMargin = 15.0, 3.0, 5.0
+	// wildness is how many times the others' scatter an outlier lies from them. The scatter of three draws may be a third of the true one.
 	wildness = 10.0
-	// tiedShare is the scatter of witnesses that are all equal, as a share of their value.
+	// tiedShare is the scatter of witnesses that are all equal, as a share of their value. They may be counts of some hundreds.
 	tiedShare = 2e-3
+	// witnesses is the fewest draws that have a majority.
 	witnesses = 3
 )
 
@@ -29,8 +26,8 @@ const (
 type Guard struct {
 	// OnOutlier, if set, hears of each, with the value that its repeats gave.
 	OnOutlier func(outlier, usual float64)
-	// OnScatter, if set, hears by how much a repeat differed where that was no outlier.
-	OnScatter func(difference, f float64)
+	// OnScatter, if set, hears of two draws at one point of which neither was an outlier.
+	OnScatter func(first, second gate.Point)
 
 	met, falseAlarms int
 }
@@ -64,21 +61,19 @@ func (g *Guard) Settle(source gate.Source, suspect gate.Point, usual, noise floa
 	if err != nil {
 		return gate.Point{}, err
 	}
-	agreement := max(chance*noise, math.Abs(suspect.F-usual)/3)
+	agreement := max(numeric.Certain*noise, math.Abs(suspect.F-usual)/3)
 	if math.Abs(second.F-suspect.F) <= agreement {
 		g.falseAlarms++
-		g.scatter(second.F, suspect.F)
+		g.scatter(suspect, second)
 		return suspect, nil
 	}
-	draws := []gate.Point{second}
-	more, err := source.Evaluate(gate.Repeated(suspect.X, witnesses-1))
+	draws, err := gate.Draw(source, suspect.X, witnesses-1)
 	if err != nil {
 		return gate.Point{}, err
 	}
-	for k, f := range more.F {
-		draws = append(draws, gate.Point{X: suspect.X, F: f, Rest: slices.Clone(more.Rest(k))})
+	if !math.IsNaN(second.F) {
+		draws = append(draws, second)
 	}
-	draws = slices.DeleteFunc(draws, func(p gate.Point) bool { return math.IsNaN(p.F) })
 	if len(draws) == 0 {
 		return suspect, nil
 	}
@@ -91,15 +86,21 @@ func (g *Guard) Settle(source gate.Source, suspect gate.Point, usual, noise floa
 	if math.Abs(suspect.F-middle.F) > wildness*max(noise, scatter) {
 		g.note(suspect.F, middle.F)
 	} else {
-		g.scatter(middle.F, suspect.F)
+		g.scatter(suspect, middle)
 	}
 	return middle, nil
 }
 
-func (g *Guard) scatter(a, b float64) {
+func (g *Guard) scatter(first, second gate.Point) {
 	if g.OnScatter != nil {
-		g.OnScatter(math.Abs(a-b), a)
+		g.OnScatter(first, second)
 	}
+}
+
+// Vote takes more draws at a point whose repeats surprise, and returns all but the outliers.
+func (g *Guard) Vote(source gate.Source, draws []gate.Point, noise float64) ([]gate.Point, error) {
+	more, err := gate.Draw(source, draws[0].X, witnesses-1)
+	return g.Sift(append(draws, more...), noise), err
 }
 
 func (g *Guard) note(outlier, usual float64) {
@@ -141,34 +142,28 @@ func (g *Guard) Vet(source gate.Source, b gate.Batch, values gate.Values, dim in
 	return values, nil
 }
 
-// Without returns the draws of one point but for their outliers. The noise is a first idea of theirs.
-func Without(draws []float64, noise float64) []float64 {
-	var nobody *Guard
-	return nobody.Sift(draws, noise)
-}
-
-// Sift does so too, and counts the outliers.
-func (g *Guard) Sift(draws []float64, noise float64) []float64 {
-	draws = slices.DeleteFunc(slices.Clone(draws), math.IsNaN)
+// Sift returns the draws of one point but for their outliers, which it counts. The noise is a first idea of theirs.
+func (g *Guard) Sift(draws []gate.Point, noise float64) []gate.Point {
 	if len(draws) < witnesses {
 		return draws
 	}
-	middle := numeric.Median(draws)
-	limit := wildness * max(noise, medianDistance(draws, middle))
-	var kept []float64
-	for _, f := range draws {
-		if math.Abs(f-middle) > limit {
-			g.note(f, middle)
+	values := gate.ValuesOf(draws)
+	middle := numeric.Median(values)
+	limit := wildness * max(noise, MedianDistance(values, middle))
+	var kept []gate.Point
+	for _, p := range draws {
+		if math.Abs(p.F-middle) > limit {
+			g.note(p.F, middle)
 		} else {
-			kept = append(kept, f)
+			kept = append(kept, p)
 		}
 	}
 	return kept
 }
 
-// medianDistance is scaled to the standard deviation of a Gaussian.
-func medianDistance(values []float64, from float64) float64 {
-	const toDeviation = 1.48
+// MedianDistance is scaled to the standard deviation of a Gaussian.
+func MedianDistance(values []float64, from float64) float64 {
+	const toDeviation = 1.48 // one over the upper quartile of the normal distribution
 	distances := make([]float64, len(values))
 	for k, v := range values {
 		distances[k] = math.Abs(v - from)
@@ -193,7 +188,7 @@ func OnLine(row []float64) Expectation {
 		}
 	}
 	offset := numeric.Median(offsets)
-	scatter := medianDistance(offsets, offset)
+	scatter := MedianDistance(offsets, offset)
 	if scatter <= numeric.Epsilon*numeric.Largest(offsets) { // ties, which say nothing of the scatter
 		scatter = 0
 	}

@@ -1,52 +1,55 @@
-// Package progress tells when the iterations have come to an end. It counts the gradients that were lost in
-// their noise, and the iterations that gained nothing. Below, e is the noise, and a gradient's
-// promise twice the gain that its model predicts.
+// Package progress tells when the iterations of any method have come to an end. It counts the gradients that were
+// lost in their noise and the iterations that gained nothing, and it averages the steps at the floor. Below, e is the noise.
 package progress
 
+import (
+	"math"
+
+	"fdlm/internal/parts/numeric"
+)
+
 const (
-	floorSignal        = 6.0  // slopes are lost in the noise once the promise is below this many times its variance,
-	floorGain          = 0.5  // or below this, in e
-	visitsBeforePolish = 2    // such gradients in a row, before wider differences
-	visitsToStop       = 5    // and before the run counts as finished
-	slightProgress     = 3e-3 // a fall below this share of the promise is no progress
-	idleCheck          = 6    // iterations without progress, before the noise is checked
-	idleToStop         = 10   // and before the run counts as stalled
-	clearPromise       = 10.0 // a promise that a step can be held to, in e;
-	missedShare        = 0.05 // it has missed it below this share,
-	keptShare          = 0.25 // and kept it above this
-	missesToCheck      = 4    // misses before the noise is checked,
-	missesToStop       = 6    // and before the run counts as stalled
-	realProgress       = 10.0 // the fall of f after which a noise that has stood is checked again, in e
-	checkGap           = 50   // the fewest evaluations between two checks of the noise
+	// floorReduction is the predicted reduction, in e, below which no trial could bear a step out.
+	floorReduction = 0.25
+	// One gradient may be lost by chance. After lostToAverage in a row the floor is reached, and lostToStop have averaged over it.
+	lostToAverage, lostToStop = 2, 5
+	// slightProgress is the share of the predicted reduction below which a fall of f is only creeping.
+	slightProgress = 6e-3
+	// After idleToCheck iterations without progress the noise is checked. idleToStop leaves some to make use of that.
+	idleToCheck, idleToStop = 6, 10
+	// RealProgress is the fall of f, in e, after which what was found of the noise or of a minimum no longer holds.
+	RealProgress = 10.0
+	// checkGap is the fewest evaluations between two checks of the noise, which then take a third of the calls at most.
+	checkGap = 50
 )
 
 // Gradient is what one iteration has shown.
 type Gradient struct {
+	// F is the merit, and Noise that of one value of it.
 	F, Noise float64
-	// Variance is the promise that the noise alone would give.
-	Promise, Variance float64
+	// Predicted is the reduction that the model expects, and Spurious the one that its errors alone would make it expect.
+	Predicted, Spurious float64
 	// Complete is true if no slope is missing, and Unbiased if they come from both sides of x.
 	Complete, Unbiased bool
 }
 
-func (g Gradient) isLost() bool {
-	return g.Promise < floorSignal*g.Variance || g.Promise < floorGain*g.Noise
+// IsLost reports whether the slopes could be all noise, or are of no use.
+func (g Gradient) IsLost() bool {
+	const chance = 6 // times its mean, which errors alone pass once in 70 along one direction
+	return g.Predicted < chance*g.Spurious || g.Predicted < floorReduction*g.Noise
 }
 
 // Watch follows the iterations of one model.
 type Watch struct {
-	// visits counts the gradients in a row that were lost in their noise.
-	visits int
+	// lost counts the gradients in a row that were lost in their noise.
+	lost int
+	// record is f at the last real progress, and idle the iterations since.
+	record float64
+	idle   int
 	// nextCheck is the evaluation count from which the noise may be checked again.
 	nextCheck int
 	// settled is the value of f down to which the last check of the noise holds, if there was one.
 	settled *float64
-	// record is f at the last real progress, and idle the iterations since.
-	record float64
-	idle   int
-	// misses counts the steps that gained far less than was promised, less those that kept their promise.
-	misses, uncheckedMisses int
-	last                    Gradient
 }
 
 // StartOver forgets the iterations so far, and starts from that value of f.
@@ -54,74 +57,70 @@ func (w *Watch) StartOver(f float64) { *w = Watch{record: f, settled: w.settled}
 
 // Note takes in an iteration.
 func (w *Watch) Note(g Gradient) {
-	if g.Unbiased && g.Complete && g.isLost() {
-		w.visits++
-	} else {
-		w.visits = 0
+	w.lost++
+	if !g.Unbiased || !g.Complete || !g.IsLost() {
+		w.lost = 0
 	}
-	w.countMisses(g)
-	w.last = g
 	w.idle++
-	if g.F < w.record-max(g.Noise, slightProgress*g.Promise) {
-		w.record = g.F
-		w.idle = 0
+	if g.F < w.record-max(g.Noise, slightProgress*g.Predicted) {
+		w.record, w.idle = g.F, 0
 	}
 }
 
-// countMisses compares the fall of f with what the gradient before had promised.
-func (w *Watch) countMisses(g Gradient) {
-	if w.last.Promise <= clearPromise*g.Noise {
-		return
-	}
-	share := (w.last.F - g.F) / w.last.Promise
-	if share < missedShare && g.Unbiased {
-		w.misses++
-		w.uncheckedMisses++
-	} else if share > keptShare {
-		w.misses = max(0, w.misses-1)
-	}
-}
+// Idle counts the iterations since the last real progress.
+func (w *Watch) Idle() int { return w.idle }
 
 // AtFloor reports whether the latest gradient was lost in its noise.
-func (w *Watch) AtFloor() bool { return w.visits > 0 }
+func (w *Watch) AtFloor() bool { return w.lost > 0 }
 
-// WantsPolish reports whether enough were to turn to wider differences.
-func (w *Watch) WantsPolish() bool { return w.visits >= visitsBeforePolish }
-
-// Damping is the share of its step to take: at the floor, the k-th is 1/k of the model's.
-func (w *Watch) Damping() float64 { return 1 / float64(max(1, w.visits)) }
+// WantsAverage reports whether enough were for that to be no chance.
+func (w *Watch) WantsAverage() bool { return w.lost >= lostToAverage }
 
 // LeaveFloor says that the latest gradients are not to be trusted.
-func (w *Watch) LeaveFloor() { w.visits = 0 }
+func (w *Watch) LeaveFloor() { w.lost = 0 }
 
 // WantsCheck reports whether, after that many evaluations, the noise should be made sure of before it is taken as the limit.
 func (w *Watch) WantsCheck(evaluations int) bool {
-	isDue := w.visits == visitsBeforePolish || w.idle == idleCheck || w.uncheckedMisses >= missesToCheck
-	if w.settled != nil && w.record > *w.settled {
-		return false
-	}
-	return isDue && evaluations >= w.nextCheck
+	isSettled := w.settled != nil && w.record > *w.settled
+	return (w.lost == lostToAverage || w.idle == idleToCheck) && !isSettled && evaluations >= w.nextCheck
 }
 
-// Checked takes in the noise before and after that check, and starts the counts over if that is far.
-func (w *Watch) Checked(evaluations int, before, after float64) {
-	const agreement = 4.0
-	factor := after / before
-	w.uncheckedMisses = 0
-	if factor > 1/agreement {
-		w.settled = new(w.record - realProgress*after)
+// Checked takes in the noise after that check. Unless it agrees with the one before, the counts start over.
+func (w *Watch) Checked(evaluations int, before, after, agreement float64) {
+	if after > before/agreement {
+		w.settled = new(w.record - RealProgress*after)
 	}
-	if factor > agreement || factor < 1/agreement {
-		w.visits = 0
-		w.idle = 0
+	if after > agreement*before || after < before/agreement {
+		w.lost, w.idle = 0, 0
 		return
 	}
 	w.nextCheck = evaluations + checkGap
 }
 
-// IsFinished reports whether the iterations have met a floor or a stall. Without noise there is nothing to average, so the floor comes sooner.
-func (w *Watch) IsFinished(isNoiseless bool) bool {
-	isAtFloor := w.visits >= visitsToStop || w.visits > visitsBeforePolish && isNoiseless
-	isStalled := w.misses >= missesToStop || w.idle >= idleToStop && !w.AtFloor()
-	return isAtFloor || isStalled
+// IsFinished reports whether the iterations have met a floor or a stall. The floor comes sooner if there is nothing to average.
+func (w *Watch) IsFinished(isSharp bool) bool {
+	isAtFloor := w.lost >= lostToStop || w.lost >= lostToAverage && isSharp
+	return isAtFloor || w.idle >= idleToStop && !w.AtFloor()
+}
+
+// Average damps the steps at the floor as a Kalman filter would, so that the iterate is the mean of many stencils' answers.
+type Average struct {
+	// Rounds counts the stencils.
+	Rounds int
+	// Loss is how far f is expected to lie above its minimum after the next step, and Share the part of that step to take.
+	Loss, Share float64
+}
+
+// Add weighs a gradient in n variables against the earlier ones.
+func (a *Average) Add(g Gradient, n int) {
+	const boldness = 1.5 // averaging is far slower with steps too short than too long
+	a.Rounds++
+	// A prediction beyond chance restarts the mean. The more rounds there have been, the rarer a chance must be that throws them away.
+	limit := 1 + numeric.Certain + numeric.Clear*math.Log(float64(a.Rounds))/float64(n)
+	a.Loss = max(a.Loss, g.Predicted-limit*g.Spurious)
+	weight := 1.0
+	if a.Rounds > 1 && g.Spurious > 0 && a.Loss > 0 {
+		weight = 1 / (1 + g.Spurious/a.Loss)
+	}
+	a.Loss, a.Share = weight*g.Spurious, min(1, boldness*weight)
 }

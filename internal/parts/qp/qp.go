@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"fdlm/internal/parts/numeric"
 )
 
 const (
 	// rounding is the share of a constraint's terms by which it may be missed, and leastRounding that of the largest that they have been.
+	// Both are a few roundings of a double.
 	rounding, leastRounding = 1e-13, 1e-15
-	// dependent is the share of its length below which a row adds nothing to the others.
+	// dependent is the share of its length below which a row adds nothing to the others: its rounding would be most of what is left.
 	dependent = 1e-9
 )
 
@@ -35,32 +35,33 @@ type Solution struct {
 	Move, Multipliers []float64
 	// Active lists the rows that are met exactly, and are independent.
 	Active []int
+
+	roots []float64
+	dual  *dual
 }
 
-// Solve is false if the Hessian is not positive definite, or the strict rows cannot be met.
-func Solve(hessian *mat.SymDense, gradient []float64, rows []Row) (Solution, bool) {
-	var factors mat.Cholesky
-	var lower, inverse mat.TriDense
-	if !numeric.IsFinite(mat.Norm(hessian, 2)) || !factors.Factorize(hessian) {
-		return Solution{}, false
+// Solve takes the diagonal of a Hessian, which must be positive. It is false if the strict rows cannot be met.
+func Solve(curvatures, gradient []float64, rows []Row) (Solution, bool) {
+	roots := make([]float64, len(curvatures))
+	for k, curvature := range curvatures {
+		roots[k] = math.Sqrt(curvature)
 	}
-	factors.LTo(&lower)
-	_ = inverse.InverseTri(&lower) // the error only warns of a poor condition, which refine repairs
-	times := func(m mat.Matrix, v []float64) []float64 {
-		product := mat.NewVecDense(len(v), nil)
-		product.MulVec(m, mat.NewVecDense(len(v), v))
-		return product.RawVector().Data
-	}
-	d := &dual{position: numeric.Scaled(-1, times(&inverse, gradient)), multipliers: make([]float64, len(rows))}
+	d := &dual{position: numeric.Scaled(-1, numeric.Quotients(gradient, roots)), multipliers: make([]float64, len(rows))}
 	for _, row := range rows {
-		row.Normal = times(&inverse, row.Normal)
+		row.Normal = numeric.Quotients(row.Normal, roots)
 		d.rows = append(d.rows, row)
 	}
-	if !d.solve() {
+	if !numeric.AllFinite(d.position) || !d.solve() {
 		return Solution{}, false
 	}
-	move := times(inverse.T(), d.position)
-	return Solution{move, d.multipliers, d.active}, numeric.AllFinite(move) && numeric.AllFinite(d.multipliers)
+	move := numeric.Quotients(d.position, roots)
+	return Solution{move, d.multipliers, d.active, roots, d}, numeric.AllFinite(move) && numeric.AllFinite(d.multipliers)
+}
+
+// Reduction is what that gradient alone would gain, among the moves that the active rows leave free.
+func (s Solution) Reduction(gradient []float64) float64 {
+	_, free := s.dual.split(numeric.Quotients(gradient, s.roots))
+	return numeric.Dot(free, free) / 2
 }
 
 // dual is the problem in variables for which the Hessian is the identity.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
@@ -39,16 +40,7 @@ func (m *Dense) Combine(move, weights []float64) {
 }
 
 // Extent implements [Model].
-func (m *Dense) Extent(j int, reach []float64) float64 { return Extent(m.Vectors[j], reach) }
-
-// Extent is the largest move of a variable, relative to its reach.
-func Extent(move, reach []float64) float64 {
-	extent := 0.0
-	for i, distance := range move {
-		extent = max(extent, math.Abs(distance)/reach[i])
-	}
-	return extent
-}
+func (m *Dense) Extent(j int, reach []float64) float64 { return basis.Extent(m.Vectors[j], reach) }
 
 // Stretch implements [Model].
 func (m *Dense) Stretch(factors []float64) {
@@ -113,15 +105,15 @@ func (m *Dense) turn(a, b int, angle float64) {
 	}
 }
 
-// Turn replaces some directions by the combinations in the columns of an orthogonal matrix. That leaves the model as it is.
-func (m *Dense) Turn(directions []int, turn *mat.Dense) {
+// Turn replaces some directions by orthonormal combinations of them. That leaves the model as it is.
+func (m *Dense) Turn(directions []int, turn [][]float64) {
 	old := make([]float64, len(directions))
 	combine := func(entry func(j int) *float64) {
 		for k, j := range directions {
 			old[k] = *entry(j)
 		}
 		for k, j := range directions {
-			*entry(j) = numeric.Dot(old, mat.Col(nil, k, turn))
+			*entry(j) = numeric.Dot(old, turn[k])
 		}
 	}
 	for i := range m.Vectors {

@@ -111,6 +111,13 @@ func (s Squares) Noise(outputs, noises []float64) float64 {
 	return numeric.Norm(spread)
 }
 
+// NoiseOfRows is the one of each output that gives a sum of that size that noise.
+func (s Squares) NoiseOfRows(sum, noise float64) float64 {
+	rows := float64(len(s.Rows))
+	weighted := noise / math.Sqrt(2*sum+math.Hypot(2*sum, noise*math.Sqrt(2*rows)))
+	return numeric.Finite(weighted * math.Sqrt(rows) / numeric.Norm(s.Weights))
+}
+
 // Factors is how much the sum changes with each output.
 func (s Squares) Factors(outputs []float64) []float64 {
 	return numeric.Scaled(2, numeric.Products(s.Residuals(outputs), s.Weights))

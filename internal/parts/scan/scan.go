@@ -13,7 +13,7 @@ import (
 	"fdlm/internal/parts/stencil"
 )
 
-// Clear is the least change that is taken for one, in e.
+// Clear is the least change that is taken for one, in e. It is about [numeric.Clear] standard errors of a difference.
 const Clear = 4.0
 
 // Goal is what a width must show.
@@ -56,29 +56,20 @@ type Request struct {
 	Noise, Usual float64
 	// Enough is a response beyond which a bend is not looked for.
 	Enough float64
+	// IsOneSided halves the calls of a search for a response. It then sees no bend.
+	IsOneSided bool
+	// Summary, if set, makes one output of many: it replaces the changes of f along direction j.
+	Summary func(j int, r stencil.Ray) stencil.Ray
 }
 
 // Cut is what f does along one direction, at its natural width.
 type Cut struct {
 	stencil.Ray
 	Finding Finding
-	// IsPointed is true if f rose more like a cone than like a parabola.
-	IsPointed bool
 }
 
 // HasWidth reports whether the cut shows the goal, at its natural width or at the nearest that there is.
 func (c Cut) HasWidth() bool { return c.Finding == Fits || c.Finding == Stairs || c.Finding == Steep }
-
-// Roughness is the deterministic noise that the cut's stairs amount to, or its jumps on both sides, or else 0.
-func (c Cut) Roughness() float64 {
-	switch c.Finding {
-	case Stairs:
-		return c.Response() / treads / math.Sqrt(12)
-	case Jumps:
-		return min(math.Abs(c.Changes[0]), math.Abs(c.Changes[1]))
-	}
-	return 0
-}
 
 // Widths scans the directions, and leaves each one's ray in the stencil.
 func Widths(st *stencil.Stencil, r Request) ([]Cut, error) {
@@ -92,16 +83,23 @@ func Widths(st *stencil.Stencil, r Request) ([]Cut, error) {
 		}
 	}
 	for hasFallen := false; len(searches) > 0 && !hasFallen; {
-		r.foresee(st, searches, pending)
-		err := st.Measure(stencil.Request{
-			At: r.At, Along: r.Along, Intervals: pending, Formula: stencil.Central,
+		r.prefetch(st, searches, pending)
+		request := stencil.Request{
+			At: r.At, Along: r.Along, Intervals: pending, Formula: r.formula(),
 			Noise: r.Noise, Usual: r.Usual, Expected: Clear / 2 * r.Noise, KeepJumps: r.Goal == Change,
-		})
-		if err != nil {
+		}
+		if r.Summary != nil { // f says nothing of what to expect
+			request.Expected, request.KeepJumps = 0, true
+		}
+		if err := st.Measure(request); err != nil {
 			return nil, err
 		}
 		for j, s := range searches {
-			pending[j], cuts[j] = s.next(pending[j], st.Rays()[j])
+			ray := st.Rays()[j]
+			if r.Summary != nil {
+				ray = r.Summary(j, ray)
+			}
+			pending[j], cuts[j] = s.next(pending[j], ray)
 			if cuts[j].Finding != Unscanned {
 				st.Rays()[j] = cuts[j].Ray
 				delete(searches, j)
@@ -112,8 +110,15 @@ func Widths(st *stencil.Stencil, r Request) ([]Cut, error) {
 	return cuts, nil
 }
 
-// foresee has a batch's free places take the widths that most often come next: a witness, and a leap.
-func (r Request) foresee(st *stencil.Stencil, searches map[int]*search, pending []float64) {
+func (r Request) formula() stencil.Formula {
+	if r.IsOneSided {
+		return stencil.Forward
+	}
+	return stencil.Central
+}
+
+// prefetch has a batch's free places take the widths that most often come next: a witness, and a leap.
+func (r Request) prefetch(st *stencil.Stencil, searches map[int]*search, pending []float64) {
 	if st.Source().Width() == 1 {
 		return
 	}
@@ -123,31 +128,43 @@ func (r Request) foresee(st *stencil.Stencil, searches map[int]*search, pending 
 			witnesses[j] = pending[j] / witnessStep
 		}
 		if s.above.width == 0 && s.below.width > 0 {
-			leaps[j] = min(pending[j]*Leap(s.leaps), s.widest)
+			leaps[j] = min(pending[j]*leap(s.leaps), s.widest)
 		}
 	}
 	for _, widths := range [][]float64{witnesses, leaps} {
-		st.Foresee(stencil.Request{At: r.At, Along: r.Along, Intervals: widths, Formula: stencil.Central})
+		st.Prefetch(stencil.Request{At: r.At, Along: r.Along, Intervals: widths, Formula: r.formula()})
 	}
 }
 
 // Limits gives the widths that variable i, at z, may be moved by. The narrowest is what doubles resolve
-// on its way from the start. The widest passes any unit that the start might have missed.
-func Limits(sp *space.Space, i int, z float64) (narrowest, widest float64) {
-	const resolved, tiniest = 64 * numeric.Epsilon, 1e-150
-	const beyond, beyondUnit, beyondLog = 1e9, 1e3, 25
+// on its way from the start, within its reach. The widest passes any unit that the start might have missed.
+func Limits(sp *space.Space, i int, z, reach float64) (narrowest, widest float64) {
+	const resolved, tiniest = 64 * numeric.Epsilon, 1e-150 // two digits of a move; what can still be squared
+	const beyond, beyondUnit, beyondLog = 1e9, 1e3, 25     // from nano to 1; one prefix; e²⁵ is beyond 1e10
 	magnitude := max(math.Abs(z), math.Abs(z-sp.Start[i]))
+	narrowest = max(resolved*max(math.Abs(z), min(magnitude, reach)), tiniest)
 	switch {
 	case sp.IsLog(i):
 		return resolved * max(1, magnitude), beyondLog
 	case sp.HasUnit(i):
-		return max(resolved*magnitude, tiniest), numeric.Finite(beyondUnit * max(1, magnitude))
+		return narrowest, numeric.Finite(beyondUnit * max(1, magnitude))
 	}
-	return max(resolved*magnitude, tiniest), numeric.Finite(beyond * max(1, magnitude))
+	return narrowest, numeric.Finite(beyond * max(1, magnitude, reach))
 }
 
-// leaps are the factors by which a width changes while it shows nothing new.
+// LimitsAlong keeps each variable of a move from x within its own widest, and moves at least one by its narrowest.
+func LimitsAlong(sp *space.Space, x, reach, move []float64) (narrowest, widest float64) {
+	narrowest, widest = math.Inf(1), math.Inf(1)
+	for i, distance := range move {
+		least, most := Limits(sp, i, x[i], reach[i])
+		narrowest = min(narrowest, least/math.Abs(distance))
+		widest = min(widest, most/math.Abs(distance))
+	}
+	return narrowest, max(narrowest, widest)
+}
+
+// leaps are the factors by which a width changes while it shows nothing new. The first are short, since most guesses are near; six pass 1e12.
 var leaps = [...]float64{4, 12, 36, 100, 1e3, 1e4}
 
-// Leap is that factor, after so many earlier ones.
-func Leap(count int) float64 { return leaps[min(count, len(leaps)-1)] }
+// leap is that factor, after so many earlier ones.
+func leap(count int) float64 { return leaps[min(count, len(leaps)-1)] }

@@ -77,7 +77,7 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		}
 		s.jump, s.above, s.beyond = trial{}, trial{}, trial{} // that was a spike
 	}
-	isWhole := r.IsCentral() && r.Width() > h/2
+	isWhole := (r.IsCentral() || s.IsOneSided) && r.Width() > h/2
 	if t.signal < leastSignal && !isWhole && h < s.room && t.Response() < Clear*s.Noise {
 		t = trial{width: h, signal: math.Inf(1)} // whatever f does before it fails has been passed over
 	}
@@ -87,7 +87,7 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		s.beyond, s.above = s.above, t
 	}
 	if fitting, ok := s.fitting(); ok {
-		return 0, Cut{fitting.Ray, Fits, s.isPointed()}
+		return 0, Cut{fitting.Ray, Fits}
 	}
 	switch {
 	case s.trials >= mostTrials:
@@ -107,6 +107,7 @@ func (s *search) read(h float64, r stencil.Ray) trial {
 	case r.Count == 0:
 		t.width = h / 100 // the stencil has retreated already
 		t.signal = math.Inf(1)
+	case s.IsOneSided:
 	case s.Goal == Change || r.Count == 1:
 		t.signal = r.Response() / noise
 	case r.Offsets[0]*r.Offsets[1] < 0:
@@ -153,15 +154,6 @@ func (s *search) fitting() (trial, bool) {
 	return t, isNear && differs(s.below, t) || isAdjacent
 }
 
-func (s *search) isPointed() bool {
-	const conePower = 1.45
-	inner, outer := s.below, s.above
-	if s.beyond.Count > 0 {
-		inner, outer = s.above, s.beyond
-	}
-	return inner.width > 0 && outer.signal < inner.signal*math.Pow(outer.width/inner.width, conePower)
-}
-
 // power is that of the width with which the trial's signal presumably grows.
 func (s *search) power(t trial) float64 {
 	if s.Goal == Change && t.isSloped() {
@@ -172,7 +164,7 @@ func (s *search) power(t trial) float64 {
 
 func (s *search) leap() float64 {
 	s.leaps++
-	return Leap(s.leaps - 1)
+	return leap(s.leaps - 1)
 }
 
 func (s *search) widen(asked float64) (float64, Cut) {
@@ -233,7 +225,7 @@ func (s *search) bisect() (float64, Cut) {
 		}
 		s.room = 0
 		s.above, s.beyond = trial{}, trial{}
-		return min(above.width*Leap(0), s.widest), Cut{}
+		return min(above.width*leap(0), s.widest), Cut{}
 	}
 	if gap <= sharpest || isStair {
 		s.jump = above

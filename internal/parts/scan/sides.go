@@ -138,7 +138,7 @@ func (w *walk) take(change, noise float64) (isDone bool) {
 		w.next = max(math.Sqrt(reached*w.blocked), w.blocked/witnessStep/float64(w.setbacks))
 		return w.setbacks > mostSetbacks
 	case reached < w.limit*(1-1e-9):
-		w.next = min(reached*Leap(w.leaps)/2, w.limit)
+		w.next = min(reached*leap(w.leaps)/2, w.limit)
 		w.leaps++
 		return false
 	case w.isBounded:

@@ -1,30 +1,24 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
 )
 
-// LongestLeap is the most that one trial extends the last.
-const LongestLeap = 7.0
-
-// Below, e is the noise, and a step's promise the fall that the slope alone would give.
+// Below, a step's fall is the one that the slope alone would give.
 const (
-	shortestBacktrack = 0.3 // the most that one trial shortens the last,
-	longestBacktrack  = 0.5 // and the least
-	wildOvershoot     = 1e3 // unless f rose by this many times the promise;
-	wildBacktrack     = 0.1 // then it is this
-
-	nearEnough  = 0.2  // a step within this share of the parabola's minimum stands
-	cheapTrials = 50   // from this many variables on, it must be
-	veryNear    = 0.03 // within this share
-	lopsided    = 3    // a bracket with one side this many times the other says little
-
-	clearGain    = 14.0 // the least promise for which a step is refined, in e
-	hopelessGain = 0.1  // the promise at which backtracking gives up, in e
+	// One trial shortens the last to between these shares, and extends it by at most longestLeap. All were tuned on Moré-Wild.
+	shortestBacktrack, longestBacktrack, longestLeap = 0.3, 0.5, 7.0
+	// A step within nearEnough of the parabola's minimum has 96% of its gain. From cheapTrials variables
+	// on, a trial costs 2% of a gradient, and a step must be veryNear.
+	nearEnough, cheapTrials, veryNear = 0.2, 50, 0.03
+	// lopsided is the ratio of a bracket's sides from which its parabola says little.
+	lopsided = 3
 )
 
 // Parabolic goes by values alone, since a trial costs one evaluation and a gradient n.
@@ -32,9 +26,8 @@ const (
 type Parabolic struct {
 	Rules
 	// Guard, if set, repeats a trial that falls further than the slope allows.
-	Guard    *outlier.Guard
-	Refusals Refusals
-	trials   []Trial // those of the search under way, after the line's own point
+	Guard  *outlier.Guard
+	trials []Trial // those of the search under way, after the line's own point
 }
 
 // Plan is how to begin one search.
@@ -49,13 +42,13 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 	if !l.Descends() {
 		return Step{}, Failed, nil
 	}
-	e, promise := plan.Noise, -l.Slope
-	length, slack := plan.First, p.Slack(e, promise/2, plan.AtFloor)
-	if p.HasLadders() && promise > clearGain*e && !plan.AtFloor {
+	e, fall := plan.Noise, -l.Slope
+	length, slack := plan.First, p.Slack(e, fall/2, plan.AtFloor)
+	if p.HasLadders() && fall > Telling*e && !plan.AtFloor {
 		return p.climb(l, plan)
 	}
-	if p.PlanRound(1, 1).Foreseen > 0 {
-		p.Sequel.Foresee(p.pointOn(l, length))
+	if p.PrefetchesStencil() {
+		p.NextStencil.Prefetch(p.pointOn(l, length))
 	}
 	p.trials = append(p.trials[:0], Trial{})
 	for len(p.trials) <= p.MaxTrials {
@@ -63,15 +56,16 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 		if err != nil {
 			return Step{}, Failed, err
 		}
-		p.Refusals.Note(len(p.trials), t)
+		p.NoteFirst(len(p.trials), t)
 		p.keep(l, t, t.Verdict())
 		if t.Passes() {
 			best, err := p.refine(l, t, e)
+			p.Accept(best, e)
 			return best.Step, Satisfied, err
 		}
-		length = backtrack(l, t, e)
-		slack = p.Relaxation * e
-		if length*promise < hopelessGain*e {
+		length = backtrack(l, t)
+		slack = p.forgiven(e)
+		if length*fall < Hopeless*e {
 			break
 		}
 	}
@@ -81,34 +75,27 @@ func (p *Parabolic) Search(l Line, plan Plan) (Step, Outcome, error) {
 // climb tries ladders of steps, each shorter than the last.
 func (p *Parabolic) climb(l Line, plan Plan) (Step, Outcome, error) {
 	first, slack, earlier := plan.First, 0.0, 0
-	for ladders := 0; ladders < p.MaxTrials && first*-l.Slope >= hopelessGain*plan.Noise; ladders++ {
-		round := p.PlanRound(FewestRungs, MostRungs)
-		lengths := numeric.Scaled(first, Rungs(round.Rungs))
-		rungs := make([][]float64, len(lengths))
-		for k, length := range lengths {
-			rungs[k] = p.pointOn(l, length)
-		}
-		points, err := p.Climb(rungs, round.Foreseen)
-		if err != nil {
-			return Step{}, Failed, err
-		}
-		trials := make([]Trial, len(points))
-		for k, point := range points {
-			trials[k] = p.judge(l, Step{point, lengths[k]}, slack)
-		}
-		p.Refusals.Note(earlier+1, trials[0])
-		chosen := Choose(trials, round.Foreseen, plan.Noise)
+	ladder := Ladder{
+		Longest: math.Inf(1), Noise: plan.Noise,
+		Place: func(multiple float64) []float64 { return p.pointOn(l, first*multiple) },
+		Judge: func(_ int, multiple float64, point gate.Point) Trial {
+			return p.judge(l, Step{point, first * multiple}, slack)
+		},
+	}
+	for ladders := 0; ladders < p.MaxTrials && first*-l.Slope >= Hopeless*plan.Noise; ladders++ {
+		trials, chosen, err := p.Climb(l, earlier, ladder)
 		if chosen >= 0 {
 			trials[chosen], err = p.vet(l, trials[chosen], plan.Noise)
 		}
 		if err != nil {
 			return Step{}, Failed, err
 		}
-		p.Report(l, earlier, trials, chosen)
 		if chosen >= 0 && trials[chosen].Passes() {
+			p.Accept(trials[chosen], plan.Noise)
 			return trials[chosen].Step, Satisfied, nil
 		}
-		first, slack, earlier = shortestBacktrack*slices.Min(lengths), p.Relaxation*plan.Noise, earlier+len(trials)
+		shortest := slices.MinFunc(trials, func(a, b Trial) int { return cmp.Compare(a.Length, b.Length) })
+		first, slack, earlier = shortestBacktrack*shortest.Length, p.forgiven(plan.Noise), earlier+len(trials)
 	}
 	return Step{}, Failed, nil
 }
@@ -135,12 +122,9 @@ func (p *Parabolic) vet(l Line, t Trial, noise float64) (_ Trial, err error) {
 	return t, err
 }
 
-func backtrack(l Line, t Trial, noise float64) float64 {
-	switch {
-	case t.failed():
+func backtrack(l Line, t Trial) float64 {
+	if t.failed() {
 		return t.Length * shortestBacktrack
-	case t.Change > wildOvershoot*max(t.Length*-l.Slope, noise):
-		return t.Length * wildBacktrack
 	}
 	return numeric.Clamp(vertex(l, t), shortestBacktrack*t.Length, longestBacktrack*t.Length)
 }
@@ -169,13 +153,13 @@ func (p *Parabolic) refine(l Line, best Trial, noise float64) (Trial, error) {
 	if thorough {
 		tolerance = veryNear
 	}
-	for len(p.trials) <= p.MaxTrials && best.Length*-l.Slope > clearGain*noise {
+	for len(p.trials) <= p.MaxTrials && best.Length*-l.Slope > Telling*noise {
 		below, above := p.neighbours(best)
 		bracketed := above.Length > 0
 		if bracketed && !thorough {
 			break
 		}
-		length := min(vertex(l, best), LongestLeap*best.Length, furthest)
+		length := min(vertex(l, best), longestLeap*best.Length, furthest)
 		if bracketed {
 			length = vertexOfThree(below, best, above)
 		}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/space"
 )
 
@@ -88,36 +89,58 @@ type Rules struct {
 	// Relaxation is how many times the noise a relaxed test forgives.
 	Relaxation float64
 	MaxTrials  int
-	// Sequel is needed only with a source that plans for several points at a time.
-	Sequel Sequel
+	// NextStencil is needed only with a source that plans for several points at a time.
+	NextStencil NextStencil
 	// OnTrial hears of each trial. Its number counts from 1 in each search.
 	OnTrial func(l Line, number int, t Trial, verdict Verdict)
+	// Refusals counts the searches in a row whose first trial failed.
+	Refusals int
+	// risen is how far the accepted steps have led uphill, from a point with the noise noiseBelow.
+	risen, noiseBelow float64
 }
 
-// floorSlack is how much more is forgiven at the floor, where values say little.
-const floorSlack = 1.8
+// These are in units of the noise.
+const (
+	// Telling is the fall, by the slope alone, from which the values can say where along a line f is least.
+	Telling = 14.0
+	// Hopeless is the one at which backtracking gives up.
+	Hopeless = 0.1
+)
 
 // Slack is what is forgiven a step that should gain that much.
-func (r *Rules) Slack(noise, gain float64, atFloor bool) float64 {
-	const clearGain = 5 // times the noise
+func (r *Rules) Slack(noise, predicted float64, atFloor bool) float64 {
+	const floorSlack = 1.8 // at the floor the iterate's own value may be a lucky one, and no step should fail for that
 	switch {
 	case atFloor:
-		return floorSlack * r.Relaxation * noise
-	case gain < clearGain*noise:
-		return r.Relaxation * noise
+		return r.forgiven(floorSlack * noise)
+	case predicted < numeric.Certain*noise:
+		return r.forgiven(noise)
 	}
 	return 0
 }
 
-// Refusals counts the searches in a row whose first trial failed.
-type Refusals int
+// forgiven is the relaxation for that noise. It is granted once and not at every step, or a run could walk uphill.
+func (r *Rules) forgiven(noise float64) float64 {
+	if r.risen == 0 {
+		return r.Relaxation * noise
+	}
+	return numeric.Clamp(numeric.Clear*r.Relaxation*r.noiseBelow-r.risen, 0, r.Relaxation*noise)
+}
 
-// Note takes in the trial with that number.
-func (r *Refusals) Note(number int, t Trial) {
+// Accept takes in the trial that ends a search, from a point with that noise.
+func (r *Rules) Accept(t Trial, noise float64) {
+	if r.risen == 0 {
+		r.noiseBelow = noise
+	}
+	r.risen = max(0, r.risen+t.Change)
+}
+
+// NoteFirst counts the refusals, given the trial with that number.
+func (r *Rules) NoteFirst(number int, t Trial) {
 	if number == 1 && t.failed() {
-		*r++
+		r.Refusals++
 	} else if number == 1 {
-		*r = 0
+		r.Refusals = 0
 	}
 }
 

@@ -1,77 +1,50 @@
 package sqp
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/search"
 )
 
-// Search backtracks on the merit, along a curve that second-order corrections keep near the limits. At the
-// floor it goes on correcting until the limits hold, and stays rather than fails.
-func (s *Stepper) Search(l search.Line, atFloor bool, holds func(outputs []float64) bool) (search.Step, search.Outcome, error) {
-	const least, most = 0.2, 0.5 // shares to which a trial is shortened
-	const negligible = 0.1       // of the noise
-	stay := search.Step{Point: l.From}
-	if numeric.Largest(l.Direction) == 0 {
-		return stay, search.ArmijoOnly, nil
-	}
-	t := trials{Stepper: s, line: l, noise: s.MeritNoise(), atFloor: atFloor, holds: holds}
-	bend := make([]float64, len(s.sizes))
-	isLaddered := s.HasLadders() && !atFloor
-	if isLaddered {
-		t.foreseeLadder()
-	}
-	for length := 1.0; t.count < s.MaxTrials; {
-		straight := numeric.Scaled(length, s.planned.Move)
-		best, err := t.try(floats.AddScaledTo(make([]float64, len(bend)), straight, length*length, bend), length)
-		if err == nil && length == 1 {
-			best, err = t.correct(best)
-			if !isLaddered {
-				bend = numeric.Difference(best.move, straight)
-			}
-		}
-		if err != nil {
-			return search.Step{}, search.Failed, err
-		}
-		if best.Passes() {
-			s.resize(best, t.noise)
-			return best.Step, search.Satisfied, nil
-		}
-		vertex := numeric.Finite(-s.planned.Slope * length / (2 * (best.Change - s.planned.Slope*length)))
-		if isLaddered {
-			vertex = rung
-		}
-		length *= numeric.Clamp(vertex, least, most)
-		if -s.planned.Slope*length < negligible*t.noise {
-			break
-		}
-	}
-	if atFloor {
-		s.radius = max(numeric.Largest(s.planned.Move)/2, s.radius/4)
-		return stay, search.ArmijoOnly, nil
-	}
-	return search.Step{}, search.Failed, nil
+const (
+	// A step is poor, good or exact by the share of its predicted reduction that it gains, as usual for a trust region.
+	poor, good, exact = 0.2, 0.7, 0.95
+	// A step that was too long is shortened to between these shares.
+	leastShrinkage, mostShrinkage = 0.25, 0.5
+)
+
+// Outcome is what the latest search has shown.
+type Outcome struct {
+	// Ratio is the share of its predicted reduction that the last trial gained.
+	Ratio float64
+	// WasMisled is true if slopes that were just measured have led to a poor trial.
+	WasMisled bool
+	// Beyond is nil, or a trial on the other side of a kink. The search has then stayed, and wants a model from there.
+	Beyond []float64
+	length float64
 }
 
-func (s *Stepper) resize(taken trial, noise float64) {
-	const widest = 1e3
-	extent := numeric.Largest(taken.move)
-	switch {
-	case taken.Length < 1:
-		s.radius = max(2*extent, s.radius/10)
-	case noise-taken.Change > s.planned.Gain/2:
-		s.radius = min(max(s.radius, 2*extent), widest)
-	}
-}
+// Latest is the outcome of the last search.
+func (s *Stepper) Latest() Outcome { return s.latest }
 
+// trial is a point that was tried, for a plan or its correction.
 type trial struct {
 	search.Trial
-	move []float64
+	plan      Plan
+	u         []float64
+	predicted float64
+}
+
+// ratio forgives the noise of the merit.
+func (t trial) ratio(noise float64) float64 {
+	if math.IsNaN(t.F) {
+		return math.Inf(-1)
+	}
+	return (noise - t.Change) / (noise + t.predicted)
 }
 
 // trials is one search.
@@ -80,97 +53,182 @@ type trials struct {
 	line    search.Line
 	noise   float64
 	atFloor bool
-	holds   func(outputs []float64) bool
-	count   int
+	// holds says whether a point is feasible.
+	holds       func(gate.Point) bool
+	firstLength float64
+	// rounds counts the waits, and reported the trials.
+	rounds, reported int
 }
 
-// rung is how much shorter each step of a ladder is.
-const rung = 0.4
-
-// foreseeLadder has the backtracks taken with the first trial, as far as there is room.
-func (s *trials) foreseeLadder() {
-	const fewest, most = 3, 5
-	round, length := s.PlanRound(fewest, most), 1.0
-	var rungs [][]float64
-	for range round.Rungs {
-		rungs = append(rungs, s.destination(numeric.Scaled(length, s.planned.Move)))
-		length *= rung
+// Search tries ever shorter steps until the merit falls. Where Recovery could not help, it stays at the line's own
+// point rather than fail: at the floor, at a kink, and if the slopes rest on secants, which only need a new stencil.
+func (s *Stepper) Search(l search.Line, atFloor bool, holds func(gate.Point) bool) (search.Step, search.Outcome, error) {
+	// Secants get mostMisses, and none that is wild times its prediction. They leave keptRadius of the radius to the next stencil.
+	const mostMisses, wild, keptRadius = 2, 100, 0.3
+	stay, firstRadius := search.Step{Point: l.From}, s.radius
+	t := trials{Stepper: s, line: l, noise: s.MeritNoise(), atFloor: atFloor, holds: holds, firstLength: s.length(s.planned.u)}
+	s.latest = Outcome{}
+	if numeric.Largest(l.Direction) == 0 {
+		return stay, search.ArmijoOnly, nil
 	}
-	for _, x := range rungs[1:] {
-		s.Source.Foresee(gate.Repeated(x, 1))
+	for misses := 1; t.rounds < s.MaxTrials; misses++ {
+		best, err := t.next(s.planned)
+		if err != nil {
+			return search.Step{}, search.Failed, err
+		}
+		ratio := best.ratio(t.noise)
+		s.latest = Outcome{Ratio: ratio, WasMisled: s.latest.WasMisled || s.secants == 0 && ratio < poor, length: s.length(best.plan.u)}
+		meetsKink := ratio < good && !math.IsNaN(best.F) && s.secants == 0 && s.meetsKink(best)
+		if best.Passes() {
+			t.resize(best)
+			s.Accept(best.Trial, t.noise)
+			return best.Step, search.Satisfied, nil
+		}
+		if meetsKink {
+			s.latest.Beyond = best.X
+			return stay, search.ArmijoOnly, nil
+		}
+		s.shorten(best)
+		if s.secants > 0 && (misses >= mostMisses || !(best.Change < wild*best.predicted)) {
+			s.radius = max(s.radius, keptRadius*firstRadius)
+			break
+		}
+		if s.planned.Predicted < search.Hopeless*t.noise {
+			break
+		}
 	}
-	for _, x := range rungs[:round.Foreseen] {
-		s.Sequel.Foresee(x)
+	if s.secants > 0 || atFloor {
+		return stay, search.ArmijoOnly, nil
 	}
+	return search.Step{}, search.Failed, nil
 }
 
-func (s *trials) try(move []float64, length float64) (trial, error) {
-	foreseen := s.PlanRound(1, 1).Foreseen
-	if length < 1 && s.HasLadders() {
-		foreseen = 0
+// shorten plans anew after a trial that was too long, by the parabola through it.
+func (s *Stepper) shorten(t trial) {
+	const atEdge = 0.7 // only so much that a wrong plane cannot be tried for ever
+	slope, _ := s.predict(t.u)
+	share := numeric.Clamp(numeric.Finite(-slope/(2*(t.Change-slope))), leastShrinkage, mostShrinkage)
+	switch {
+	case math.IsNaN(t.F): // the edge's plane shortens the step where it must
+		share = atEdge
+		s.program = s.newProgram()
+	case s.secants > 0:
+		s.secant.Learn(&s.model, t.X, t.Rest, s.Importance(), s.OutputNoise(), false)
+		s.program = s.newProgram()
 	}
-	points, err := s.Climb([][]float64{s.destination(move)}, foreseen)
+	s.radius = share * s.length(t.plan.u)
+	s.planned = s.within(s.radius)
+}
+
+func (s *trials) resize(t trial) {
+	// An exact step says that the model holds much further. The widest is a start that is wrong by a prefix.
+	// The growths were tuned on the Moré-Wild fits. With limits, whose curvature is only learnt, both are the usual doubling.
+	growth, fastGrowth, widest := 1.5, 4.0, 1e3
+	if len(s.Limits) > 0 {
+		growth, fastGrowth = 2, 2
+	}
+	ratio, length := t.ratio(s.noise), s.length(t.u)
+	switch {
+	case t.plan.Predicted < numeric.Likely*s.noise || s.atFloor: // the values say nothing of the radius
+		s.radius = max(s.radius, 2*length)
+	case math.Abs(ratio-1) < 1-exact:
+		s.radius = max(s.radius, fastGrowth*length)
+	case ratio > good:
+		s.radius = max(s.radius, growth*length)
+	case ratio < poor && s.secants == 0:
+		s.radius = length / 2
+	case length < s.length(t.plan.u)/2:
+		s.radius = length
+	}
+	s.radius = min(s.radius, widest)
+}
+
+// next takes one round, and more for corrections.
+func (s *trials) next(plan Plan) (trial, error) {
+	if s.HasLadders() && !s.atFloor && plan.Predicted > search.Telling*s.noise/2 {
+		return s.climb(plan)
+	}
+	t, err := s.try(plan, plan.u, plan.Predicted)
+	if err != nil {
+		return t, err
+	}
+	s.judgeSecondOrder(t)
+	return s.correct(t, t)
+}
+
+func (s *trials) try(plan Plan, u []float64, predicted float64) (trial, error) {
+	x := s.destination(u)
+	if s.PrefetchesStencil() {
+		s.NextStencil.Prefetch(x)
+	}
+	point, err := gate.At(s.Source, x)
 	if err != nil {
 		return trial{}, err
 	}
-	point := points[0]
-	t := trial{move: move}
-	t.Step = search.Step{Point: point, Length: length}
-	t.Change = s.Merit(point) - s.Merit(s.line.From)
-	t.Slack = s.Slack(s.noise, s.planned.Gain, s.atFloor)
-	if s.count > 0 {
-		t.Slack = max(t.Slack, s.Relaxation*s.noise)
-	}
-	t.Allowed = t.Slack + s.Armijo*length*min(s.planned.Slope, 0)
-	s.count++
-	s.Refusals.Note(s.count, t.Trial)
-	s.OnTrial(s.line, s.count, t.Trial, t.Verdict())
+	t := s.judge(point, plan, u, predicted)
+	s.rounds++
+	s.reported++
+	s.NoteFirst(s.reported, t.Trial)
+	s.OnTrial(s.line, s.reported, t.Trial, t.Verdict())
 	return t, nil
 }
 
-// correct solves the program again with the limits' surprise at the trial, for as long as that pays.
-func (s *trials) correct(t trial) (trial, error) {
-	const mostCorrections, ofGain, ofLoss = 2, 0.1, 0.3
-	for corrections := 0; !math.IsNaN(t.F) && s.count < s.MaxTrials-1; corrections++ {
-		p := s.program
-		p.rows = slices.Clone(p.rows)
-		recoverable := 0.0
-		for k, limit := range s.Limits {
-			row := &p.rows[k]
-			expected := limit.Violation(s.program.rows[k].Excess(s.planned.Move))
-			surprise := limit.Excess(t.Rest) - row.Excess(t.move)
-			if math.Abs(surprise) > 3*s.noises[limit.Output] {
-				row.Offset += surprise
-				recoverable += s.weights[k] * max(0, limit.Violation(limit.Excess(t.Rest))-expected)
-				recoverable -= s.planned.Multipliers[k] * (limit.Excess(t.Rest) - s.program.rows[k].Excess(s.planned.Move))
-			}
-		}
-		needed := max(ofGain*math.Abs(t.Change), s.noise)
-		if !t.Passes() {
-			needed = ofLoss * t.Change
-		}
-		buysIteration := s.PlanRound(1, 1).Foreseen > 0 // the round that a correction takes would
-		pays := recoverable > needed && corrections < mostCorrections && !buysIteration
-		mustHold := s.atFloor && !s.holds(t.Rest) && !s.planned.IsElastic
-		if !pays && !mustHold {
-			break
-		}
-		solution, ok := s.solve(p, s.penalty)
-		if !ok {
-			break
-		}
-		shift := numeric.Norm(numeric.Difference(solution.Move, t.move))
-		if shift == 0 || shift > numeric.Norm(s.planned.Move) && !mustHold {
-			break
-		}
-		corrected, err := s.try(solution.Move, 1)
-		if err != nil {
-			return t, err
-		}
-		if !(corrected.Change < t.Change) && !(mustHold && corrected.Passes()) {
-			break
-		}
-		t = corrected
+func (s *trials) judge(point gate.Point, plan Plan, u []float64, predicted float64) trial {
+	s.edge.note(point.X, math.IsNaN(point.F))
+	t := trial{plan: plan, u: u, predicted: predicted}
+	t.Step = search.Step{Point: point, Length: s.length(u) / s.firstLength}
+	t.Change = s.Merit(point) - s.Merit(s.line.From)
+	t.Slack = s.Slack(s.noise, predicted, s.atFloor)
+	t.Allowed = t.Slack - s.Armijo*predicted
+	return t
+}
+
+// judgeSecondOrder goes by a trial of slopes that were just measured.
+func (s *trials) judgeSecondOrder(t trial) {
+	if second, isSecond := s.curvature.(*secondOrder); isSecond && !math.IsNaN(t.F) && s.secants == 0 {
+		shortfall := s.Goal.Value(t.Rest) - s.Goal.Value(s.model.Predict(t.X))
+		second.judge(numeric.Difference(t.X, s.model.X), shortfall, s.noise)
 	}
-	return t, nil
+}
+
+// climb tries steps of more and of less damping in one round. It returns the chosen trial, or else the shortest.
+func (s *trials) climb(plan Plan) (trial, error) {
+	var tried []trial
+	var plans []Plan
+	ladder := search.Ladder{Noise: s.noise, Longest: 2.5} // more tends to end on a plateau
+	if len(s.Limits) > 0 {
+		ladder.Longest = 1
+	}
+	ladder.Place = func(multiple float64) []float64 {
+		rung := plan
+		if multiple != 1 && len(s.Limits) == 0 {
+			rung = s.within(multiple * s.length(plan.u))
+		}
+		if len(s.Limits) > 0 || rung.damping == 0 { // beyond the undamped step, as suits a singular fit
+			rung = s.scaled(rung, numeric.Finite(multiple*s.length(plan.u)/s.length(rung.u)))
+			rung.Predicted = max(rung.Predicted, min(multiple, 1)*plan.Predicted)
+		}
+		plans = append(plans, rung)
+		return s.destination(rung.u)
+	}
+	ladder.Judge = func(k int, _ float64, point gate.Point) search.Trial {
+		tried = append(tried, s.judge(point, plans[k], plans[k].u, plans[k].Predicted))
+		return tried[k].Trial
+	}
+	_, chosen, err := s.Climb(s.line, s.reported, ladder)
+	if err != nil {
+		return trial{}, err
+	}
+	s.rounds++
+	s.reported += len(tried)
+	best := slices.MinFunc(tried, func(a, b trial) int { return cmp.Compare(a.Length, b.Length) })
+	if chosen >= 0 {
+		best = tried[chosen]
+		s.judgeSecondOrder(best)
+	}
+	best, err = s.correct(tried[0], best)
+	if best.Passes() && best.Length != tried[0].Length && len(s.Limits) == 0 {
+		s.radius = s.length(best.u)
+	}
+	return best, err
 }

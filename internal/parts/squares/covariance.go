@@ -1,3 +1,4 @@
+// Package squares says what the residuals of a finished fit show: how well they determine the variables, and whether the model fits.
 package squares
 
 import (
@@ -6,17 +7,21 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"fdlm/internal/parts/jacobian"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/roles"
 )
 
-const (
-	// firmness is how many times its error a singular value must be, for the data to determine its direction.
-	firmness = 2.0
-	// finest is the least error of a column, as a share of it.
-	finest = 1e-10
-)
+// Fit is a linear model of the residuals.
+type Fit struct {
+	jacobian.Model
+	roles.Squares
+	// Noises has each output's, and Stencils counts those that the point is the mean of.
+	Noises   []float64
+	Stencils int
+}
 
-// Covariance says how well the residuals determine the variables, in their sizes.
+// Covariance says how well the residuals determine the variables.
 type Covariance struct {
 	// Inverse is that of JᵀJ, in the directions that are determined. Rank counts those.
 	Inverse *mat.SymDense
@@ -28,61 +33,71 @@ type Covariance struct {
 }
 
 // Covariance is for moves that are perpendicular to the normals, which bounds and constraints give. It is false if the numbers are beyond doubles.
-func (q Quadratic) Covariance(normals [][]float64) (Covariance, bool) {
-	n := len(q.gradient)
-	// In these units every column has an error of 1.
-	units := make([]float64, n)
-	for j := range units {
-		units[j] = 1 / max(q.columnErrors[j], finest*mat.Norm(q.factor.ColView(j), 2))
-		if !numeric.IsFinite(units[j]) {
-			units[j] = 1
-		}
-	}
-	scaled := make([][]float64, len(normals))
-	for k, normal := range normals {
-		scaled[k] = numeric.Products(normal, units)
-	}
+// It works along the stencil's own directions, so that no nearly equal columns are subtracted.
+func (f Fit) Covariance(normals [][]float64) (Covariance, bool) {
+	n := len(f.X)
 	c := Covariance{Inverse: mat.NewSymDense(n, nil), OfNoise: make([]float64, n)}
+	triangle, noise := f.Triangle(f.Weights, numeric.Filled(n, 1.0)), numeric.WeightedNorm(f.Noises, f.Weights)
+	units := f.unitMoves(triangle, noise)
+	var scaled [][]float64
+	for _, normal := range normals {
+		scaled = append(scaled, numeric.Dots(units, normal))
+	}
 	free := numeric.NullSpace(scaled, n)
 	if free == nil {
 		return c, true
 	}
-	var columns, within, turn, directions mat.Dense
-	var factors mat.SVD
-	columns.Mul(q.factor, mat.NewDiagDense(n, units))
-	within.Mul(&columns, free)
-	if !numeric.IsFinite(mat.Norm(&within, 2)) || !factors.Factorize(&within, mat.SVDThinV) {
-		return c, false
-	}
-	factors.VTo(&turn)
-	directions.Mul(free, &turn)
+	var moves, changes mat.Dense
+	moves.Mul(mat.NewDense(n, n, slices.Concat(units...)).T(), free)
+	changes.Mul(triangle, &moves)
+	values, vectors := numeric.Singular(&changes)
 	weak := mat.NewSymDense(n, nil)
-	for k, value := range factors.Values(nil) {
-		if value > firmness {
-			c.Inverse.SymRankOne(c.Inverse, 1/(value*value), directions.ColView(k))
+	for k, value := range values {
+		var direction mat.VecDense
+		direction.MulVec(&moves, mat.NewVecDense(len(vectors[k]), vectors[k]))
+		if value > numeric.Clear {
+			c.Inverse.SymRankOne(c.Inverse, 1/(value*value), &direction)
 			c.Rank++
 		} else {
-			weak.SymRankOne(weak, 1, directions.ColView(k))
+			weak.SymRankOne(weak, 1, &direction)
 		}
 	}
 	c.Loose = looseSets(weak, c.Inverse)
-	c.Inverse = numeric.Congruent(c.Inverse, units)
+	rows, ofF := float64(len(f.Rows)), f.Noise(f.Outputs, f.Noises)
 	for j := range n {
-		ofSlopes := numeric.WeightedNorm(mat.Col(nil, j, c.Inverse), q.gradientErrors)
-		c.OfNoise[j] = math.Sqrt(ofSlopes*ofSlopes + c.Inverse.At(j, j)*q.ofResiduals)
+		ofSlopes := f.Error(mat.Col(nil, j, c.Inverse), ofF/2, math.Sqrt(f.Sum(f.Outputs)/rows))
+		ofValues := noise * math.Sqrt(c.Inverse.At(j, j)/rows/float64(f.Draws))
+		c.OfNoise[j] = math.Hypot(ofSlopes, ofValues) / math.Sqrt(float64(max(1, f.Stencils)))
 	}
-	return c, true
+	return c, values != nil
 }
 
-// looseSets takes the projector onto the weak directions. The columns' errors alone mix a little of every variable into those.
+// unitMoves are the stencil's directions, each so long that the change of the residuals over it has an error of 1.
+func (f Fit) unitMoves(triangle *mat.Dense, noise float64) (moves [][]float64) {
+	const finest = 1e-10 // of a change: no difference is better
+	for _, d := range f.Differences {
+		var change mat.VecDense
+		change.MulVec(triangle, mat.NewVecDense(len(d.Direction), d.Direction))
+		length := 1 / max(d.Error(noise, 1), finest*mat.Norm(&change, 2))
+		if !numeric.IsFinite(length) {
+			length = 1
+		}
+		moves = append(moves, numeric.Scaled(length, d.Direction))
+	}
+	return moves
+}
+
+// looseSets takes the sum of the weak directions' squares. The errors alone mix a little of every variable into those.
 func looseSets(weak, inverse *mat.SymDense) [][]int {
-	const related = 0.01
+	const related = 0.01 // a correlation below that is mixed in too
 	var sets [][]int
 	for j := range weak.SymmetricDim() {
-		if weak.At(j, j) <= firmness*firmness*inverse.At(j, j)+numeric.Epsilon {
+		if weak.At(j, j) <= numeric.Square(numeric.Clear)*inverse.At(j, j) {
 			continue
 		}
-		goesWith := func(i int) bool { return math.Abs(weak.At(i, j)) > related*math.Sqrt(weak.At(i, i)*weak.At(j, j)) }
+		goesWith := func(i int) bool {
+			return math.Abs(weak.At(i, j)) > related*math.Sqrt(weak.At(i, i))*math.Sqrt(weak.At(j, j))
+		}
 		position := slices.IndexFunc(sets, func(set []int) bool { return slices.ContainsFunc(set, goesWith) })
 		if position < 0 {
 			sets = append(sets, []int{j})
@@ -93,8 +108,8 @@ func looseSets(weak, inverse *mat.SymDense) [][]int {
 	return sets
 }
 
-// Left is what the determined directions still promise.
-func (q Quadratic) Left(c Covariance) float64 {
-	gradient := mat.NewVecDense(len(q.gradient), q.gradient)
-	return mat.Inner(gradient, c.Inverse, gradient)
+// Left is how far the sum of squares at x lies above its least in the determined directions, at most.
+func (f Fit) Left(c Covariance, x []float64) float64 {
+	gradient := mat.NewVecDense(len(x), numeric.Scaled(0.5, f.Gradient(f.Factors(f.Outputs))))
+	return max(mat.Inner(gradient, c.Inverse, gradient), numeric.Square(numeric.WeightedNorm(f.Change(numeric.Difference(x, f.X)), f.Weights)))
 }

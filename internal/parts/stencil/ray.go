@@ -3,16 +3,29 @@ package stencil
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fdlm/internal/parts/numeric"
 )
 
-// sameOffset is the share by which two offsets may differ and count as equal.
+// sameOffset is the share by which two offsets may differ and count as equal: the bias that this leaves is far below any noise.
 const sameOffset = 1e-3
 
-// Ray holds one output's usable values along one direction: up to two, as changes from its value at x.
+// Ray holds the usable values along one direction: up to two, as changes from those at x.
 type Ray struct {
 	Count            int
 	Offsets, Changes [2]float64
+	// Rest has the changes of the outputs beside f.
+	Rest [2][]float64
+}
+
+// Combine adds up the two changes of each output beside f, with those factors.
+func (r Ray) Combine(weights [2]float64) []float64 {
+	combined := make([]float64, len(r.Rest[0]))
+	for k := range r.Count {
+		floats.AddScaled(combined, weights[k], r.Rest[k])
+	}
+	return combined
 }
 
 // Slope gives the derivative at x, and its error for a noise of 1. With one value it

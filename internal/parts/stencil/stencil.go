@@ -22,11 +22,11 @@ const (
 )
 
 const (
-	// rounds is how often a direction is tried, at ever shorter offsets, while its points fail.
+	// rounds is how often a direction is tried, at ever shorter offsets, while its points fail: both sides, twice.
 	rounds = 4
-	// retreat is how many times shorter the offset is after a failure.
+	// retreat is how many times shorter the offset is after a failure, which costs one digit of the slope.
 	retreat = 10
-	// forwardChange is about the most that a forward interval changes f, in units of the noise.
+	// forwardChange is about the most that a forward interval changes f, in units of the noise, near a minimum.
 	forwardChange = 10
 )
 
@@ -54,9 +54,6 @@ type Stencil struct {
 
 	source gate.Source
 	rays   []Ray
-	// rest holds the changes of the outputs beside f: for each direction, a pair for each output.
-	rest   [][2]float64
-	extra  int
 	lowest gate.Point
 
 	// Reused from one gradient to the next.
@@ -73,24 +70,6 @@ func New(source gate.Source, n int) *Stencil {
 
 // Rays holds the values of f along each direction. Its memory is the stencil's.
 func (st *Stencil) Rays() []Ray { return st.rays }
-
-// Ray holds the values of any output along direction j.
-func (st *Stencil) Ray(j, output int) Ray {
-	r := st.rays[j]
-	if output > 0 {
-		r.Changes = st.rest[j*st.extra+output-1]
-	}
-	return r
-}
-
-// Combine adds up the two changes along direction j with those factors, for each output beside f.
-func (st *Stencil) Combine(j int, weights [2]float64) []float64 {
-	combined := make([]float64, st.extra)
-	for i, changes := range st.rest[j*st.extra : (j+1)*st.extra] {
-		combined[i] = weights[0]*changes[0] + weights[1]*changes[1]
-	}
-	return combined
-}
 
 // Complete reports whether every direction has a value.
 func (st *Stencil) Complete() bool {
@@ -112,12 +91,10 @@ func (st *Stencil) Rescale(j int, factor float64) {
 // Measure takes one value (Forward) or two along each direction. Where a bound or a
 // failure is in the way, it takes the other side, and then shorter offsets.
 func (st *Stencil) Measure(request Request) error {
-	st.makeRoom(len(request.At.Rest))
 	st.probes = st.probes[:0]
 	for j, h := range request.Intervals {
 		if h != 0 {
 			st.rays[j] = Ray{}
-			clear(st.rest[j*st.extra : (j+1)*st.extra])
 			st.probes = request.plan(st.probes, j, h)
 		}
 	}
@@ -160,15 +137,8 @@ func (st *Stencil) evaluate(request *Request, points gate.Batch) (gate.Values, e
 	})
 }
 
-func (st *Stencil) makeRoom(extra int) {
-	if extra != st.extra {
-		st.extra = extra
-		st.rest = make([][2]float64, len(st.rays)*extra)
-	}
-}
-
-// Foresee has the request's points evaluated with the next batch, as far as there is room.
-func (st *Stencil) Foresee(request Request) {
+// Prefetch has the request's points evaluated with the next batch, as far as there is room.
+func (st *Stencil) Prefetch(request Request) {
 	if st.source.Width() == 1 {
 		return
 	}
@@ -178,7 +148,7 @@ func (st *Stencil) Foresee(request Request) {
 			probes = request.plan(probes, j, h)
 		}
 	}
-	st.source.Foresee(request.Along.Batch(request.At.X, probes))
+	st.source.Prefetch(request.Along.Batch(request.At.X, probes))
 }
 
 // Source is where its values come from.
@@ -267,9 +237,7 @@ func (st *Stencil) record(at gate.Point, values gate.Values) (failures int) {
 		}
 		r.Offsets[r.Count] = p.Offset
 		r.Changes[r.Count] = change
-		for i, output := range values.Rest(k) {
-			st.rest[p.Direction*st.extra+i][r.Count] = output - at.Rest[i]
-		}
+		r.Rest[r.Count] = numeric.Difference(values.Rest(k), at.Rest)
 		r.Count++
 	}
 	return failures

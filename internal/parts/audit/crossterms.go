@@ -11,19 +11,19 @@ import (
 	"fdlm/internal/parts/numeric"
 )
 
-// softShare is the least share of its curvature that a curve must keep when the others follow it. Below
+// softShare is the least share of its curvature that a line must keep when the others follow it. Below
 // that, what is left is not clear of its error, and must be scanned itself.
 const softShare = 0.4
 
-// valley is a set of curves with the cross terms between them, each as a share of the two curves' rises.
-type valley struct {
-	curves []curve
+// crossTerms is a set of lines with the terms between them, each as a share of the two lines' rises.
+type crossTerms struct {
+	lines []line
 	// tilt[i][j] is how the slope along j changes with t on i, and pull[i][j] how it does with t².
 	tilt, pull [][]float64
 }
 
-func newValley(all []curve) *valley {
-	v := &valley{curves: all}
+func newCrossTerms(all []line) *crossTerms {
+	v := &crossTerms{lines: all}
 	for range all {
 		v.tilt = append(v.tilt, make([]float64, len(all)))
 		v.pull = append(v.pull, make([]float64, len(all)))
@@ -31,34 +31,34 @@ func newValley(all []curve) *valley {
 	return v
 }
 
-// split sorts the usable curves into firm ones, whose curvatures are clear together, and soft ones.
-func (v *valley) split() (firm, soft []int) {
+// split sorts the usable lines into firm ones, whose curvatures are clear together, and soft ones.
+func (v *crossTerms) split() (firm, soft []int) {
 	order := v.usable()
-	// A valley's walls come first, and the curves that they pull on after them.
+	// A valley's walls come first, and the lines that they pull on after them.
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numeric.Norm(v.pull[a]), numeric.Norm(v.pull[b])) })
 	firm = v.firmAmong(order)
 	for _, k := range order {
-		if !slices.Contains(firm, k) && !v.curves[k].isFinal && v.share(k, firm) < softShare {
+		if !slices.Contains(firm, k) && !v.lines[k].isFinal && v.share(k, firm) < softShare {
 			soft = append(soft, k)
 		}
 	}
 	return firm, soft
 }
 
-// firmAmong takes each of those usable curves in turn whose curvature is clear beside the ones taken so far.
-func (v *valley) firmAmong(candidates []int) (firm []int) {
+// firmAmong takes each of those usable lines in turn whose curvature is clear beside the ones taken so far.
+func (v *crossTerms) firmAmong(candidates []int) (firm []int) {
 	for _, k := range candidates {
-		if v.curves[k].cut.IsCentral() && v.share(k, firm) >= softShare {
+		if v.lines[k].cut.IsCentral() && v.share(k, firm) >= softShare {
 			firm = append(firm, k)
 		}
 	}
 	return firm
 }
 
-// usable lists the curves whose rises cross terms can be compared with.
-func (v *valley) usable() (positions []int) {
-	for k := range v.curves {
-		if v.curves[k].isUsable() {
+// usable lists the lines whose rises cross terms can be compared with.
+func (v *crossTerms) usable() (positions []int) {
+	for k := range v.lines {
+		if v.lines[k].isUsable() {
 			positions = append(positions, k)
 		}
 	}
@@ -73,8 +73,8 @@ func pick(values []float64, positions []int) []float64 {
 	return picked
 }
 
-// solve divides by the firm curves' matrix of tilts.
-func (v *valley) solve(firm []int, right []float64) []float64 {
+// solve divides by the firm lines' matrix of tilts.
+func (v *crossTerms) solve(firm []int, right []float64) []float64 {
 	if len(firm) == 0 {
 		return nil
 	}
@@ -93,8 +93,8 @@ func (v *valley) solve(firm []int, right []float64) []float64 {
 	return solution.RawVector().Data
 }
 
-// share is the Rayleigh quotient of curve k when the firm ones follow it.
-func (v *valley) share(k int, firm []int) float64 {
+// share is the Rayleigh quotient of line k when the firm ones follow it.
+func (v *crossTerms) share(k int, firm []int) float64 {
 	kept, length := 1.0, 1.0
 	for _, terms := range [][]float64{pick(v.tilt[k], firm), pick(v.pull[k], firm)} {
 		following := v.solve(firm, terms)
@@ -104,41 +104,35 @@ func (v *valley) share(k int, firm []int) float64 {
 	return kept / length
 }
 
-// scale converts a curve's t to the units in which tilts are measured.
-func (v *valley) scale(k int, unit float64) float64 {
-	rise := v.curves[k].rise() / (usualRise * unit)
-	if v.curves[k].isKinked {
-		return rise
-	}
-	return math.Sqrt(rise)
+// scale converts a line's t to the units in which tilts are measured.
+func (v *crossTerms) scale(k int, unit float64) float64 {
+	return math.Sqrt(v.lines[k].rise() / (usualRise * unit))
 }
 
-// relaxed is curve k with the firm ones following it along the valley's floor.
-func (v *valley) relaxed(k int, firm []int, unit float64) curve {
-	c := curve{tangent: slices.Clone(v.curves[k].tangent), bend: slices.Clone(v.curves[k].bend), axis: -1}
+// relaxed is line k with the firm ones following it along the valley's floor.
+func (v *crossTerms) relaxed(k int, firm []int, unit float64) line {
+	c := line{tangent: slices.Clone(v.lines[k].tangent), axis: -1}
 	tilted := v.solve(firm, pick(v.tilt[k], firm))
-	pulled := v.solve(firm, pick(v.pull[k], firm))
 	for a, j := range firm {
 		ratio := v.scale(k, unit) / v.scale(j, unit)
-		floats.AddScaled(c.tangent, -ratio*tilted[a], v.curves[j].tangent)
-		floats.AddScaled(c.bend, -ratio*pulled[a], v.curves[j].tangent)
+		floats.AddScaled(c.tangent, -ratio*tilted[a], v.lines[j].tangent)
 	}
 	return c
 }
 
-// newton gives the move to the minimum of the firm curves' model, and what that promises. The
+// newton gives the move to the minimum of the firm lines' model, and what that promises. The
 // imbalance is what the same differences between the sides would leave to gain on a cone.
-func (v *valley) newton(firm []int, unit float64) (move []float64, promise, imbalance float64) {
+func (v *crossTerms) newton(firm []int, unit float64) (move []float64, promise, imbalance float64) {
 	slopes := make([]float64, len(firm))
 	for a, j := range firm {
-		c := &v.curves[j]
+		c := &v.lines[j]
 		slopes[a] = (c.change(1) - c.change(-1)) / 2 / v.scale(j, unit)
 	}
 	steps := v.solve(firm, slopes)
 	curvature := 2 * usualRise * unit
-	move = make([]float64, len(v.curves[0].tangent))
+	move = make([]float64, len(v.lines[0].tangent))
 	for a, j := range firm {
-		v.curves[j].addTo(move, -steps[a]/curvature/v.scale(j, unit))
+		floats.AddScaled(move, -steps[a]/curvature/v.scale(j, unit), v.lines[j].tangent)
 	}
 	squared := max(0, numeric.Dot(slopes, steps))
 	return move, squared / curvature / 2, math.Sqrt(squared)

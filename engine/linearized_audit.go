@@ -1,0 +1,208 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"fdlm/internal/parts/audit"
+	"fdlm/internal/parts/basis"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/incumbent"
+	"fdlm/internal/parts/level"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/progress"
+	"fdlm/internal/parts/sqp"
+)
+
+// review makes sure of a repeatable noise, and has the iterate audited once the method can get no further.
+func (l *linearized) review() error {
+	isSlowing := l.watch.AtFloor() || l.watch.Idle() >= 2
+	if l.calls.meter.HasRepeatable() && (isSlowing && !l.hasSurveyed || l.watch.WantsCheck(l.calls.searched())) {
+		hasSurged, err := l.checkNoise("before accepting the noise floor")
+		if hasSurged || err != nil {
+			return err
+		}
+	}
+	if !l.seemsFinished() || l.auditor.stands(l.examinedAt(l.now.Point)) {
+		return nil
+	}
+	if !l.isRestoring() && !l.calls.keeper.IsFeasible(l.estimate().Point, max(2, l.centre.Draws)) {
+		l.blocked += 2
+		return nil
+	}
+	if l.stepper.HasKinks() {
+		l.ending = unshownEnding("f no longer improves, at a kink in "+l.listKinked(), "This is the best feasible point. For a proof, constrain each member by itself.")
+		return nil
+	}
+	return l.examine()
+}
+
+func (l *linearized) seemsFinished() bool {
+	const mostCalls = 40 // for each variable at the floor: with the audit and the way there, the default budget
+	if !slices.Contains(l.inert(), false) {
+		return true
+	}
+	if l.differencer.IsWidening() && l.watch.AtFloor() {
+		return false
+	}
+	isSharp := l.isSharp() || l.now.isNoiseless() && len(l.given) == 0
+	mayGain := l.calls.meter.HasRandom() && l.watch.AtFloor() && l.calls.searched()-l.floorCalls < mostCalls*l.space.Dim()
+	return l.watch.IsFinished(isSharp) && (isSharp || !mayGain)
+}
+
+// isSharp reports whether what the next step may gain or lose no longer matters. For a fit, that is small beside the standard errors.
+// An exact one, whose residuals are mostly noise, has none to speak of: there it must be small beside all that was gained.
+func (l *linearized) isSharp() bool {
+	const ofNoise, ofVariance = 0.3, 1e-4 // a hundredth of a standard error
+	const mostlyNoise, ofGain = 10, 1e-9  // three times the noise's own residuals; a hundredth of the benchmarks' finest tolerance
+	if len(l.given) > 0 {                 // an error across a limit costs in proportion, and so falls only with the root of the draws
+		loss := l.average.Loss + math.Sqrt(l.average.Loss*l.outlook.OfValues)
+		return loss < ofNoise*l.now.noise.Value || l.isRestoring()
+	}
+	variance := l.variance(l.now.F, l.space.Dim())
+	isExact := l.now.F < mostlyNoise*numeric.Square(l.stepper.OutputNoise())
+	return l.average.Loss < ofVariance*variance && l.outlook.Predicted < 30*ofVariance*variance || isExact && l.average.Loss < min(ofGain*(l.now.f0-l.now.F), ofNoise*variance)
+}
+
+func (l *linearized) examinedAt(p gate.Point) float64 {
+	if l.examined == nil {
+		return p.F
+	}
+	return l.examined.Value(p.Rest)
+}
+
+// examine audits f, or with constraints their augmented Lagrangian, or else their violation.
+func (l *linearized) examine() error {
+	from, goal := l.subjectOfF(), l.stepper.Goal
+	if len(l.given) > 0 {
+		if !l.isRestoring() {
+			goal = l.augmented()
+		}
+		l.examined, from = goal, l.subjectOf(goal)
+	}
+	l.guess(&from, goal)
+	before := slices.Clone(l.now.X)
+	found, end, err := l.auditor.run(from)
+	if err != nil {
+		return err
+	}
+	hasMissed := found.Verdict == audit.Closed && l.differencer.HasMissed(found.Silent()) && !l.hasReadmitted
+	if hasMissed { // the model has had no say in that variable
+		end, l.auditor.last, l.hasReadmitted = ending{}, nil, true
+	}
+	l.ending = end
+	if l.examined != nil {
+		found.Best.F = l.now.sign * l.calls.several.value(found.Best.Rest)
+	}
+	l.now.Set(found.Best)
+	l.arrive(before)
+	if slices.Equal(before, l.now.X) && end.status != "" {
+		l.centre.Point, l.centre.Draws = found.Best, found.Draws
+		l.calls.keeper.Confirm(l.estimate())
+		return nil
+	}
+	if found.Verdict == audit.Lower || hasMissed {
+		l.differencer.Admit(found.Widths)
+		if l.calls.keeper.Violation(l.now.Point) > numeric.Certain {
+			l.firmness *= 10
+		}
+	}
+	return l.startOver()
+}
+
+// guess offers an audit the model's directions for that goal, and its valleys.
+func (l *linearized) guess(from *subject, goal sqp.Goal) {
+	const finest = 2e-15 // the share of its reach to which a variable is resolved, at best
+	reach, rise := l.differencer.Reach(), auditRise*from.at.noise.Value
+	spectrum, moves := l.stepper.Spectrum(goal, nil), l.differencer.Moves()
+	from.IsInformed, from.Reach, from.Widths = true, reach, make([]float64, len(reach))
+	from.Hints = principalMoves(spectrum, rise, max(1, basis.Extent(moves, reach)))
+	slices.Reverse(from.Hints)
+	for i, size := range reach {
+		curvature := 0.0
+		for k, direction := range spectrum.Directions {
+			curvature += spectrum.Curvatures[k] * numeric.Square(direction[i]/size)
+		}
+		from.roundingError += finest * finest * curvature
+		if !l.inert()[i] {
+			from.Widths[i] = size * min(math.Sqrt(2*rise/curvature), 1)
+		}
+	}
+	if len(reach) > *l.tuning.DenseLimit {
+		const flattest = 3 // the audit then has room for five combined directions, two of them its own
+		from.Hints = from.Hints[:min(len(from.Hints), flattest, len(reach)-1)]
+	}
+	if !l.calls.several.IsFit || l.isRestoring() {
+		return
+	}
+	noise := max(from.at.noise.Value, from.leastChange())
+	from.isNearZero = len(l.given) == 0 && l.now.F <= progress.RealProgress*noise && l.auditor.hasResponded
+	if from.isNearZero { // a sum of squares that is lost in its noise can hide nothing
+		from.Hints = nil
+	} else {
+		from.Valleys = l.stepper.Valleys(goal, noise)
+	}
+}
+
+// principalMoves each give that rise, and are no longer than the limit in reach.
+func principalMoves(spectrum sqp.Spectrum, rise, limit float64) (moves [][]float64) {
+	for k, direction := range spectrum.Directions {
+		moves = append(moves, numeric.Scaled(min(math.Sqrt(2*rise/spectrum.Curvatures[k]), limit), direction))
+	}
+	return moves
+}
+
+// resolution is nil with constraints: along them, a parameter does not move alone.
+func (l *linearized) resolution() []float64 {
+	const furthest = 1e6 // in reach, for a direction without any curvature
+	if len(l.given) > 0 {
+		return nil
+	}
+	resolution := make([]float64, l.space.Dim())
+	for _, move := range principalMoves(l.stepper.Spectrum(l.stepper.Goal, nil), l.now.noise.Value, furthest) {
+		for i := range move {
+			resolution[i] = math.Hypot(resolution[i], move[i])
+		}
+	}
+	return resolution
+}
+
+func (l *linearized) audit() (last *Audit, holds bool) {
+	return l.auditor.last, l.auditor.last != nil && !l.isRestoring() && l.auditor.hasShownMinimum(l.examinedAt(l.now.Point))
+}
+
+// estimate has the mean of the iterate's draws, if it has several.
+func (l *linearized) estimate() incumbent.Estimate {
+	e := l.environment.estimate()
+	if slices.Equal(l.centre.X, l.now.X) {
+		e.Point, e.Draws = l.centre.Point, l.centre.Draws
+	}
+	if l.hasPrices() {
+		e.Prices = l.optimizer.Planned().Multipliers
+		for k, limit := range l.optimizer.Limits {
+			noise, _ := l.calls.OfLimit(limit)
+			e.Noise = math.Hypot(e.Noise, l.optimizer.Planned().Multipliers[k]*noise)
+		}
+	}
+	return e
+}
+
+// subjectOf is the run as it would stand if that goal were f.
+func (l *linearized) subjectOf(goal sqp.Goal) subject {
+	noise := &level.Noise{Value: max(l.stepper.Noise(), level.Tiny), IsRepeatable: true}
+	for i, factor := range l.stepper.Factors() {
+		noise.IsRandom = noise.IsRandom || factor != 0 && l.calls.meter.IsRandom(1+i)
+	}
+	view := &iterate{Point: l.now.Clone(), sign: l.now.sign, noise: noise, noise0: noise.Value}
+	view.F = goal.Value(view.Rest)
+	view.f0 = view.F + max(math.Abs(l.now.f0-l.now.F), math.Abs(view.F))
+	if l.isRestoring() {
+		view.f0, view.sign = view.F+l.reached, 1
+	}
+	from := subject{at: view, reword: l.reword}
+	from.Source, from.Rival = gate.Mapped(l.calls.sourceFor(ForAudit), goal.Value), l.calls.keeper.Best().Clone()
+	if from.Rival.X != nil {
+		from.Rival.F = goal.Value(from.Rival.Rest)
+	}
+	return from
+}

@@ -1,0 +1,229 @@
+// Package conjugate measures slopes along the directions of a curvature model, and corrects the model
+// by them. In those directions the curvature is about 1. So, with e the noise, every slope d wants
+// an interval near √e, the step is -d, and ‖d‖²/2 is what is left to gain. The method is this
+// project's own extension of the paper's; docs/method.md describes it.
+//
+// Its constants were tuned on the Moré-Wild problems, from their own starts and from perturbed ones. None has units.
+package conjugate
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fdlm/internal/parts/basis"
+	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/quasi"
+	"fdlm/internal/parts/scan"
+	"fdlm/internal/parts/stencil"
+)
+
+const (
+	forwardInterval = 1.7  // in √e: the paper's (3.3) at a curvature of 1
+	centralSignal   = 25.0 // the second difference that a central interval aims for, in e: ten times its error
+	forwardReach    = 0.07 // the widest forward interval, in reach, since nothing checks its bias
+	// shortestMove is the least share of its magnitude by which a variable is moved: one digit beyond its rounding.
+	shortestMove = 16 * numeric.Epsilon
+)
+
+// Config holds what a [Differencer] needs for a whole run.
+type Config struct {
+	*basis.Basis
+	Random *rand.Rand
+	// DenseLimit is the most variables for a dense model. Memory and Guard are those of [quasi.LBFGS].
+	DenseLimit, Memory int
+	Guard              float64
+}
+
+// Site is the iterate, and what is known of f there.
+type Site struct {
+	gate.Point
+	// Usual is the size of f that is known to be real.
+	Noise, Usual float64
+}
+
+// Differencer is a model together with the latest slopes along it.
+type Differencer struct {
+	Config
+	model quasi.Model
+	at    *quasi.Coordinates
+	// intervals and errors belong to the latest slopes.
+	intervals, errors []float64
+	// awoken is true once an inert variable has responded, for which the model has no scale.
+	awoken bool
+	// updates counts the curvature pairs learnt.
+	updates int
+	descent []float64
+	// wide has each direction's outer interval for fourth-order differences.
+	wide   []float64
+	buffer []float64
+	// block is empty without a batch.
+	block block
+	// firstWidth is 0, or that of a survey that was prefetched.
+	firstWidth float64
+}
+
+// New begins along the axes.
+func New(config Config) *Differencer {
+	n := config.Space.Dim()
+	vector := func() []float64 { return make([]float64, n) }
+	b := &Differencer{Config: config, at: quasi.NewCoordinates(n), intervals: vector(), errors: vector(), descent: vector(), buffer: vector()}
+	b.model = b.alongAxes(b.Reach())
+	return b
+}
+
+func (b *Differencer) alongAxes(lengths []float64) *quasi.Limited {
+	return quasi.NewLimited(stencil.Axes{Space: b.Space, Lengths: slices.Clone(lengths)}, b.at, b.Memory, b.Guard)
+}
+
+// Advance says that x was reached by that multiple of the planned step.
+func (b *Differencer) Advance(x []float64, length float64) {
+	floats.Scale(numeric.Finite(length), b.at.Step)
+	copy(b.at.Previous, b.at.Slope)
+	b.MoveTo(x)
+}
+
+// Plan returns the move to the model's minimum, and the reduction -dᵀσ/2 that it predicts.
+func (b *Differencer) Plan(x []float64) (descent []float64, predicted float64) {
+	b.model.Plan(x, b.descent)
+	return b.descent, max(0, numeric.Finite(-numeric.Dot(b.at.Slope, b.at.Step))) / 2
+}
+
+// Step is the planned move, in the model's directions.
+func (b *Differencer) Step() []float64 { return b.at.Step }
+
+// Awoken reports whether one of them has begun to matter. The model then has no scale for it.
+func (b *Differencer) Awoken() bool { return b.awoken }
+
+// Spurious is the reduction that the noise alone would predict.
+func (b *Differencer) Spurious() float64 { return numeric.Dot(b.errors, b.errors) / 2 }
+
+// ByVariable describes the latest gradient. It may be costly, and changes nothing.
+func (b *Differencer) ByVariable() quasi.Slopes { return b.model.ByVariable(b.errors, b.intervals) }
+
+// Resolution is how far each variable can move, the others following, until f rises by the noise.
+func (b *Differencer) Resolution(noise float64) []float64 {
+	resolution := make([]float64, b.Space.Dim())
+	for i := range resolution {
+		resolution[i] = b.model.Spread(i) * math.Sqrt(2*noise)
+	}
+	return resolution
+}
+
+// Direction combines the model's directions, the inert ones apart, and gives the result's extent in reach.
+func (b *Differencer) Direction(weights []float64) (direction []float64, extent float64) {
+	for j, inert := range b.Inert {
+		if inert {
+			weights[j] = 0
+		}
+	}
+	direction = make([]float64, len(weights))
+	b.model.Combine(direction, weights)
+	return direction, basis.Extent(direction, b.Reach())
+}
+
+// RoundingError is the noise that the rounding of x to doubles gives f, or 0 before there is a model.
+func (b *Differencer) RoundingError(int) float64 {
+	shortest := math.Inf(1)
+	for j, inert := range b.Inert {
+		if !inert {
+			shortest = min(shortest, b.model.Extent(j, b.Magnitudes()))
+		}
+	}
+	return numeric.Square(shortestMove / shortest)
+}
+
+// Interval suits the formula and the noise, along a direction of the model.
+func Interval(formula stencil.Formula, noise float64) float64 {
+	if formula == stencil.Forward {
+		return forwardInterval * math.Sqrt(noise)
+	}
+	return math.Sqrt(centralSignal * noise)
+}
+
+// Measure takes the slopes at the site.
+func (b *Differencer) Measure(site Site, formula stencil.Formula) error {
+	if b.Space.Bounded {
+		b.chooseIntervals(site, formula)
+		b.model.AvoidBounds(site.X, b.intervals)
+	}
+	if !b.recall(site, formula) {
+		b.chooseIntervals(site, formula)
+	}
+	crossed := b.crossed(formula)
+	b.Stencil.Source().Prefetch(b.corners(site.X, b.intervals, pairsOf(crossed)))
+	err := b.measure(site, b.intervals, formula, b.expectedChange(b.interval(site, formula)))
+	if err != nil {
+		return err
+	}
+	b.block, err = b.measureBlock(site, crossed)
+	b.readSlopes(site, 1)
+	return err
+}
+
+// interval is wider in a batch while the slopes are steep: they can bear its bias, and the curvature shows far better.
+func (b *Differencer) interval(site Site, formula stencil.Formula) float64 {
+	if b.width() > 1 && formula == stencil.Central {
+		return max(Interval(formula, site.Noise), math.Cbrt(centralSignal*site.Noise*numeric.Norm(b.at.Slope)))
+	}
+	return Interval(formula, site.Noise)
+}
+
+// expectedChange is how much f may change over that interval, if the slopes are like the latest.
+func (b *Differencer) expectedChange(interval float64) float64 {
+	return interval * (numeric.Largest(b.at.Slope) + interval/2)
+}
+
+func (b *Differencer) measure(site Site, intervals []float64, formula stencil.Formula, expected float64) error {
+	return b.Basis.Measure(stencil.Request{
+		At: site.Point, Along: b.model, Intervals: intervals, Formula: formula,
+		Noise: site.Noise, Usual: site.Usual, Expected: expected,
+	})
+}
+
+func (b *Differencer) chooseIntervals(site Site, formula stencil.Formula) {
+	interval, widest := b.interval(site, formula), basis.WidestCentral
+	if formula == stencil.Forward {
+		widest = forwardReach
+	}
+	// Random signs keep the bias of forward differences from adding up. Along the
+	// axes one sign is better: its bias is smooth, and cancels in the curvature pairs.
+	randomSigns := formula == stencil.Forward && b.model.Conjugate()
+	for j := range b.intervals {
+		extent := b.model.Extent(j, b.Reach())
+		b.intervals[j] = numeric.Clamp(interval, shortestMove/b.model.Extent(j, b.Magnitudes()), widest/extent)
+		if b.Inert[j] {
+			b.intervals[j] = basis.InertInterval / extent
+		}
+		if randomSigns && b.Random.IntN(2) == 0 {
+			b.intervals[j] = -b.intervals[j]
+		}
+	}
+}
+
+func (b *Differencer) readSlopes(site Site, assumedCurvature float64) {
+	for j, r := range b.Stencil.Rays() {
+		slope, sensitivity := r.Slope(assumedCurvature)
+		b.at.Slope[j] = numeric.Finite(slope)
+		b.errors[j] = sensitivity * site.Noise
+		b.intervals[j] = r.Width()
+		if b.Inert[j] && r.Response() > 2*scan.Clear*site.Noise {
+			b.Inert[j] = false
+			b.awoken = true
+		}
+		if b.Inert[j] || r.Count == 0 {
+			b.ignore(j)
+		}
+	}
+}
+
+// ignore makes direction j move nothing, and keeps it out of the next curvature pair.
+func (b *Differencer) ignore(j int) {
+	b.at.Slope[j] = 0
+	b.at.Previous[j] = 0
+	b.at.Step[j] = 0
+	b.errors[j] = 0
+}
