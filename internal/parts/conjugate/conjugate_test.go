@@ -8,8 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
+	"fdlm/internal/parts/progress"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
 )
@@ -21,7 +23,7 @@ func trough(x []float64) float64 {
 
 type walk struct {
 	*testing.T
-	basis  *Differencer
+	slopes *Differencer
 	source *partstest.Source
 	site   Site
 }
@@ -29,9 +31,9 @@ type walk struct {
 func startWalk(t *testing.T, noise float64, x0 ...float64) *walk {
 	sp := space.Unbounded(x0...)
 	source := partstest.New(sp, partstest.Noisy(trough, noise, 1))
-	config := Config{Space: sp, Stencil: stencil.New(source, sp.Dim()), Random: rand.New(rand.NewPCG(1, 1)), DenseLimit: 9}
+	config := Config{Basis: basis.New(sp, stencil.New(source, sp.Dim())), Random: rand.New(rand.NewPCG(1, 1)), DenseLimit: 9}
 	w := &walk{t, New(config), source, Site{Point: source.At(x0...), Noise: noise}}
-	survey, err := w.basis.Survey(w.site, stencil.Central)
+	survey, err := w.slopes.Survey(w.site, stencil.Central)
 	w.must(err)
 	survey.Finish(w.site)
 	return w
@@ -44,24 +46,24 @@ func (w *walk) must(err error) {
 }
 
 func (w *walk) advance(length float64) {
-	descent, _ := w.basis.Plan(w.site.X)
+	descent, _ := w.slopes.Plan(w.site.X)
 	w.site.Point = w.source.At(floats.AddScaledTo(make([]float64, len(descent)), w.site.X, length, descent)...)
-	w.basis.Advance(w.site.X, length)
+	w.slopes.Advance(w.site.X, length)
 }
 
 func (w *walk) descend(iterations int) {
 	for range iterations {
 		w.advance(1)
-		w.must(w.basis.Measure(w.site, stencil.Central))
-		w.basis.Learn(1, stencil.Central, w.site.Noise)
+		w.must(w.slopes.Measure(w.site, stencil.Central))
+		w.slopes.Learn(stencil.Central, w.site.Noise)
 	}
 }
 
 func TestTheSurveyFindsTheGradientAndWhatHasNoEffect(t *testing.T) {
 	w := startWalk(t, 1e-9, 3, 2, 5)
-	gradient := w.basis.ByVariable().Gradient
-	if !floats.EqualApprox(gradient, []float64{206, -194, 0}, 1e-4) || !slices.Equal(w.basis.Inert(), []bool{false, false, true}) {
-		t.Errorf("gradient %v, inert %v", gradient, w.basis.Inert())
+	gradient := w.slopes.ByVariable().Gradient
+	if !floats.EqualApprox(gradient, []float64{206, -194, 0}, 1e-4) || !slices.Equal(w.slopes.Inert, []bool{false, false, true}) {
+		t.Errorf("gradient %v, inert %v", gradient, w.slopes.Inert)
 	}
 }
 
@@ -70,20 +72,23 @@ func TestFullStepsLearnAQuadratic(t *testing.T) {
 	w.descend(12)
 	// With the other following, either variable raises f by 400/101 of its squared move.
 	want := math.Sqrt(1e-9 * 101 / 400)
-	resolution := w.basis.Resolution(1e-9)
+	resolution := w.slopes.Resolution(1e-9)
 	if trough(w.site.X) > 1e-8 || math.Abs(resolution[0]/want-1) > 0.3 {
 		t.Errorf("f = %g, resolution %v, want %g", trough(w.site.X), resolution, want)
 	}
 }
 
-func TestPolishingAveragesToBelowTheNoise(t *testing.T) {
+func TestWideStencilsAverageToBelowTheNoise(t *testing.T) {
 	w := startWalk(t, 1e-4, 3, 2)
 	w.descend(12)
-	w.basis.StartPolishing(1e-4)
+	w.slopes.StartWidening(1e-4)
 	w.advance(0)
-	for range 20 {
-		w.must(w.basis.Polish(w.site))
-		w.advance(w.basis.Share())
+	var average progress.Average
+	for earlier := range 20 {
+		w.must(w.slopes.MeasureWide(w.site, earlier))
+		_, predicted := w.slopes.Plan(w.site.X)
+		average.Add(progress.Gradient{Predicted: predicted, Spurious: w.slopes.Spurious()}, 2)
+		w.advance(average.Share)
 	}
 	if gap := trough(w.site.X); gap > 1e-6 {
 		t.Errorf("f = %g", gap)
@@ -92,7 +97,7 @@ func TestPolishingAveragesToBelowTheNoise(t *testing.T) {
 
 func TestTheSurveyCorrectsSizes(t *testing.T) {
 	for _, start := range []float64{1e-9, 1e-6} {
-		reach := startWalk(t, 1e-3, start, 2).basis.Reach()
+		reach := startWalk(t, 1e-3, start, 2).slopes.Reach()
 		if reach[0] < 0.3 || reach[0] > 30 {
 			t.Errorf("from %g, the sizes are %v", start, reach)
 		}

@@ -15,16 +15,24 @@ import (
 
 var errCutOff, errSpent = errors.New("cut off"), errors.New("spent")
 
-// budget is a owner that grants its raises one by one, and then ends the run.
+// budget is an owner that grants its raises one by one, and then ends the run.
 type budget struct {
 	total   int
 	raises  []int
 	counted int
+	// observed has the first variable and f of each call.
+	observed [][2]float64
 }
 
 func (b *budget) Announce(int, int) {}
 func (b *budget) Count(int)         { b.counted++ }
 func (b *budget) Allowance() int    { return b.total }
+
+func (b *budget) Observe(batch Batch, values Values, position int) {
+	z := make([]float64, 2)
+	batch.Write(position, z)
+	b.observed = append(b.observed, [2]float64{z[0], values.F[position]})
+}
 
 func (b *budget) Halt() error {
 	if len(b.raises) == 0 {
@@ -56,28 +64,42 @@ func TestOutputsAndIndicesDependNeitherOnJobsNorOnHalts(t *testing.T) {
 			return -call.X[0], nil
 		})
 		values, err := g.Evaluate(0, ramp(size))
-		if err != nil || owner.counted != size {
+		if err != nil || owner.counted != size || len(owner.observed) != size {
 			t.Fatalf("%v after %d", err, owner.counted)
 		}
 		for k := range size {
 			if values.F[k] != -float64(k) || !slices.Equal(values.Rest(k), []float64{float64(k + 1), float64(k)}) {
 				t.Fatalf("point %d gave %v and %v", k, values.F[k], values.Rest(k))
 			}
-		}
-		if lowest := g.Lowest(); lowest.X[0] != float64(size-1) || lowest.Output(1) != float64(size) {
-			t.Fatalf("the lowest point is %v", lowest)
+			if owner.observed[k] != [2]float64{float64(k), -float64(k)} {
+				t.Fatalf("the owner saw %v", owner.observed)
+			}
 		}
 	})
 }
 
 func TestTheBudgetIsAWallThatOnlyAsidePasses(t *testing.T) {
-	g := open(Config[int]{Jobs: 4, Owner: &budget{total: 5}}, func(call Call[int]) (float64, error) { return -call.X[0], nil })
+	owner := &budget{total: 5}
+	g := open(Config[int]{Jobs: 4, Owner: owner}, func(call Call[int]) (float64, error) { return -call.X[0], nil })
 	if _, err := g.Evaluate(0, ramp(9)); err != errSpent || g.Tally().Issued != 5 {
 		t.Fatalf("%v after %+v", err, g.Tally())
 	}
 	aside := g.Aside(0, ramp(9))
-	if aside.F[8] != -8 || g.Lowest().F != -4 {
-		t.Errorf("aside %v, lowest %v", aside.F, g.Lowest())
+	if aside.F[8] != -8 || len(owner.observed) != 5 {
+		t.Errorf("aside %v, observed %v", aside.F, owner.observed)
+	}
+}
+
+func TestTheOwnerObservesARetryButNoFailure(t *testing.T) {
+	owner := &budget{total: 9}
+	g := open(Config[int]{Retries: 1, Owner: owner}, func(call Call[int]) (float64, error) {
+		if call.Index == 2 || call.X[0] == 2 {
+			return math.NaN(), nil
+		}
+		return 10 + call.X[0], nil
+	})
+	if _, err := g.Evaluate(0, ramp(3)); err != nil || !slices.Equal(owner.observed, [][2]float64{{0, 10}, {1, 11}}) {
+		t.Errorf("the owner saw %v: %v", owner.observed, err)
 	}
 }
 

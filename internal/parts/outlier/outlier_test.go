@@ -45,8 +45,38 @@ func TestSpikesDoNotTiltTheLine(t *testing.T) {
 	}
 }
 
+func drawsOf(values ...float64) (draws []gate.Point) {
+	for _, f := range values {
+		draws = append(draws, gate.Point{X: []float64{0}, F: f})
+	}
+	return draws
+}
+
 func TestDrawsAreSifted(t *testing.T) {
-	if kept := Without([]float64{10.01, 0, 9.98, math.NaN(), 10, 300}, 0.01); !slices.Equal(kept, []float64{10.01, 9.98, 10}) {
-		t.Error(kept)
+	var guard Guard
+	kept := gate.ValuesOf(guard.Sift(drawsOf(10.01, 0, 9.98, 10, 300), 0.01))
+	if !slices.Equal(kept, []float64{10.01, 9.98, 10}) || guard.Met() != 2 {
+		t.Errorf("%v are kept, with %d outliers", kept, guard.Met())
+	}
+}
+
+func TestTwoDrawsThatDisagreeGetAVote(t *testing.T) {
+	source := partstest.New(space.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 0.01, 1))
+	var guard Guard
+	if kept := guard.Sift(drawsOf(-50, 10), 0.01); len(kept) != 2 {
+		t.Errorf("one of two draws was outvoted: %v", kept)
+	}
+	kept, err := guard.Vote(source, drawsOf(-50, 10), 0.01)
+	if err != nil || slices.Min(gate.ValuesOf(kept)) < 9.9 || guard.Met() != 1 {
+		t.Errorf("%v are kept, with %d outliers (%v)", kept, guard.Met(), err)
+	}
+}
+
+func TestScatterThatIsNoOutlierIsPassedOn(t *testing.T) {
+	source := partstest.New(space.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 1, 1))
+	pairs := 0
+	guard := Guard{OnScatter: func(_, _ gate.Point) { pairs++ }}
+	if _, err := guard.Settle(source, drawsOf(11)[0], 10, 1e-6); err != nil || pairs != 1 || guard.HasMet() {
+		t.Errorf("%d pairs, and %d outliers (%v)", pairs, guard.Met(), err)
 	}
 }

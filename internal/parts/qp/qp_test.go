@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
 	"fdlm/internal/parts/numeric"
@@ -33,19 +32,13 @@ func TestSolutionsMeetTheOptimalityConditions(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 6).Draw(t, "n")
 		vector := rapid.SliceOfN(rapid.Map(rapid.IntRange(-3, 3), func(v int) float64 { return float64(v) }), n, n)
-		hessian := mat.NewSymDense(n, nil)
-		for j := range n {
-			hessian.SymRankOne(hessian, 1, mat.NewVecDense(n, vector.Draw(t, "curvature")))
-			hessian.SetSym(j, j, hessian.At(j, j)+rapid.SampledFrom([]float64{1, 1e-3}).Draw(t, "ridge"))
-		}
+		curvatures := rapid.SliceOfN(rapid.SampledFrom([]float64{1, 1e-3, 7, 100}), n, n).Draw(t, "curvatures")
 		gradient, rows := vector.Draw(t, "gradient"), drawRows(t, vector)
-		s, ok := Solve(hessian, gradient, rows)
+		s, ok := Solve(curvatures, gradient, rows)
 		if !ok {
 			t.Fatalf("no solution")
 		}
-		var curved mat.VecDense
-		curved.MulVec(hessian, mat.NewVecDense(n, s.Move))
-		slope, forces := numeric.Sum(gradient, curved.RawVector().Data), 1.0
+		slope, forces := numeric.Sum(gradient, numeric.Products(curvatures, s.Move)), 1.0
 		for k, row := range rows {
 			multiplier, length := s.Multipliers[k], numeric.Norm(row.Normal)
 			floats.AddScaled(slope, multiplier, row.Normal)
@@ -66,10 +59,26 @@ func TestWhatCannotBeSolvedIsRefused(t *testing.T) {
 	strict := func(normal, offset float64) Row {
 		return Row{Normal: []float64{normal}, Offset: offset, High: math.Inf(1)}
 	}
-	if _, ok := Solve(mat.NewSymDense(1, []float64{1}), []float64{0}, []Row{strict(1, 1), strict(-1, 1)}); ok {
+	if _, ok := Solve([]float64{1}, []float64{0}, []Row{strict(1, 1), strict(-1, 1)}); ok {
 		t.Error("d <= -1 and d >= 1 were both met")
 	}
-	if _, ok := Solve(mat.NewSymDense(1, []float64{-1}), []float64{0}, nil); ok {
+	if _, ok := Solve([]float64{-1}, []float64{0}, nil); ok {
 		t.Error("a concave program was solved")
+	}
+}
+
+func TestAnElasticRowGivesWayOnceItsPenaltyIsOutweighed(t *testing.T) {
+	for penalty, want := range map[float64]float64{1: 4, 3: 2, 10: 1} { // (d - 5)²/2, with d <= 1
+		s, ok := Solve([]float64{1}, []float64{-5}, []Row{{Normal: []float64{1}, Offset: -1, High: penalty}})
+		if !ok || math.Abs(s.Move[0]-want) > 1e-12 {
+			t.Errorf("a penalty of %v gives %v, not %v", penalty, s.Move, want)
+		}
+	}
+}
+
+func TestAReductionCountsOnlyTheMovesThatAreLeftFree(t *testing.T) {
+	s, ok := Solve([]float64{1, 4}, []float64{-5, 0}, []Row{{Normal: []float64{1, 0}, High: math.Inf(1)}})
+	if reduction := s.Reduction([]float64{100, 6}); !ok || math.Abs(reduction-4.5) > 1e-12 {
+		t.Errorf("the reduction is %v, with the rows %v active", reduction, s.Active)
 	}
 }

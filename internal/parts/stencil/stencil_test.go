@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
@@ -28,13 +29,16 @@ func TestTwoValuesGiveEveryOutputsParabolaInAnyBox(t *testing.T) {
 		sp := space.New([]space.Parameter{{Start: 1, Lower: 1 - room.Draw(t, "below"), Upper: 1.01 + room.Draw(t, "above")}})
 		h := rapid.SampledFrom([]float64{0.1, -0.1}).Draw(t, "h")
 		st := measure(sp, h, Central, func(x []float64) float64 { return 3 * x[0] * x[0] }, func(x []float64) float64 { return 9 - x[0]*x[0] })
-		for output, want := range []float64{6, -2} {
-			r := st.Ray(0, output)
-			slope, _ := r.Slope(0)
-			curvature := r.Bend() / (r.Offsets[0] * r.Offsets[0])
-			if !scalar.EqualWithinAbs(slope, want, 1e-8) || !scalar.EqualWithinAbs(curvature, want, 1e-8) {
-				t.Fatalf("output %d has the slope %v and the curvature %v", output, slope, curvature)
-			}
+		r := st.Rays()[0]
+		slope, sensitivity := r.Slope(0)
+		if ofF := []float64{slope, r.Bend() / (r.Offsets[0] * r.Offsets[0])}; !floats.EqualApprox(ofF, []float64{6, 6}, 1e-8) {
+			t.Fatalf("f has the slope and the curvature %v", ofF)
+		}
+		if ofRest := append(r.Combine(r.SlopeWeights()), r.Combine(r.CurvatureWeights())...); !floats.EqualApprox(ofRest, []float64{-2, -2}, 1e-8) {
+			t.Fatalf("the other output has the slope and the curvature %v", ofRest)
+		}
+		if ofWeights := Sensitivity(r.SlopeWeights()); !scalar.EqualWithinRel(ofWeights, sensitivity, 1e-9) {
+			t.Fatalf("the sensitivity is %v for f, and %v for the other output", sensitivity, ofWeights)
 		}
 	})
 }
