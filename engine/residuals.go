@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -27,6 +28,7 @@ type Residuals struct {
 	// Axis is nil, or has what each residual is plotted against. A misfit is looked for in that order.
 	Axis []float64
 	// Names is nil, or has one for each output. An output that a [Constraint] names is no residual.
+	// If constraints name them all, they are those of the first outputs only, and the residuals follow without names.
 	Names []string
 }
 
@@ -48,27 +50,35 @@ func (r Residuals) outputs(constraints []Constraint) (*outputs, error) {
 		return nil, err
 	}
 	o := &outputs{names: r.Names, axis: r.Axis, compute: r.Compute, Roles: roles.Roles{IsFit: true, Observed: r.Observed, Sigma: r.Sigma, Limits: limits}}
-	rows := max(len(r.Observed), len(r.Sigma))
-	if r.Names != nil {
-		rows = len(o.Fitted(len(r.Names)))
+	rows := len(o.Fitted(len(r.Names)))
+	constrained := len(r.Names) - rows
+	if rows == 0 {
+		rows = max(len(r.Observed), len(r.Sigma), len(r.Axis))
 	}
 	isUsable := func(sigma float64) bool { return sigma > 0 && numeric.IsFinite(sigma) && numeric.IsFinite(1/sigma) }
 	switch {
-	case r.Names != nil && rows == 0:
-		return nil, &SettingError{Setting: "residuals", Problem: "needs an output that no constraint names"}
 	case r.Observed != nil && (len(r.Observed) != rows || rows == 0) || !numeric.AllFinite(r.Observed):
 		return nil, &SettingError{Setting: "observed", Problem: fmt.Sprintf("must hold a finite number for each of the %d residuals", rows)}
 	case r.Sigma != nil && (len(r.Sigma) != rows || rows == 0) || slices.ContainsFunc(r.Sigma, func(sigma float64) bool { return !isUsable(sigma) }):
 		return nil, &SettingError{Setting: "sigma", Problem: fmt.Sprintf("must hold a number above 0 for each of the %d residuals", rows)}
+	case r.Axis != nil && len(r.Axis) != rows:
+		return nil, &SettingError{Setting: "axis", Problem: fmt.Sprintf("must hold a number for each of the %d residuals", rows)}
 	}
-	if r.Axis != nil && len(r.Axis) != rows {
-		return nil, &SettingError{Setting: "axis", Problem: "must hold a number for each of Observed"}
-	}
-	count := max(rows, len(r.Names))
-	if count > 0 {
-		o.fixCount(count)
+	if rows > 0 {
+		o.fixCount(constrained + rows)
+	} else if constrained > 0 {
+		o.compute = r.computeBeyondNames
 	}
 	return o, nil
+}
+
+// computeBeyondNames refuses an answer that leaves nothing to fit, where only the first answer tells how many residuals there are.
+func (r Residuals) computeBeyondNames(ctx context.Context, call Call) ([]float64, error) {
+	values, err := r.Compute(ctx, call)
+	if err == nil && len(values) > 0 && len(values) <= len(r.Names) {
+		return nil, errors.New("it returned no output that no constraint names")
+	}
+	return values, err
 }
 
 // Uncertainty says how well a fit's data determine its parameters.

@@ -45,7 +45,7 @@ type Spec struct {
 	output.Format
 	OutputFile string
 	Roles      roles.Roles
-	// Listed is how many numbers a list must have, and Because says why. With 0, the first answer decides.
+	// Listed is how many numbers a list must have beside the named ones, and Because says why. With 0, the first answer decides.
 	Listed  int
 	Because string
 
@@ -151,6 +151,9 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 	if r.Doubt != "" && o.spec.Listed == 0 { // a count that suits the data leaves none
 		o.warn(AboutOutputs, r.Doubt)
 	}
+	if r.IsUnlabelled && o.spec.Protocol == "" { // a driver's constraints come last by its convention
+		o.warn(AboutOutputs, o.spec.UnlabelledDoubt(r))
+	}
 	if len(o.spec.Responses) == 0 && !o.spec.IsList {
 		return r.Values[0], nil, nil
 	}
@@ -162,14 +165,20 @@ func (o *Objective) Expect(count int) { o.listed.Store(int64(count)) }
 
 // misfit says why that many numbers cannot be the residuals of this fit, or is empty.
 func (o *Objective) misfit(r output.Reading) string {
-	count := len(r.Values)
+	if !o.spec.IsList {
+		return ""
+	}
+	o.listed.CompareAndSwap(0, int64(len(r.Values)))
+	named := len(o.spec.Responses)
+	count, first := len(r.Values)-named, int(o.listed.Load())-named
 	gave := "gave " + text.Count(count, "number")
-	o.listed.CompareAndSwap(0, int64(count))
-	first := o.listed.Load()
+	if r.IsUnlabelled {
+		gave = fmt.Sprintf("gave no number labelled %s, and a list that leaves %d without that", text.List(o.spec.Responses), count)
+	}
 	switch {
 	case o.spec.Listed > 0 && count != o.spec.Listed:
 		return strings.TrimSuffix(fmt.Sprintf("%s, but %s: it must give a prediction for each. %s", gave, o.spec.Because, strings.TrimSuffix(r.Doubt, ".")), ". ")
-	case o.spec.Listed == 0 && int64(count) != first:
+	case o.spec.Listed == 0 && count != first:
 		return fmt.Sprintf("%s, and %d in its first answer: it must give the same residuals at every point", gave, first)
 	}
 	return ""

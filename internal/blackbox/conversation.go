@@ -42,8 +42,9 @@ func newConversation(format output.Format) (*conversation, error) {
 		c.close()
 		return nil, err
 	}
+	answers := output.NewAnswers(format)
 	c.lines = format.NewLines(func(line []byte) {
-		if r, isAnswer := format.ReadLine(string(line)); isAnswer {
+		if r, isAnswer := answers.Read(string(line)); isAnswer {
 			c.latest = r
 			c.heard++
 		} else {

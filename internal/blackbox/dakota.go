@@ -107,10 +107,11 @@ func dakotaParameters(spec Spec, index int, point fields) string {
 		v, _ := strconv.ParseFloat(point.values[i], 64)
 		entry(fmt.Sprintf("%.16e", v), name)
 	}
-	responses := spec.Responses
+	var responses []string
 	for k := range spec.Listed {
 		responses = append(responses, fmt.Sprint("least_sq_term_", k+1))
 	}
+	responses = append(responses, spec.Responses...)
 	if len(responses) == 0 {
 		responses = []string{"obj_fn"}
 	}

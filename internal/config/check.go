@@ -91,6 +91,7 @@ func (r *Run) resolve() error {
 	if err := r.checkParameters(); err != nil {
 		return err
 	}
+	r.nameConstrained()
 	if err := r.Objective.resolveResponses(); err != nil {
 		return err
 	}

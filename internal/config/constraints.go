@@ -50,6 +50,30 @@ func (o Objective) constraints() (constraints []engine.Constraint) {
 	return constraints
 }
 
+// constrainedNames has each once, in the order of the constraints.
+func (o Objective) constrainedNames() (names []string) {
+	for _, c := range o.constraints() {
+		if !slices.Contains(names, c.Name) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// nameConstrained gives a fit without responses those that its constraints name. It leaves out what [Run.checkConstraints] is to refuse.
+func (r *Run) nameConstrained() {
+	o := &r.Objective
+	if !o.IsFit() || len(o.Responses) > 0 {
+		return
+	}
+	for _, name := range o.constrainedNames() {
+		isFormula := strings.ContainsAny(name, "+-*/^,")
+		if name != "" && !isFormula && !slices.Contains(r.Names(), name) {
+			o.Responses = append(o.Responses, name)
+		}
+	}
+}
+
 func (r *Run) checkConstraints() error {
 	o := r.Objective
 	if len(o.Constraints) > 2*output.MaxResponses {
@@ -63,6 +87,8 @@ func (r *Run) checkConstraints() error {
 			continue
 		case slices.Contains(r.Names(), c.Name):
 			problem = "limits a parameter: give that as a bound, with --lower or --upper"
+		case o.Responses == nil && o.IsFit():
+			problem = "must name an output. For a formula, have the program print it with a label, as in 'total = 1', and constrain that"
 		case o.Responses == nil:
 			problem = fmt.Sprintf("needs names for the program's outputs: add them in their order, as in %s", text.Command("--responses", "f,"+c.Name))
 		default:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"fdlm/engine"
+	"fdlm/internal/blackbox"
 	"fdlm/internal/parts/roles"
 	"fdlm/internal/table"
 	"fdlm/internal/text"
@@ -17,8 +18,14 @@ var columnKeys = []string{"objective.observed", "objective.sigma", "objective.ag
 // IsFit reports whether f is a sum of squares.
 func (o Objective) IsFit() bool { return o.Residuals || o.Data != "" }
 
-// IsList reports whether the program gives any count of numbers, without names.
-func (o Objective) IsList() bool { return o.IsFit() && len(o.Responses) == 0 }
+// IsList reports whether a fit's rows are any count of numbers, without names. Only constrained outputs then have one, and they come first.
+func (o Objective) IsList() bool {
+	if !o.IsFit() || len(o.Responses) > len(o.Constraints) {
+		return false
+	}
+	constrained := o.constrainedNames()
+	return !slices.ContainsFunc(o.Responses, func(name string) bool { return !slices.Contains(constrained, name) })
+}
 
 // roles says how f is made of the program's outputs.
 func (r Run) roles() roles.Roles {
@@ -35,7 +42,6 @@ func (r Run) roles() roles.Roles {
 
 func (r *Run) checkFit() error {
 	o := r.Objective
-	isNamed := o.Responses != nil
 	switch {
 	case o.Data == "" && r.firstSet("observed", "sigma", "against") != "":
 		return &keyError{r.firstSet("observed", "sigma", "against"), "names a column of the data: add --data FILE"}
@@ -47,12 +53,12 @@ func (r *Run) checkFit() error {
 		return &keyError{"objective.residuals", "cannot go with data, from which fdlm subtracts the program's predictions: drop one"}
 	case r.firstSet("maximize", "value") != "":
 		return &keyError{r.firstSet("maximize", "value"), "cannot go with a fit, which minimizes the sum of squares: drop it"}
-	case o.Pattern != "" && !isNamed:
-		return &keyError{"objective.pattern", "finds one number for each name: add --responses, or have the program print the numbers in one line, or in a table for --column"}
+	case o.Pattern != "" && o.IsList():
+		return &keyError{"objective.pattern", "finds one number for each name: name every row in --responses, or have the program print the numbers in one line, or in a table for --column"}
 	case o.Worker && o.Column != 0:
 		return &keyError{"objective.column", "takes a table, and a worker answers on one line: drop it"}
-	case isNamed && len(r.roles().Fitted(len(o.Responses))) == 0:
-		return &keyError{"objective.constraints", "name every response, which leaves none to fit: add the residuals to --responses"}
+	case o.Residuals && o.Protocol == blackbox.Dakota && o.IsList() && o.Responses != nil:
+		return &keyError{"objective.residuals", "with a constraint leaves a Dakota driver's count of functions unknown: name them all in --responses, or fit with --data"}
 	}
 	return r.ReadData()
 }
@@ -72,8 +78,8 @@ func (r *Run) ReadData() error {
 	}
 	r.Data = &data
 	fitted := len(r.roles().Fitted(len(o.Responses)))
-	if o.Responses != nil && fitted != data.Rows() {
-		return &keyError{"objective.responses", fmt.Sprintf("names %s, but %s: give one for each", text.Count(fitted, "prediction"), data.Extent())}
+	if !o.IsList() && fitted != data.Rows() {
+		return &keyError{"objective.responses", fmt.Sprintf("names %s, but %s: give one for each, or name only what is constrained", text.Count(fitted, "prediction"), data.Extent())}
 	}
 	return nil
 }

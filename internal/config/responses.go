@@ -36,7 +36,7 @@ func (o *Objective) resolveResponses() error {
 	switch {
 	case o.Value != "" && !slices.Contains(o.Responses, o.Value):
 		return &keyError{"objective.value", fmt.Sprintf("must be one of the responses %s, not %q", text.List(o.Responses), o.Value)}
-	case o.Responses != nil && o.Column != 0:
+	case o.Responses != nil && o.Column != 0 && !o.IsList():
 		return &keyError{"objective.column", "cannot go with responses, which name every column: drop it, and choose with --value"}
 	}
 	return nil

@@ -17,8 +17,9 @@ func (h *History) openResponses() {
 }
 
 func (h *History) addResponses(e feed.Evaluated) {
-	if e.F != nil && len(h.Responses) > 0 {
-		h.ledger.Add(e.X, e.Responses, e.Purpose == engine.ForResult)
+	named := len(h.Responses) // a fit's list may follow
+	if e.F != nil && named > 0 && len(e.Responses) >= named {
+		h.ledger.Add(e.X, e.Responses[:named], e.Purpose == engine.ForResult)
 	}
 }
 

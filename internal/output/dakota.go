@@ -55,7 +55,7 @@ func (f Format) ReadDakota(file io.Reader) Reading {
 	case len(pairs) == 0:
 		return problemf("left its results file empty")
 	case f.IsList:
-		return collectList(numbersOf(pairs))
+		return f.assignList(pairs)
 	}
 	numbers, problem := f.assign(pairs)
 	if problem.Problem != "" {
@@ -92,6 +92,28 @@ func (f Format) assign(pairs []pair) ([]number, Reading) {
 		return nil, f.missing(len(pairs))
 	}
 	return numbersOf(pairs[:count]), Reading{}
+}
+
+// assignList takes the named numbers by their labels, or else from the end, where Dakota has its constraints.
+func (f Format) assignList(pairs []pair) Reading {
+	var named []number
+	var absent []string
+	for _, name := range f.Responses {
+		position := slices.IndexFunc(pairs, func(p pair) bool { return p.label == name })
+		if position < 0 {
+			absent = append(absent, name)
+			continue
+		}
+		named, pairs = append(named, pairs[position].number), slices.Delete(pairs, position, position+1)
+	}
+	if len(pairs) == 0 {
+		return problemf("gave no number beside %s", text.List(f.Responses))
+	}
+	list := collectList(numbersOf(pairs))
+	if list.Problem != "" {
+		return list
+	}
+	return f.prepend(named, absent, list)
 }
 
 func numbersOf(pairs []pair) []number {

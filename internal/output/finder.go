@@ -22,16 +22,23 @@ func (f Format) method() method {
 	switch {
 	case f.Pattern != nil:
 		return &byPattern{format: f}
+	case f.IsList && len(f.Responses) > 0:
+		return newByNamesAndList(f)
+	case f.IsList:
+		return f.listMethod()
 	case len(f.Responses) > 0:
 		return newByResponses(f)
-	case f.IsList && f.Column != 0:
-		return &byTableColumn{format: f}
-	case f.IsList:
-		return &byLastRow{format: f}
 	case f.Column != 0:
 		return &byColumn{format: f}
 	}
 	return &byLoneNumber{}
+}
+
+func (f Format) listMethod() method {
+	if f.Column != 0 {
+		return &byTableColumn{format: f}
+	}
+	return &byLastRow{format: f}
 }
 
 // read takes a whole output.
@@ -42,9 +49,6 @@ func (f Format) read(lines []string) (r Reading, found bool) {
 	}
 	return m.result()
 }
-
-// ReadLine looks for all the numbers in one line, as a worker gives them. It is false for a line of its log.
-func (f Format) ReadLine(line string) (r Reading, isAnswer bool) { return f.read([]string{line}) }
 
 // Finder finds the last numbers in output of any size, in bounded memory.
 type Finder struct {

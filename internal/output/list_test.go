@@ -52,3 +52,37 @@ func TestAListMayBeFarLongerThanOtherLines(t *testing.T) {
 		t.Errorf("%d values: %s", len(r.Values), r.Problem)
 	}
 }
+
+func TestNamedNumbersComeBeforeTheList(t *testing.T) {
+	format := Format{IsList: true, Responses: []string{"a", "b"}}
+	for output, want := range map[string]string{
+		"b = 2\n7 8 9\na: 1\n":     "[1 2 7 8 9]",
+		"[7, 8, 9, 1, 2]\n":        "[1 2 7 8 9]",
+		"a = 1\n7 8 9 2\n":         "no number for b",
+		"a = 1, b = nan\n7 8 9\n":  "for b gave nan",
+		"1 2\n":                    "only 2 numbers in its list",
+		"a = 1\nb = 2\nno rows.\n": "no line that holds only numbers",
+	} {
+		if r := read(format, output); !strings.Contains(fmt.Sprint(r.Values, r.Problem), want) {
+			t.Errorf("%q: %+v", output, r)
+		}
+	}
+	for _, file := range []string{"2 b\n7 r\n8 r\n1 a\n", "7 8 1 2"} {
+		if r := format.ReadDakota(strings.NewReader(file)); !slices.Equal(r.Values, []float64{1, 2, 7, 8}) {
+			t.Errorf("%q: %+v", file, r)
+		}
+	}
+}
+
+func TestAWorkersLabelsServeOneAnswer(t *testing.T) {
+	answers := NewAnswers(Format{IsList: true, Responses: []string{"a"}})
+	var got [][]float64
+	for _, line := range []string{"a = 1", "solving", "7 8", "7 8 2"} {
+		if r, isAnswer := answers.Read(line); isAnswer {
+			got = append(got, r.Values)
+		}
+	}
+	if fmt.Sprint(got) != "[[1 7 8] [2 7 8]]" {
+		t.Error(got)
+	}
+}

@@ -22,6 +22,7 @@ type Format struct {
 	// Column counts from 1, or from -1 backwards.
 	Column int
 	// IsList takes as many numbers as there are, without names: the last row, or the Column of the last table.
+	// Any Responses are further numbers, which a reading has first.
 	IsList bool
 	// IsDriver is set for a program whose every number is an output, as NOMAD's are.
 	IsDriver bool
@@ -44,6 +45,8 @@ type Reading struct {
 	Problem string
 	// Doubt tells the user of a choice that was made among the numbers.
 	Doubt string
+	// IsUnlabelled is true if the named numbers were taken from the end of a list.
+	IsUnlabelled bool
 }
 
 func problemf(format string, args ...any) Reading {

@@ -168,7 +168,7 @@ func TestDakotaResults(t *testing.T) {
 		{named("a,b"), "2 b\n3 c\n", "no number for a"},
 		{named("a,b"), "1 a\n", "none for b"},
 		{Format{}, "1 area\n2 g1\n", "--responses area,g1"},
-		{Format{}, "1 f\n[ 3 4 ]\n", "{[1]  }"},
+		{Format{}, "1 f\n[ 3 4 ]\n", "{[1]   false}"},
 		{Format{}, "FAIL\n", "reported a failure"},
 	} {
 		if got := fmt.Sprint(c.format.ReadDakota(strings.NewReader(c.file))); !strings.Contains(got, c.want) {

@@ -37,7 +37,7 @@ func newByResponses(format Format) *byResponses {
 
 func (m *byResponses) take(line string) {
 	if m.labels.isInObject() {
-		m.note(m.labels.read(line))
+		m.takeLabels(line)
 		return
 	}
 	count := len(m.format.Responses)
@@ -47,7 +47,7 @@ func (m *byResponses) take(line string) {
 	}
 	m.isAfterRow = isRow
 	if !isRow {
-		m.note(m.labels.read(line))
+		m.takeLabels(line)
 		if list, isList := readList(line); isList && len(list) == count {
 			m.listed = list
 		}
@@ -63,6 +63,8 @@ func (m *byResponses) take(line string) {
 		m.block = append(m.block, r.cells...)
 	}
 }
+
+func (m *byResponses) takeLabels(line string) { m.note(m.labels.read(line)) }
 
 // readList takes a row in brackets, as JSON and Python print one.
 func readList(line string) (cells []number, isList bool) {

@@ -164,7 +164,7 @@ func checkPoint(event engine.Event, settings *config.Run) error {
 		if e.Index < 1 || e.F == nil && e.Failure == "" {
 			return errors.New("it lacks its index or its value")
 		}
-		if e.F != nil && len(e.Responses) == 0 && settings.Objective.IsList() {
+		if e.F != nil && len(e.Responses) <= responses && settings.Objective.IsList() {
 			return errors.New("it lacks the outputs of the fit")
 		}
 		if e.F != nil && len(e.Responses) != responses && !settings.Objective.IsList() {

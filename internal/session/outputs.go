@@ -21,7 +21,7 @@ func (r *recorder) evaluator() engine.Evaluator {
 		residuals := engine.Residuals{Compute: compute, Names: o.Responses}
 		data := r.Settings.Data
 		if data != nil {
-			residuals.Observed, residuals.Sigma = data.Observed.Values, data.Sigma.Values
+			residuals.Observed, residuals.Sigma, residuals.Axis = data.Observed.Values, data.Sigma.Values, data.Against.Values
 		}
 		return residuals
 	case len(o.Constraints) > 0:
