@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"fdlm/engine"
 	"fdlm/internal/figure"
 	"fdlm/internal/history"
 	"fdlm/internal/parts/numeric"
@@ -40,13 +41,18 @@ func drawFit(v view) (remark string, lines []line) {
 	if c.HasSigma() {
 		remark += "σ"
 	}
+	if c.Data == nil {
+		remark += fmt.Sprintf(" of %s", text.Count(c.Rows, "residual"))
+	}
+	if v.Result != nil && !v.past && v.Result.Fit != nil {
+		remark += describeMisfit(v.Result.Fit)
+	}
 	across := history.Span{Low: c.Along[0], High: c.Along[len(c.Along)-1]}
 	plot := fitPlot{c, across, max(v.room.width-axisWidth, 2)}
 	below, rows := newRuler(plot.columns), v.room.height-1
 	below.putTicks(across, plot.leastTick())
 	switch {
 	case c.Data == nil:
-		remark += fmt.Sprintf(" of %s", text.Count(c.Rows, "residual"))
 		lines = plot.residuals().draw(rows)
 	case v.room.height < leastSplit:
 		model := plot.model()
@@ -60,6 +66,19 @@ func drawFit(v view) (remark string, lines []line) {
 	}
 	name, _, _ := strings.Cut(c.Axis(), " ")
 	return remark, append(lines, below.line(name))
+}
+
+// describeMisfit is empty for residuals that are only scatter.
+func describeMisfit(fit *engine.Uncertainty) (remark string) {
+	if fit.Misfit != nil {
+		remark = ", misfit"
+	}
+	if len(fit.FarRows) == 1 {
+		remark += fmt.Sprintf(", row %d far off", fit.FarRows[0]+1)
+	} else if len(fit.FarRows) > 1 {
+		remark += fmt.Sprintf(", %d rows far off", len(fit.FarRows))
+	}
+	return remark
 }
 
 // fitPlot shares a fit's rows out among the columns.

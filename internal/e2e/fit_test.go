@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -106,9 +108,98 @@ func TestConstraintsFromTheCommandLine(t *testing.T) {
 		t.Errorf("exit %d: %+v", out.exit, r)
 	}
 	r, out = optimize(t, dir, "--x0 30,10 --responses cost,area,left --constraint area<=2 --budget 5", disc)
-	if r.Status != "budget" || *r.Feasible || !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(out.stderr, w) }) {
+	if assertContains(t, out.stdout, `"price":null,"unpriced":"the run did not end`); r.Status != "budget" || *r.Feasible || !slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(out.stderr, w) }) {
 		t.Errorf("%+v\n%s", r, out.stderr)
 	}
+}
+
+// longLine lies on 1 + 2·t, with t even about 0. With a + b = 2, its best line is at a = 0.75 and b = 1.25.
+func longLine(t *testing.T) (dir string) {
+	data := "t,y\n"
+	for k := range 1200 {
+		at := (float64(k) - 599.5) / 600
+		data += fmt.Sprintf("%v,%v\n", at, 1+2*at)
+	}
+	dir = t.TempDir()
+	writeFile(t, dir, "d.csv", data)
+	return dir
+}
+
+func TestAConstrainedFitNamesOnlyWhatIsConstrained(t *testing.T) {
+	const each, y = `for (k = 0; k < 1200; k++) `, `a + b*(k - 599.5)/600`
+	const row, column, total = each + `printf "%.17g ", ` + y + `; print ""; `, each + `printf "%.17g\n", ` + y + `; `, `printf "total = %.17g\n", a + b; `
+	for name, c := range map[string]struct{ flags, program, warning string }{
+		"a label before": {"--data d.csv", total + row, ""},
+		"a label after":  {"--data d.csv --responses total --column 1", column + total, ""},
+		"no label":       {"--data d.csv", each + `printf "%.17g ", ` + y + `; printf "%.17g\n", a + b`, "no number labelled total"},
+		"NOMAD":          {"--data d.csv --protocol nomad", column + `printf "%.17g\n", a + b`, ""},
+		"residuals":      {"--residuals", total + each + `printf "%.17g ", a - 1 + (b - 2)*(k - 599.5)/600`, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := longLine(t)
+			optimize(t, dir, "--x0 3,1 --budget 7 --constraint total=2 "+c.flags, awk(c.program))
+			r := fdlm(t, dir, "resume", "--json", "--budget", "200").result(t)
+			r.assertNear(t, 1e-4, 0.75, 1.25)
+			warnings := strings.Join(r.Warnings, " ")
+			if assertContains(t, warnings, c.warning); c.warning == "" && strings.Contains(warnings, "labelled") {
+				t.Error(warnings)
+			}
+			if len(r.Responses) != 1 || math.Abs(r.Responses["total"]-2) > 1e-6 || r.Evaluations != len(calls(dir)) {
+				t.Errorf("%d calls: %+v", len(calls(dir)), r)
+			}
+			assertContains(t, fdlm(t, dir, "report", "--csv").stdout, "failure,total\n", ",,4\n")
+		})
+	}
+}
+
+func TestWorkersAndDakotaDriversFitWithAConstraint(t *testing.T) {
+	const list = `for (k = 0; k < rows; k++) printf "%.17g ", a + b*(k - 599.5)/600`
+	dir := longLine(t)
+	writeFile(t, dir, "worker.sh", "#!/bin/sh\nwhile read a b; do awk -v a=$a -v b=$b -v rows=1200 'BEGIN {printf \"total = %.17g\\n\", a + b; "+list+"; print \"\"}'; done")
+	writeFile(t, dir, "dakota.sh", "#!/bin/sh\nawk 'NR == 2 {a = $1} NR == 3 {b = $1} NR == 4 {rows = $1 - 1; "+list+"} /ASV_1201:total/ {printf \"%.17g\", a + b}' $1 >$2")
+	for flags, program := range map[string]string{"--worker --jobs 2": "./worker.sh", "--protocol dakota": "./dakota.sh"} {
+		r, _ := optimize(t, dir, "--x0 3,1 --data d.csv --constraint total=2 "+flags, []string{"--", program})
+		r.assertNear(t, 1e-4, 0.75, 1.25)
+	}
+}
+
+func TestAMissingConstrainedOutputIsNamed(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, dir, "d.csv", lineData)
+	for want, program := range map[string]string{
+		"no number labelled total and peak, and a list that leaves 3 without that, but d.csv has 5 rows": `print 1, 2, 3, 4, 5`,
+		"gave no number for peak":              `print "total = 1"; print 1, 2, 3, 4, 5`,
+		"gave 4 numbers, but d.csv has 5 rows": `print "total = 1, peak = 2"; print 1, 2, 3, 4`,
+	} {
+		r, _ := optimize(t, dir, "--x0 3,1 --data d.csv --constraint total=2 --constraint peak<=2", awk(program))
+		assertContains(t, r.Message, want)
+	}
+}
+
+// scatteredLine is 30 rows of 1 + 2·t with a scatter of 0.1 and what is added, in no order of t.
+func scatteredLine(t *testing.T, added func(at int) float64) (dir string, program []string) {
+	data, random := "t,y\n", rand.New(rand.NewPCG(1, 2))
+	for k := range 30 {
+		at := 7 * k % 30
+		data += fmt.Sprintf("%d,%.3f\n", at, float64(1+2*at)+0.1*random.NormFloat64()+added(at))
+	}
+	dir = t.TempDir()
+	writeFile(t, dir, "d.csv", data)
+	return dir, awk(`for (k = 0; k < 30; k++) printf "%.17g ", a + b*(7*k%30)`)
+}
+
+func TestAFitSaysWhenTheModelDoesNotFit(t *testing.T) {
+	dir, line := scatteredLine(t, func(at int) float64 { return math.Sin(float64(at) / 2) })
+	_, out := optimize(t, dir, "--x0 3,1 --data d.csv", line)
+	assertContains(t, out.stdout, `"misfit":0.`, `"far_rows":[]`, `"x_error_reason":[null,null]`)
+	assertContains(t, fdlm(t, dir, "report").stdout, "neighbouring residuals have a correlation of +0.")
+
+	dir, line = scatteredLine(t, func(at int) float64 { return map[int]float64{14: 2}[at] })
+	_, out = optimize(t, dir, "--x0 3,1 --data d.csv --lower 1.1,0", line)
+	assertContains(t, out.stdout, `"misfit":null`, `"far_rows":[{"row":3,"name":null,"line":4,"against":14,`,
+		`"x_error_reason":["it is at its lower bound",null]`, `"conditional_on":["x1 >= 1.1"]`)
+	assertContains(t, fdlm(t, dir, "report").stdout, "row 3, line 4 of d.csv, t = 14, y = ", "conditional on x1 >= 1.1")
 }
 
 func TestWrongFitsAndConstraintsSayWhatToDo(t *testing.T) {
@@ -116,10 +207,14 @@ func TestWrongFitsAndConstraintsSayWhatToDo(t *testing.T) {
 	writeFile(t, dir, "d.csv", lineData)
 	writeFile(t, dir, "gap.csv", strings.ReplaceAll(lineData, "5.1", ""))
 	for flags, want := range map[string]string{
-		"--data gap.csv":                                      "gap.csv:4: y has no value",
-		"--data none.csv":                                     "no such file",
-		"--data d.csv --observed z":                           `--observed "z" is no column of d.csv`,
-		"--data d.csv --responses a,b":                        "names 2 predictions, but d.csv has 5 rows",
+		"--data gap.csv":                                  "gap.csv:4: y has no value",
+		"--data none.csv":                                 "no such file",
+		"--data d.csv --observed z":                       `--observed "z" is no column of d.csv`,
+		"--data d.csv --responses a,b":                    "names 2 predictions, but d.csv has 5 rows",
+		"--data d.csv --constraint x1<=0":                 "--upper",
+		"--data d.csv --constraint x1+x2<=1":              "print it with a label",
+		"--data d.csv --constraint g<=0 --pattern (.*)":   "name every row",
+		"--residuals --constraint g<=0 --protocol dakota": "count of functions",
 		"--sigma 3":                                           "add --data",
 		"--residuals --maximize":                              "--maximize cannot go with a fit",
 		"--method least-squares":                              "needs --residuals or --data",

@@ -263,3 +263,29 @@ func TestARunOfFormat1OpensAndResumes(t *testing.T) {
 		t.Errorf("%+v", after)
 	}
 }
+
+// The first release with fits and constraints stored these runs, and was killed. They must never be regenerated.
+func TestStoredFitsAndConstrainedRunsOpenAndResume(t *testing.T) {
+	for name, c := range map[string]struct {
+		panel string
+		want  []float64
+	}{"fit": {"Fit rms", []float64{2.0189, 0.4061}}, "constrained": {"Constraints", []float64{-1, -1}}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			if err := os.CopyFS(dir, os.DirFS("testdata/stored-"+name)); err != nil {
+				t.Fatal(err)
+			}
+			before, stored := fdlm(t, dir, "report", "--json", "--plot", "run.svg", "run").result(t), recordedEvaluations(t, dir)
+			if before.Status != "stopped" || before.Evaluations != len(stored) || len(stored) < 20 {
+				t.Errorf("%+v", before)
+			}
+			inTerminal(t, command(t, dir, "attach", "run"), 120, 40).await("DEAD", c.panel)
+			after := fdlm(t, dir, "resume", "--json", "run").result(t)
+			after.assertNear(t, 2e-3, c.want...)
+			if after.Status != "noise-floor" || !slices.Equal(recordedEvaluations(t, dir)[:len(stored)], stored) || after.Evaluations != len(stored)+len(calls(dir)) {
+				t.Errorf("%d calls: %+v", len(calls(dir)), after)
+			}
+		})
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"fdlm/engine"
+	"fdlm/internal/feed"
 	"fdlm/internal/text"
 )
 
@@ -15,8 +16,10 @@ func (m Moment) Violated() []engine.ConstraintState {
 }
 
 // IsFeasible is true also without constraints.
-func (m Moment) IsFeasible() bool {
-	return !slices.ContainsFunc(m.Constraints, func(c engine.ConstraintState) bool { return !c.Holds })
+func (m Moment) IsFeasible() bool { return allHold(m.Constraints) }
+
+func allHold(states []engine.ConstraintState) bool {
+	return !slices.ContainsFunc(states, func(c engine.ConstraintState) bool { return !c.Holds })
 }
 
 // IsConstrained reports whether the run has constraints. A lower f is then not always better.
@@ -40,6 +43,29 @@ func (h *History) bestFeasible() Moment {
 		}
 	}
 	return best
+}
+
+// statesOf makes no allowance for noise.
+func (h *History) statesOf(e feed.Evaluated) []engine.ConstraintState {
+	states := make([]engine.ConstraintState, len(h.Constraints))
+	for k, c := range h.Constraints {
+		value := At(e.Responses, slices.Index(h.Responses, c.Name))
+		holds := value == c.Limit || c.Relation == engine.AtMost && value < c.Limit || c.Relation == engine.AtLeast && value > c.Limit
+		states[k] = engine.ConstraintState{Constraint: c, Value: value, Holds: holds, Active: value == c.Limit}
+		if k < len(h.Now.Constraints) {
+			states[k].Error, states[k].Noise = h.Now.Constraints[k].Noise, h.Now.Constraints[k].Noise
+		}
+	}
+	return states
+}
+
+func (h *History) noteIfFeasible(e feed.Evaluated) {
+	if !h.IsConstrained() || e.F == nil || h.lowestFeasible != nil && h.sign()*(*e.F-*h.lowestFeasible.F) >= 0 {
+		return
+	}
+	if allHold(h.statesOf(e)) {
+		h.lowestFeasible = &e
+	}
 }
 
 // Standing says in a few words how a constraint stands.

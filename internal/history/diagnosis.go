@@ -140,8 +140,11 @@ func (e evidence) interruption() Finding {
 func (e evidence) failures() Finding {
 	m := e.moment
 	if m.Failed >= 3 && 10*m.Failed >= m.Evaluations {
-		return Finding{ManyFailures, fmt.Sprintf("Many evaluations fail: %d of %d.", m.Failed, m.Evaluations),
-			"Fence the region off with bounds, or use --retries if they fail at random."}
+		advice := "Fence the region off with bounds, or use --retries if they fail at random."
+		if slices.ContainsFunc(m.Constraints, func(c engine.ConstraintState) bool { return c.Active }) {
+			advice = "If they fail beyond a constraint, have the program give its outputs there too. Otherwise use bounds, or --retries."
+		}
+		return Finding{ManyFailures, fmt.Sprintf("Many evaluations fail: %d of %d.", m.Failed, m.Evaluations), advice}
 	}
 	return Finding{}
 }

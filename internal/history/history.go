@@ -61,6 +61,8 @@ type History struct {
 	// Failures holds the latest failed evaluations, and Lowest the best of the others, or under constraints the first.
 	Failures []feed.Evaluated
 	Lowest   *feed.Evaluated
+	// lowestFeasible is nil, or the best evaluation that met every constraint without any allowance for noise.
+	lowestFeasible *feed.Evaluated
 
 	// Values has each evaluation, in the order in which they finished, and Faults 1 for each that failed.
 	Values, Faults Series
@@ -227,7 +229,7 @@ func (h *History) open(e feed.Opened) {
 
 // outdate forgets what was known of the objective's values. The run goes on from x.
 func (h *History) outdate(x []float64) {
-	h.outdated, h.Lowest, h.ledger = len(h.Moments), nil, ledger.Ledger{}
+	h.outdated, h.Lowest, h.lowestFeasible, h.ledger = len(h.Moments), nil, nil, ledger.Ledger{}
 	h.Now.X, h.Now.Noise, h.Now.Inert, h.Now.Responses = x, engine.Noise{}, nil, nil
 	h.Now.Constraints, h.Now.Curve, h.curves = nil, nil, curves{}
 }
@@ -266,6 +268,7 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.Spent.Add(e.Purpose)
 	h.addValue(e.Index, e.F)
 	h.addResponses(e)
+	h.noteIfFeasible(e)
 	h.addCurve(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {

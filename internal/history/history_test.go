@@ -109,3 +109,15 @@ func TestElapsedTimeLeavesOutPausesAndGaps(t *testing.T) {
 		t.Errorf("%v, %s", h.Elapsed, h.State)
 	}
 }
+
+func TestAnUnfinishedRunGivesItsBestFeasibleCall(t *testing.T) {
+	limit, h := engine.Constraint{Name: "g", Relation: engine.AtMost, Limit: 1}, New()
+	h.Apply(feed.Entry{Event: feed.Opened{Names: []string{"a"}, X0: []float64{9}, Responses: []string{"f", "g"}, Constraints: []engine.Constraint{limit}}})
+	for index, outputs := range [][]float64{{9, 0}, {1, 2}, {4, 0.5}, {5, 1}} {
+		h.Apply(feed.Entry{Event: feed.Evaluated{Index: index + 1, X: outputs[:1], F: &outputs[0], Responses: outputs}})
+	}
+	h.Apply(feed.Entry{Event: engine.Iterated{X: []float64{9}, F: 9, Constraints: []engine.ConstraintState{{Constraint: limit, Holds: true}}}})
+	if r := h.Outcome(); r.F != 4 || !*r.Feasible || r.Constraints[0].Value != 0.5 || r.Constraints[0].Unpriced == "" {
+		t.Errorf("%+v", r)
+	}
+}

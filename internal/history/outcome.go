@@ -3,8 +3,10 @@ package history
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"fdlm/engine"
+	"fdlm/internal/feed"
 	"fdlm/internal/text"
 )
 
@@ -35,7 +37,7 @@ func (h *History) Outcome() engine.Result {
 	}
 	if len(h.Moments) > h.outdated && h.IsConstrained() {
 		best := h.bestFeasible()
-		r.X, r.F, r.Feasible, r.Constraints = best.X, best.F, new(best.IsFeasible()), best.Constraints
+		r.X, r.F, r.Feasible, r.Constraints = best.X, best.F, new(best.IsFeasible()), slices.Clone(best.Constraints)
 	}
 	// Under random noise the lowest draw is mostly the luckiest, unless it is far below the iterate.
 	margin := 0.0
@@ -43,8 +45,15 @@ func (h *History) Outcome() engine.Result {
 		margin = 6 * r.Noise.Level
 	}
 	mayBeWild := h.Now.hasWarning(engine.Outliers) && r.Draws > 0
-	if h.Lowest != nil && !mayBeWild && r.Feasible == nil && !(h.sign()*(r.F-*h.Lowest.F) <= margin) {
+	isBetter := func(e *feed.Evaluated) bool { return e != nil && !mayBeWild && !(h.sign()*(r.F-*e.F) <= margin) }
+	switch feasible := h.lowestFeasible; {
+	case isBetter(feasible) || feasible != nil && r.Feasible != nil && !*r.Feasible:
+		r.X, r.F, r.Draws, r.Feasible, r.Constraints = feasible.X, *feasible.F, 1, new(true), h.statesOf(*feasible)
+	case r.Feasible == nil && isBetter(h.Lowest):
 		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
+	}
+	for k := range r.Constraints {
+		r.Constraints[k].Price, r.Constraints[k].Unpriced = 0, "the run has not ended"
 	}
 	if r.Draws > 0 && r.Noise.Level > 0 {
 		r.FError = new(r.Noise.Level)

@@ -33,6 +33,9 @@ func constraintRows(h *history.History, r engine.Result) (rows [][]string) {
 
 // describePrice says which way the limit would have to move.
 func describePrice(h *history.History, c engine.ConstraintState) string {
+	if c.Unpriced != "" && c.Holds && c.Active {
+		return ", with no price: " + c.Unpriced
+	}
 	if c.Price == 0 || !c.Holds {
 		return ""
 	}

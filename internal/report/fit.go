@@ -22,7 +22,7 @@ func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
 		standard := fit.Errors[i]
 		if standard != nil {
 			cell = text.Digits(*standard, 2)
-		} else if slices.ContainsFunc(fit.Undetermined, func(set []int) bool { return slices.Contains(set, i) }) {
+		} else if isUndetermined(fit, i) {
 			cell = "not determined"
 			row[2] = ""
 		}
@@ -32,6 +32,10 @@ func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
 		rows[i] = []string{row[0], row[1], cell, row[2]}
 	}
 	return append([][]string{heading}, rows...)
+}
+
+func isUndetermined(fit *engine.Uncertainty, i int) bool {
+	return slices.ContainsFunc(fit.Undetermined, func(set []int) bool { return slices.Contains(set, i) })
 }
 
 func fitRows(h *history.History, r engine.Result) (rows [][]string) {
@@ -45,7 +49,7 @@ func fitRows(h *history.History, r engine.Result) (rows [][]string) {
 	}
 	if r.Fit == nil {
 		if h.IsFit && h.Result != nil && r.Draws > 0 {
-			rows = append(rows, []string{"fit", whyNoErrors(h)})
+			rows = append(rows, []string{"fit", "no standard errors: " + whyNoErrors(h)})
 		}
 		return rows
 	}
@@ -53,14 +57,75 @@ func fitRows(h *history.History, r engine.Result) (rows [][]string) {
 	for _, remark := range slices.Concat(doubtOfSigma(r.Fit), strongCorrelations(h, r.Fit)) {
 		rows = append(rows, []string{"", remark})
 	}
+	if held := conditions(h, r); held != nil {
+		rows = append(rows, []string{"", "the errors are conditional on " + text.List(held)})
+	}
+	if r.Fit.Misfit != nil {
+		rows = append(rows, []string{"misfit", fmt.Sprintf("neighbouring residuals have a correlation of %+.2f", *r.Fit.Misfit)})
+	}
+	return append(rows, farRows(h, r.Fit)...)
+}
+
+func farRows(h *history.History, fit *engine.Uncertainty) (rows [][]string) {
+	const mostListed = 5
+	label := "far off"
+	for _, row := range h.RowsOf(fit.FarRows[:min(len(fit.FarRows), mostListed)]) {
+		rows, label = append(rows, []string{label, h.DescribeRow(row)}), ""
+	}
+	if more := len(fit.FarRows) - len(rows); more > 0 {
+		rows = append(rows, []string{"", fmt.Sprintf("%d more in --json", more)})
+	}
 	return rows
 }
 
-func whyNoErrors(h *history.History) string {
-	if h.Method == engine.Adaptive || h.Method == engine.Paper {
-		return "no standard errors with this method: leave out --method"
+// conditions lists the bounds and constraints that a fit's standard errors take for granted.
+func conditions(h *history.History, r engine.Result) (held []string) {
+	for i, name := range h.Names {
+		switch h.PositionOf(r.X, i) {
+		case history.AtLower:
+			held = append(held, engine.Constraint{Name: name, Relation: engine.AtLeast, Limit: r.X[i]}.String())
+		case history.AtUpper:
+			held = append(held, engine.Constraint{Name: name, Relation: engine.AtMost, Limit: r.X[i]}.String())
+		}
 	}
-	return "no standard errors, since this point was not shown to be near a minimum"
+	for _, c := range r.Constraints {
+		if c.Active {
+			held = append(held, c.Constraint.String())
+		}
+	}
+	return held
+}
+
+// whyNoError is empty if parameter i of a fit has a standard error.
+func whyNoError(h *history.History, r engine.Result, i int) string {
+	position := h.PositionOf(r.X, i)
+	switch {
+	case r.Fit == nil:
+		return whyNoErrors(h)
+	case i < len(r.Fit.Errors) && r.Fit.Errors[i] != nil:
+		return ""
+	case position == history.Fixed:
+		return "it is fixed"
+	case position != "":
+		return fmt.Sprintf("it is at its %s bound", position)
+	case isUndetermined(r.Fit, i):
+		return "the data do not determine it"
+	case r.Fit.DegreesOfFreedom <= 0 && r.Fit.ChiSquared == nil:
+		return "no degree of freedom is left"
+	case len(r.Constraints) > 0:
+		return "the constraints determine it"
+	}
+	return "the fit's slopes along it could not be measured"
+}
+
+func whyNoErrors(h *history.History) string {
+	switch {
+	case h.Method == engine.Adaptive || h.Method == engine.Paper:
+		return "this method sees only the sum; leave out --method"
+	case h.Result == nil:
+		return "the run has not ended"
+	}
+	return "this point was not shown to be near a minimum"
 }
 
 func describeScatter(r engine.Result) string {
