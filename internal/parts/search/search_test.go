@@ -78,3 +78,49 @@ func TestParabolicOutcomes(t *testing.T) {
 		})
 	}
 }
+
+func TestRisesAreForgivenOnceAndNotAtEveryStep(t *testing.T) {
+	const noise, steps = 1.0, 200
+	b := newBench(math.Abs)
+	p := Parabolic{Rules: b.rules}
+	// walk searches along that direction again and again, and is told each time that it leads down.
+	walk := func(direction float64, count int) float64 {
+		b.line.Direction[0] = direction
+		for range count {
+			if step, outcome, _ := p.Search(b.line, Plan{First: 1, Noise: noise, AtFloor: true}); outcome != Failed {
+				b.line.From = step.Point
+			}
+		}
+		return b.line.From.F
+	}
+	first := walk(1, steps)
+	if first < noise || first > 20*noise {
+		t.Fatalf("%d steps uphill rise by %v", steps, first)
+	}
+	if low := walk(-first/4, 4); low > 1e-9 {
+		t.Fatalf("the way back ends at %v", low)
+	}
+	if again := walk(1, steps); math.Abs(again-first) > noise {
+		t.Errorf("after the way back they rise by %v, and at first by %v", again, first)
+	}
+}
+
+func TestANoiseThatGrowsUphillForgivesNoMore(t *testing.T) {
+	r, f := Rules{Relaxation: 2}, 100.0
+	for range 200 {
+		noise := f / 100
+		rise := r.Slack(noise, 0, true)
+		r.Accept(Trial{Change: rise}, noise)
+		f += rise
+	}
+	if f == 100 || f > 120 {
+		t.Errorf("f has gone from 100 to %v", f)
+	}
+}
+
+func TestAStepThatShouldGainClearlyIsForgivenNothing(t *testing.T) {
+	r := Rules{Relaxation: 2}
+	if large, small := r.Slack(1, 100, false), r.Slack(1, 1, false); large != 0 || small != 2 {
+		t.Errorf("a large one has a slack of %v, and a small one %v", large, small)
+	}
+}
