@@ -2,74 +2,11 @@ package level
 
 import (
 	"math"
-	"math/rand/v2"
 	"testing"
 
-	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
 	"fdlm/internal/parts/space"
 )
-
-func bowl(x []float64) float64 { return numeric.Dot(x, x) }
-
-// plain is a terrain of unit axes, and an observer that keeps the last share.
-type plain struct{ share float64 }
-
-func (*plain) Direction(weights []float64) ([]float64, float64) {
-	return weights, numeric.Largest(weights)
-}
-func (*plain) Graininess() float64          { return 0 }
-func (*plain) Sampled(Table, string, bool)  {}
-func (p *plain) Proportional(share float64) { p.share = share }
-
-func startMeter(t *testing.T, f func([]float64) float64, seed uint64) (*Meter, *partstest.Source) {
-	sp := space.Unbounded(1.1, 2.3)
-	source, terrain := partstest.New(sp, f), &plain{}
-	m := &Meter{
-		Level: New(nil), At: new(source.At(sp.Start...)), Source: source, Space: sp, Terrain: terrain, Observer: terrain,
-		Random: rand.New(rand.NewPCG(seed, 0)), Count: 7, FirstSpacing: 3e-3, SpacingFactor: 100,
-	}
-	if err := m.Start(nil); err != nil {
-		t.Fatal(err)
-	}
-	return m, source
-}
-
-func TestTheKindAndSizeOfTheNoiseAreFound(t *testing.T) {
-	for name, c := range map[string]struct {
-		f         func([]float64) float64
-		kind      Kind
-		low, high float64
-	}{
-		"smooth":  {bowl, Machine, 0, 1e-13},
-		"random":  {partstest.Noisy(bowl, 1e-4, 1), Random, 2e-5, 4e-4},
-		"rounded": {func(x []float64) float64 { return math.Round(bowl(x)*1e4) / 1e4 }, Deterministic, 2e-5, 1e-4},
-	} {
-		for seed := range uint64(10) {
-			m, _ := startMeter(t, c.f, seed)
-			kind, value := m.Level.Kind(m.At.F, m.At.F), m.Level.Value()
-			if kind != c.kind || value < c.low || value > c.high {
-				t.Errorf("%s, seed %d: kind %d, level %.2g", name, seed, kind, value)
-			}
-		}
-	}
-}
-
-func TestNoiseThatFallsWithFIsThenFollowedWithoutCalls(t *testing.T) {
-	factor := partstest.Noisy(func([]float64) float64 { return 1 }, 1e-3, 1)
-	m, source := startMeter(t, func(x []float64) float64 { return bowl(x) * factor(x) }, 1)
-	*m.At = source.At(0.011, 0.023)
-	if err := m.Follow(1); err != nil {
-		t.Fatal(err)
-	}
-	*m.At = source.At(1e-5, 0)
-	calls := source.Calls()
-	m.Refresh()
-	share := m.Level.Value() / m.At.F
-	if share < 2e-4 || share > 5e-3 || m.Observer.(*plain).share == 0 || source.Calls() != calls {
-		t.Errorf("the noise is %.2g of f", share)
-	}
-}
 
 func TestOneRowServesEveryOutputBetweenABoundAndFailures(t *testing.T) {
 	sp := space.New([]space.Parameter{{Start: 0, Lower: -1, Upper: 1}})
@@ -81,31 +18,47 @@ func TestOneRowServesEveryOutputBetweenABoundAndFailures(t *testing.T) {
 		t.Fatalf("no sample: %v", err)
 	}
 	for output, want := range []float64{1e-6, 1} {
-		if got := sample.Table(output).Level(); got < want/4 || got > 4*want {
+		if got := sample.Table(output).Level(); !isNear(got, want) {
 			t.Errorf("output %d has a noise of %.2g", output, got)
 		}
 	}
 }
 
-func TestOnlyEstimatesThatAgreeArePooled(t *testing.T) {
-	l := Level{weight: 3}
-	if got := l.pool(1, 3, 1); math.Abs(got-math.Sqrt(3)) > 1e-12 || l.weight != 4 {
-		t.Errorf("%v with a weight of %v", got, l.weight)
-	}
-	if got := l.pool(1, 30, 1); got != 30 || l.weight != 1 {
-		t.Errorf("%v with a weight of %v", got, l.weight)
+func TestOnlySamplesThatAgreeArePooled(t *testing.T) {
+	for drawn, isPooled := range map[float64]bool{0.5: true, 2: true, 100: false, 0.01: false} {
+		var l Level
+		var sample samples
+		l.replace(1, 1e3)
+		sample.add(drawn, 1e3, enoughWeight)
+		l.pool(sample, 1e3)
+		isBetween := l.deviation() > 1.1*min(1, drawn) && l.deviation() < 0.9*max(1, drawn)
+		if isBetween != isPooled || !isPooled && math.Abs(l.deviation()/drawn-1) > 1e-9 {
+			t.Errorf("a noise of 1 and a sample of %v give %v", drawn, l.deviation())
+		}
 	}
 }
 
-func (*plain) Sampling(int, int) {}
-
-func TestDigitsOnceSeenOutliveADiscardedTable(t *testing.T) {
-	l := New(nil)
-	l.ReadRounding([]float64{96.5522, 96.7013, 97.1495, 3.0001, 3.0004, 3.0009}) // short by chance
-	earlier := *l
-	l.ReadRounding([]float64{3.00691, 3.02763, 3.06216, 3.17265})
-	l.revertTo(earlier)
-	if got := l.Rounding().String(); got != "6 significant digits" {
+func TestLaterValuesCorrectDigitsThatWereShortByChance(t *testing.T) {
+	var d Digits
+	d.Read([]float64{96.5522, 96.7013, 97.1495, 3.0001, 3.0004, 3.0009})
+	for range 20 {
+		d.Read([]float64{3.00691, 3.02763, 3.06216, 3.17265})
+	}
+	if got := d.String(); got != "6 significant digits" {
 		t.Errorf("the values are rounded to %s", got)
+	}
+}
+
+func TestAnAnchorTellsDriftFromNoise(t *testing.T) {
+	for _, drift := range []float64{0, 0.5} {
+		for seed := range uint64(seeds) {
+			offset := 0.0
+			source := partstest.New(space.Unbounded(1), partstest.Noisy(func([]float64) float64 { return offset }, 0.01, seed))
+			anchor := Anchor{source.At(1), 0.01}
+			offset = drift
+			if shift, err := anchor.Shift(source); err != nil || math.Abs(shift-drift) > drift/5 {
+				t.Errorf("seed %d: a drift of %v is taken as %v (%v)", seed, drift, shift, err)
+			}
+		}
 	}
 }
