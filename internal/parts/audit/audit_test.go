@@ -173,6 +173,18 @@ func TestADipManyDecadesNearerToZeroIsFound(t *testing.T) {
 	}
 }
 
+func TestOneRippleOfARepeatableSlopeIsNoMinimum(t *testing.T) {
+	f := func(x []float64) float64 { return min(1e5*square(x[0]), 1) - 100*square(x[0]) }
+	repeatable := func(r *Request) {
+		source := partstest.New(r.Space, f)
+		r.Source, r.At, r.IsRandom, r.Least = source, source.At(0), false, noise
+		r.Rival, r.Widths[0], r.Hints[0][0] = r.At, 4e-4, 4e-4
+	}
+	if found, _ := examineAt(t, f, []float64{0}, 1, true, repeatable); found.Verdict != Lower {
+		t.Errorf("verdict %d", found.Verdict)
+	}
+}
+
 func TestARivalWinsOnlyIfItIsLowerAgain(t *testing.T) {
 	f := func(x []float64) float64 { return min(bowl(x), bowl(numeric.Difference(x, []float64{30, 40}))-1) }
 	for x, want := range map[[2]float64]Verdict{{30, 40}: Lower, {0.1, 0}: Closed} {

@@ -303,6 +303,19 @@ func TestRipplesThatAreSmoothUpCloseShowFurtherOut(t *testing.T) {
 	}
 }
 
+func TestRipplesThatDwarfFBelongToTheTablesOwnValues(t *testing.T) {
+	f := func(x []float64) float64 {
+		return 1e-20 + bowl(numeric.Difference(x, start))*(1+0.01*math.Sin(2e3*x[0]+3e3*x[1]))
+	}
+	for seed := range uint64(seeds) {
+		b := newBench(t, seed, func(c *Config) { c.FirstSpacing = 1e-9 }, f)
+		b.must(b.Start(nil))
+		if isFound, err := b.LookForRipples(); isFound || err != nil {
+			t.Errorf("seed %d: a noise of %.2g, where f is %.2g (%v)", seed, b.Noise.Value, b.At.F, err)
+		}
+	}
+}
+
 func TestARepeatReplacesALuckyValue(t *testing.T) {
 	b := started(t, 1, partstest.Noisy(bowl, 0.01, 1))
 	lucky := bowl(start) - 0.04

@@ -164,14 +164,15 @@ func TestStepsOfALinearFitKeepTheirBoundsAndGainWhatTheyPredict(t *testing.T) {
 			parameters = append(parameters, space.Parameter{Lower: -below.Draw(t, "below"), Upper: above.Draw(t, "above")})
 		}
 		b := newBench(space.New(parameters), fitOf(rows), residuals)
-		move := b.Direction()
+		move, isHeld := b.Direction(), false
 		for i, p := range parameters {
 			if move[i] < p.Lower || move[i] > p.Upper {
 				t.Fatalf("%v leaves its bounds", move)
 			}
+			isHeld = isHeld || b.Space.OnBound(i, move[i])
 		}
 		gain := b.at.F - b.Goal.Value(residuals(move))
-		if numeric.Norm(move) > 2*b.radius || math.Abs(gain-b.Planned().Predicted) > 1e-5 {
+		if numeric.Norm(move) > 2*b.radius && !isHeld || math.Abs(gain-b.Planned().Predicted) > 1e-5 {
 			t.Fatalf("%v gains %v, and predicted %v", move, gain, b.Planned().Predicted)
 		}
 	})
@@ -266,6 +267,27 @@ func TestEarlierPlanesLeadIntoTheCornerOfTheLargestStress(t *testing.T) {
 		}
 		if !b.isAt(1e-6, 1, 2) || !slices.Equal(b.Kinked(), []int{0}) || !hasBoundTwice {
 			t.Errorf("from %v: %v, with the kinks %v; two planes have bound: %v", start, b.at.X, b.Kinked(), hasBoundTwice)
+		}
+	}
+}
+
+func TestAStepFromFarBeyondAKinkLowersTheLargestPlaneAndNotTheirSum(t *testing.T) {
+	outputs := func(x []float64) []float64 { return []float64{x[0] * x[0], 10 + max(x[0], -3*x[0]) + x[1]/5} }
+	b := newBench(space.Unbounded(0.001, 0), first, outputs, roles.Limit{Output: 1, Sign: 1})
+	b.noteKink(0)
+	b.AddCut(b.modelAt([]float64{-0.001, 0}))
+	if after := outputs(numeric.Sum(b.at.X, b.Direction()))[1]; after > 9.95 || !b.Planned().IsElastic {
+		t.Errorf("%v leads from 10 to %v", b.Direction(), after)
+	}
+}
+
+func TestMultipliersThatTheGoalCannotAccountForAreNotLearntFrom(t *testing.T) {
+	for bound, isCredible := range map[float64]bool{1.0001: true, 1.5: false} {
+		b := onPlane(roles.Limit{Output: 1, Bound: bound, Sign: -1})
+		b.curvature.(*bfgs).matrix.SetSym(0, 0, 1e3)
+		b.plan()
+		if share := b.credibleShare(); (share == 1) != isCredible || share*b.Planned().Multipliers[0] > 5 {
+			t.Errorf("for %v: %v of the multipliers %v", bound, share, b.Planned().Multipliers)
 		}
 	}
 }
