@@ -33,7 +33,7 @@ func (a *adaptive) seemsFinished() bool {
 	if !slices.Contains(a.differencer.Inert, false) {
 		return true
 	}
-	return a.watch.IsFinished(a.now.isNoiseless())
+	return a.watch.IsFinished(a.now.isNoiseless()) && !a.wantsCheck()
 }
 
 // goOnFrom takes new slopes after an audit has corrected the method. It keeps the model, unless that was blind.
@@ -45,7 +45,8 @@ func (a *adaptive) goOnFrom(found audit.Report) error {
 	}
 	a.differencer.Admit(found.Widths)
 	a.differencer.MoveTo(a.now.X)
-	wasBlind := slices.Contains(a.differencer.Inert, true)
+	const blindGain = 300 // in the audit's unit: no sound model would have missed that along an axis, but one on a tread of a rounded x does
+	wasBlind := found.IsAlongAxis && found.Gain > blindGain*found.Unit || slices.Contains(a.differencer.Inert, true)
 	if err := a.measureSlopes(step{isFresh: true}, wasBlind); err != nil {
 		return err
 	}

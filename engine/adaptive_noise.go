@@ -14,7 +14,7 @@ func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
 			return false, err
 		}
 	}
-	if a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.IsGiven {
+	if a.wantsCheck() {
 		if err := a.checkFloor(); err != nil {
 			return false, err
 		}
@@ -24,10 +24,17 @@ func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
 	return wasMisled, a.checkDrift()
 }
 
+func (a *adaptive) wantsCheck() bool {
+	return a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.IsGiven
+}
+
 // checkFloor makes sure of the noise before it is taken as the limit.
 func (a *adaptive) checkFloor() error {
 	before := a.now.noise.Value
 	hasRipples, err := a.calls.meter.LookForRipples()
+	if hasRipples {
+		a.searcher.ForgetRise()
+	}
 	if err == nil && !hasRipples {
 		err = a.calls.meter.Measure(nil, "before accepting the noise floor")
 	}

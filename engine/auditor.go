@@ -96,9 +96,11 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 // temper takes back what an audit claims against the run's own knowledge. f is smooth at the bottom of each ripple that tables have shown.
 func (a *auditor) temper(found *audit.Report, from subject) {
 	const deep = 100 // times the audit's unit, which is beyond any error of a table
-	ripples := a.calls.meter.Ripples()
+	ripples, usual := a.calls.meter.Ripples(), max(math.Abs(a.now.F), math.Abs(a.now.f0))
 	switch {
 	case found.Verdict != audit.Closed:
+	case from.leastChange() > usual && usual > 0: // slopes across a jump have made the rounding of x seem larger than f itself
+		found.Verdict = audit.Open
 	case ripples > deep*found.Unit:
 		found.Verdict, found.Ripples = audit.Open, ripples
 	case from.isNearZero:

@@ -8,7 +8,6 @@ import (
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/numeric"
-	"fdlm/internal/parts/outlier"
 )
 
 // allowance is the gate's question before each evaluation.
@@ -120,14 +119,12 @@ func (s *solver) closingDraws() int {
 
 func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws() }
 
-// drawAfresh leaves out failures, penalties and outliers. These count for nothing, since the run may yet go on.
+// drawAfresh leaves out failures and penalties.
 func (s *solver) drawAfresh(x []float64, count int) []gate.Point {
-	draws := slices.DeleteFunc(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x), func(p gate.Point) bool {
+	return slices.DeleteFunc(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x), func(p gate.Point) bool {
 		_, isSentinel := s.calls.sentinelAmong(p.Rest)
 		return isSentinel || s.now.norm().IsPenalty(p.F, true)
 	})
-	var nobody *outlier.Guard
-	return nobody.Sift(draws, s.now.noise.Value)
 }
 
 // checkClaim takes a success back if the returned point is not the one that it was shown for, nor as good as that.

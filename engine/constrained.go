@@ -110,8 +110,8 @@ func (l *linearized) reword(found audit.Report, reason string, end ending) (stri
 			fmt.Sprintf("the steps cannot get back to %s", l.listViolated(l.now.Point)), "Try another start.")
 	case found.Verdict == audit.Flat && l.optimizer.Planned().Normals != nil:
 		return reason, unshownEnding("f stays level along the constraints", "Check that it depends on the parameters.")
-	case found.Verdict == audit.Open && l.stepper.IsAtEdge() && l.optimizer.Planned().Normals != nil:
-		finding := "this is an edge, where the program fails at or just beyond " + l.listBinding()
+	case found.Verdict == audit.Open && found.MeetsEdge() && l.listNear() != "":
+		finding := "this is an edge, where the program fails at or just beyond " + l.listNear()
 		return finding, unshownEnding(finding, "This is the best point inside. For a proof, have the program return its outputs a little beyond the limit too.")
 	case found.Verdict != audit.Closed:
 		return reason, end
@@ -146,6 +146,12 @@ func (l *linearized) listViolated(p gate.Point) string {
 
 func (l *linearized) listBinding() string {
 	return l.listConstraints(func(k int) bool { return l.optimizer.Planned().Multipliers[k] != 0 })
+}
+
+// listNear has the constraints whose limits the iterate has all but reached.
+func (l *linearized) listNear() string {
+	const near = 0.03 // of a limit's usual size: about as far as noisy steps stay from failures
+	return l.listConstraints(func(k int) bool { return l.optimizer.Limits[k].Excess(l.now.Rest) > -near*l.scales[k] })
 }
 
 func (l *linearized) infeasibleEnding() ending {
@@ -201,17 +207,29 @@ func (l *linearized) statesAt(e incumbent.Estimate, hasPrices bool) []Constraint
 	return states
 }
 
-// describeConstraints gives prices only where they were measured: at the end of a run's steps.
-func (l *linearized) describeConstraints(r *Result, best incumbent.Estimate) {
-	isAtEnd := r.Status == Converged && l.watch.AtFloor() || r.Status == NoiseFloor || l.watch.AtFloor() && slices.Equal(best.X, l.now.X)
+// whyUnpriced is empty where the prices were measured: at the end of a run's steps, with nothing but the constraints in their way.
+func (l *linearized) whyUnpriced(r *Result, best incumbent.Estimate) string {
 	_, isAudited := l.audit()
-	hasPrices := l.hasPrices() && (isAtEnd || isAudited && r.Status == Converged)
-	r.Constraints = l.statesAt(best, hasPrices)
+	isShown := r.Status == NoiseFloor || r.Status == Converged && (isAudited || l.watch.AtFloor())
+	switch {
+	case l.hasPrices() && isShown:
+		return ""
+	case l.optimizer.HasKinks():
+		return "the run ended at a kink, where no minimum was shown"
+	case l.optimizer.IsAtEdge():
+		return "the run ended where the program fails, and that may hold it instead"
+	case l.hasPrices() && r.Status != Stalled && l.watch.AtFloor() && slices.Equal(best.X, l.now.X):
+		return ""
+	}
+	return "the run did not end at a minimum within the constraints"
+}
+
+func (l *linearized) describeConstraints(r *Result, best incumbent.Estimate) {
+	unpriced := l.whyUnpriced(r, best)
+	r.Constraints = l.statesAt(best, unpriced == "")
 	r.Feasible = new(l.calls.keeper.IsFeasible(best.Point, best.Draws))
 	for k := range r.Constraints {
-		if !hasPrices {
-			r.Constraints[k].Unpriced = "the run did not end at a minimum within the constraints"
-		}
+		r.Constraints[k].Unpriced = unpriced
 	}
 	if l.isRestoring() {
 		r.Gain = nil

@@ -53,5 +53,7 @@ func ExampleRun() {
 	}
 	// Output:
 	// forward -> central
+	// central -> forward
+	// forward -> central
 	// central -> fourth-order
 }

@@ -15,8 +15,11 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// curveFit has data at t = 0.1, 0.2, ..., made at the truth with that scatter. spoil gives the program its noise.
-func curveFit(model func(b []float64, t float64) float64, truth []float64, rows int, scatter float64, seed uint64, spoil func(y float64, random *rand.Rand) float64) Residuals {
+// spoiler gives a prediction its noise.
+type spoiler = func(y float64, random *rand.Rand) float64
+
+// curveFit has data at t = 0.1, 0.2, ..., made at the truth with that scatter.
+func curveFit(model func(b []float64, t float64) float64, truth []float64, rows int, scatter float64, seed uint64, spoil spoiler) Residuals {
 	r, random := Residuals{}, numeric.Stream(seed, 0)
 	for i := range rows {
 		r.Observed = append(r.Observed, model(truth, float64(i+1)/10)+scatter*random.NormFloat64())
@@ -37,7 +40,9 @@ var decayTruth, decayStart = []float64{5, 1.3, 0.5}, []float64{1, 0.3, 0}
 
 func exactly(y float64, _ *rand.Rand) float64 { return y }
 
-func scattered(deviation float64) func(float64, *rand.Rand) float64 {
+func inSixDigits(y float64, _ *rand.Rand) float64 { return printed("%.6g", y) }
+
+func scattered(deviation float64) spoiler {
 	return func(y float64, random *rand.Rand) float64 { return y + deviation*random.NormFloat64() }
 }
 
@@ -162,7 +167,7 @@ func TestACurvedValleyIsFollowedBeforeAnyClaim(t *testing.T) {
 func TestTheOtherMethodsTakeTheSumOfSquares(t *testing.T) {
 	data := curveFit(decay, decayTruth, 30, 0.05, 1, exactly)
 	want := solve(t, data, decayStart, Settings{})
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		assertNear(t, solve(t, data, decayStart, Settings{Method: method, Budget: 1000}), want.X, 1e-3)
 	})
 }

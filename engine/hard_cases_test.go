@@ -121,7 +121,7 @@ func TestOnlyEvaluationsThatWereCutOffAreRetried(t *testing.T) {
 }
 
 func TestAnObjectiveThatStopsWorkingFails(t *testing.T) {
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		calls := 0
 		r := minimize(t, func(x []float64) float64 {
 			if calls++; calls > 20 {
@@ -228,7 +228,7 @@ func TestAnObjectiveWithoutLimitFails(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		for budget := 1; budget <= 40; budget++ {
 			calls := 0
 			r := minimize(t, func(x []float64) float64 { calls++; return bowl(x) }, bowlStart, Settings{Method: method, Budget: budget})

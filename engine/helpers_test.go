@@ -23,7 +23,7 @@ var (
 	clamp, allFinite  = numeric.Clamp, numeric.AllFinite
 )
 
-var methods = []Method{Adaptive, Paper}
+var plainMethods = []Method{Adaptive, Paper}
 
 // bowl has its minimum of 3 at (1, -2), and is 97 at bowlStart.
 func bowl(x []float64) float64 { return square(x[0]-1) + 10*square(x[1]+2) + 3 }
@@ -136,7 +136,14 @@ func assertNear(t failer, r Result, want []float64, tolerance float64) {
 }
 
 func eachMethod(t *testing.T, test func(t *testing.T, method Method)) {
-	for _, method := range methods {
+	for _, method := range []Method{Adaptive, Paper, LeastSquares, Constrained} {
+		t.Run(string(method), func(t *testing.T) { test(t, method) })
+	}
+}
+
+// eachPlainMethod covers those that take a single value.
+func eachPlainMethod(t *testing.T, test func(t *testing.T, method Method)) {
+	for _, method := range plainMethods {
 		t.Run(string(method), func(t *testing.T) { test(t, method) })
 	}
 }

@@ -163,7 +163,7 @@ func TestUnitsHardlyMatter(t *testing.T) {
 
 func TestNothingIsAllocatedPerEvaluation(t *testing.T) {
 	p, _ := problems.Rosenbrock(2000)
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		const budget = 20_000
 		if allocations := testing.AllocsPerRun(1, func() { minimize(t, p.F, p.X0, Settings{Method: method, Budget: budget}) }); allocations > budget/20 {
 			t.Errorf("%v allocations in %d evaluations", allocations, budget)

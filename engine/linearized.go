@@ -145,7 +145,8 @@ func (l *linearized) secantServes(taken step) bool {
 	l.outlook = l.stepper.Planned()
 	predicted := l.outlook.Predicted
 	isQuick := gained > quick*l.from.F && predicted > worthIt*l.now.F
-	isSound := l.stepper.Latest().Ratio > sound && predicted > followsOn*gained
+	// Such steps may creep on for ever, and so stop once they have cost as much as some stencils.
+	isSound := l.stepper.Latest().Ratio > sound && predicted > followsOn*gained && l.stepper.Secants() <= 2*l.space.Dim()
 	return (isQuick || isSound) && predicted > clear
 }
 
@@ -181,7 +182,7 @@ func (l *linearized) measure() error {
 func (l *linearized) paceDifferences(g progress.Gradient) {
 	// A fit hurries only while it expects to gain that share of f: its last steps need a second-order term, and so sharp slopes.
 	// In e: a forward difference's bias matters below nearlyDown, and surely not beyond farAbove.
-	const nearlyDown, farAbove, farToGo = 4, 300, 0.1
+	const nearlyDown, farAbove, farToGo = 30, 300, 0.1
 	isSlowing := g.IsLost() || g.Predicted < nearlyDown*g.Noise || l.watch.Idle() > 0
 	mayHurry := len(l.given) > 0 || g.Predicted > farToGo*l.now.F
 	switch {

@@ -174,7 +174,7 @@ func (l *linearized) audit() (last *Audit, holds bool) {
 // estimate has the mean of the iterate's draws, if it has several.
 func (l *linearized) estimate() incumbent.Estimate {
 	e := l.environment.estimate()
-	if slices.Equal(l.centre.X, l.now.X) {
+	if l.centre.Draws > 0 && slices.Equal(l.centre.X, l.now.X) {
 		e.Point, e.Draws = l.centre.Point, l.centre.Draws
 	}
 	if l.hasPrices() {

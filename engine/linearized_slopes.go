@@ -136,7 +136,7 @@ func (l *linearized) warnOfKinks() {
 
 // repeats counts those that go with the next stencil. At the floor they share the calls with it as the two errors ask.
 func (l *linearized) repeats() int {
-	const mostPerVariable = 4 // twice a central stencil
+	const mostPerVariable = 2 // as many as a central stencil
 	meter, n := l.calls.meter, float64(l.space.Dim())
 	switch {
 	case meter.HasRandom() && l.watch.AtFloor():

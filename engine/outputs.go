@@ -85,7 +85,7 @@ func (o *outputs) check(values []float64) error {
 	switch {
 	case position < 0:
 		return nil
-	case o.names != nil:
+	case position < len(o.names):
 		return fmt.Errorf("the response %s is %v", o.names[position], values[position])
 	}
 	return fmt.Errorf("output %d is %v", position+1, values[position])

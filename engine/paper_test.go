@@ -100,7 +100,7 @@ func TestRecoveryCases(t *testing.T) {
 }
 
 func TestWholeRunsReachEveryRecoveryCase(t *testing.T) {
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		var total [5]int
 		for seed := range uint64(40) {
 			for _, noise := range []string{"stoch-mult:1e-2", "det-add:1e-2", "stoch-add:1e-4"} {

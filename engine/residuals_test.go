@@ -24,10 +24,12 @@ func TestAFitNamesOnlyWhatIsConstrained(t *testing.T) {
 	}
 }
 
-func TestAFitNeedsAnOutputBeyondTheConstrained(t *testing.T) {
-	compute := func(context.Context, Call) ([]float64, error) { return []float64{1}, nil }
-	r, _ := Run(t.Context(), Residuals{Compute: compute, Names: []string{"total"}}, []float64{3, 3}, totalOfOne, Link{})
-	if r.Status != Failed || !strings.Contains(r.Message, "no output that no constraint names") {
-		t.Errorf("%s: %s", r.Status, r.Message)
+func TestAnUnusableListAfterTheNamesFailsTheCall(t *testing.T) {
+	for want, outputs := range map[string][]float64{"no output that no constraint names": {1}, "output 3 is NaN": {1, 2, math.NaN()}} {
+		compute := func(context.Context, Call) ([]float64, error) { return outputs, nil }
+		r, _ := Run(t.Context(), Residuals{Compute: compute, Names: []string{"total"}}, []float64{3, 3}, totalOfOne, Link{})
+		if r.Status != Failed || !strings.Contains(r.Message, want) {
+			t.Errorf("%s: %s", r.Status, r.Message)
+		}
 	}
 }

@@ -40,7 +40,7 @@ func (r *liveRun) stop() Result {
 }
 
 func TestStepsNoiseAndDifferencesWhilePaused(t *testing.T) {
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		p, objective := noisyProblem("mw07", "stoch-add:1e-9", 1)
 		r := startPaused(t, objective, p.X0, Settings{Method: method})
 		step := func() Iterated {
@@ -116,7 +116,7 @@ func TestInterruptionsCancelTheEvaluationUnderWay(t *testing.T) {
 }
 
 func TestARaisedBudgetGoesOnAsIfUnbroken(t *testing.T) {
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		p, objective := noisyProblem("mw43", "det-add:1e-8", 1)
 		want, _ := record(objective, p.X0, Settings{Method: method, Budget: 300})
 		for _, budget := range []int{1, 5, 50, 123} {
@@ -205,7 +205,7 @@ func TestWrongSettingsNameThemselves(t *testing.T) {
 
 func TestASliceChangesNoDecision(t *testing.T) {
 	rounded := Func(func(x []float64) float64 { return printed("%.7g", bowl(x)) })
-	eachMethod(t, func(t *testing.T, method Method) {
+	eachPlainMethod(t, func(t *testing.T, method Method) {
 		settings := Settings{Method: method, Jobs: 3, Budget: 400}
 		want, plain := record(rounded, bowlStart, settings)
 		r := startRun(rounded, bowlStart, settings, Link{AlwaysLinger: true})

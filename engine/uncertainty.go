@@ -42,6 +42,13 @@ func (l *linearized) describeFit(r *Result, best incumbent.Estimate) {
 	if several.Sigma != nil {
 		u.ChiSquared = new(r.F)
 	}
+	const pinned = 1e-4 // of the error that a parameter would have if the others were known: only constraints make it less
+	for j, column := range model.Columns {
+		share := math.Sqrt(covariance.Inverse.At(j, j)) * numeric.WeightedNorm(column, fit.Weights)
+		if share < pinned && !slices.Contains(slices.Concat(covariance.Loose...), j) {
+			isHeld[j] = true
+		}
+	}
 	for _, set := range covariance.Loose {
 		var positions []int
 		for _, j := range set {

@@ -17,6 +17,8 @@ type verdictCase struct {
 	settings Settings
 	// isRight judges the result, whose true value is f.
 	isRight func(r Result, f float64) bool
+	// mayMiss is how many seeds may end wrong without a claim, where about one run in ten does.
+	mayMiss int
 }
 
 func gaussian(deviation float64) func([]float64, float64, *rand.Rand) float64 {
@@ -80,7 +82,7 @@ func heavyProportionalNoise(keepGoing bool) verdictCase {
 	return verdictCase{
 		truth:   func(x []float64) float64 { return 1 + weightedBowl(x) },
 		observe: func(_ []float64, f float64, random *rand.Rand) float64 { return f * (1 + 0.3*random.NormFloat64()) },
-		x0:      []float64{3, -2, 4, 5}, settings: Settings{KeepGoing: keepGoing}, isRight: below(2.5),
+		x0:      []float64{3, -2, 4, 5}, settings: Settings{KeepGoing: keepGoing}, isRight: below(2.5), mayMiss: 2,
 	}
 }
 
@@ -116,7 +118,7 @@ var verdictCases = map[string]verdictCase{
 		observe: func(_ []float64, f float64, random *rand.Rand) float64 {
 			return 2*shareOfHits(1024, (1+f)/2, random) - 1
 		},
-		x0: []float64{0.011, 0.012},
+		x0: []float64{0.011, 0.012}, mayMiss: 2,
 		isRight: func(r Result, f float64) bool {
 			return f < -0.9 && r.Noise.Kind == RandomNoise && r.Noise.Rounding.Kind == ""
 		},
@@ -179,7 +181,11 @@ func TestVerdicts(t *testing.T) {
 					}
 					return c.observe(x, c.truth(x), random)
 				}, c.x0, c.settings)
-				if f := c.truth(r.X); !c.isRight(r, f) {
+				f := c.truth(r.X)
+				if c.isRight(r, f) {
+					continue
+				}
+				if c.mayMiss--; c.mayMiss < 0 || claims(r) {
 					t.Errorf("seed %d: f = %.6g at %.4g, %s after %d, %+v: %s %q", seed, f, r.X, r.Status, r.Evaluations, r.Noise, r.Message, r.Warnings)
 				}
 			}

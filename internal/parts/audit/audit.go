@@ -90,8 +90,9 @@ type Report struct {
 	Verdict Verdict
 	// Best is the audited point with a value measured anew, or a lower one.
 	Best gate.Point
-	// Gain is by how much that is lower.
-	Gain float64
+	// Gain is by how much that is lower, and IsAlongAxis is true if only one variable has moved.
+	Gain        float64
+	IsAlongAxis bool
 	// Draws counts the values behind Best.
 	Draws int
 	// Noise is that of one value. Unit is e: it is less where values were averaged, and more where f moves in stairs.
@@ -111,6 +112,11 @@ type Report struct {
 	Edge *Direction
 	// Widths has each axis's natural width, or 0.
 	Widths []float64
+}
+
+// MeetsEdge reports whether f fails or jumps to some side.
+func (r Report) MeetsEdge() bool {
+	return r.Edge != nil || slices.ContainsFunc(r.Directions, func(d Direction) bool { return d.Sides[0].Ending == scan.Edge || d.Sides[1].Ending == scan.Edge })
 }
 
 // Silent marks the variables that have no effect.
@@ -195,7 +201,7 @@ func run(r Request, averaged int) (Report, error) {
 	e.stencil.Guard = r.Guard
 	steps := []func() error{
 		e.measureCentre, e.tryRival, e.walkGiven, e.scanAxes, e.checkNoise, e.shrink, e.sweep, e.scanValleys,
-		e.tryNewtonPoint, e.walkFloor, e.checkDrift,
+		e.tryNewtonPoint, e.walkFloor, e.lookFurther, e.checkDrift,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

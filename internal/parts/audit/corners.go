@@ -8,6 +8,7 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/scan"
 )
 
 // strongTilt is the one from which all four corners are measured, which also shows a pull. Weaker ones change a curvature by 4% at most.
@@ -41,7 +42,9 @@ func (e *examination) measureCorners(changed []bool) error {
 		v.readOne(c, changes[k])
 		isWeak := math.Abs(v.tilt[c.i][c.j]) < strongTilt && !math.IsNaN(changes[k])
 		a, b := v.lines[c.i].cut, v.lines[c.j].cut
-		if !isWeak && a.IsCentral() && b.IsCentral() {
+		// One corner cannot tell two sides of the same kink from two unrelated directions.
+		mayBeKink := a.IsPointed && b.IsPointed || a.Finding == scan.Steep || b.Finding == scan.Steep
+		if (!isWeak || mayBeKink) && a.IsCentral() && b.IsCentral() {
 			others = append(others, corner{c.i, c.j, 1, -1}, corner{c.i, c.j, -1, 1}, corner{c.i, c.j, -1, -1})
 			firstChanges = append(firstChanges, changes[k])
 		}
@@ -100,13 +103,22 @@ func (v *crossTerms) readOne(c corner, change float64) { v.set(c.i, c.j, v.cross
 
 // readFour takes the changes at (1, 1), (1, -1), (-1, 1) and (-1, -1).
 func (v *crossTerms) readFour(i, j int, changes [4]float64) {
-	var tilt, pullOnJ, pullOnI float64
+	const kinkShare = 0.25 // of the two rises: the corners of a bowl fall short of them by nothing, and those of a crease by half
+	a, b := &v.lines[i], &v.lines[j]
+	var tilt, pullOnJ, pullOnI, excess, squaredTilt float64
 	for k, signs := range [4][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
 		s, t := signs[0], signs[1]
 		cross := v.cross(corner{i, j, s, t}, changes[k]) / 4
 		tilt += s * t * cross
 		pullOnJ += t * cross
 		pullOnI += s * cross
+		excess += 2 * cross
+		squaredTilt += s * t * numeric.Finite(changes[k]/a.rise()*changes[k]/b.rise()) / 8
+	}
+	if excess < -kinkShare { // there, the square of the rise is what has a tilt
+		a.isKinked, b.isKinked = true, true
+		v.set(i, j, squaredTilt, 0, 0)
+		return
 	}
 	v.set(i, j, tilt, pullOnJ, pullOnI)
 }

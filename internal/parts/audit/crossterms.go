@@ -106,18 +106,25 @@ func (v *crossTerms) share(k int, firm []int) float64 {
 
 // scale converts a line's t to the units in which tilts are measured.
 func (v *crossTerms) scale(k int, unit float64) float64 {
-	return math.Sqrt(v.lines[k].rise() / (usualRise * unit))
+	rise := v.lines[k].rise() / (usualRise * unit)
+	if v.lines[k].isKinked {
+		return rise
+	}
+	return math.Sqrt(rise)
 }
 
 // relaxed is line k with the firm ones following it along the valley's floor.
 func (v *crossTerms) relaxed(k int, firm []int, unit float64) line {
-	c := line{tangent: slices.Clone(v.lines[k].tangent), axis: -1}
-	tilted := v.solve(firm, pick(v.tilt[k], firm))
-	for a, j := range firm {
-		ratio := v.scale(k, unit) / v.scale(j, unit)
-		floats.AddScaled(c.tangent, -ratio*tilted[a], v.lines[j].tangent)
+	return line{tangent: numeric.Sum(v.lines[k].tangent, v.following(k, firm, v.tilt[k], unit)), axis: -1}
+}
+
+// following is the move of the firm lines that undoes those cross terms of line k.
+func (v *crossTerms) following(k int, firm []int, terms []float64, unit float64) []float64 {
+	move := make([]float64, len(v.lines[k].tangent))
+	for a, share := range v.solve(firm, pick(terms, firm)) {
+		floats.AddScaled(move, -share*v.scale(k, unit)/v.scale(firm[a], unit), v.lines[firm[a]].tangent)
 	}
-	return c
+	return move
 }
 
 // newton gives the move to the minimum of the firm lines' model, and what that promises. The

@@ -24,7 +24,7 @@ func (e *examination) walkGiven() error {
 	return nil
 }
 
-// walkFloor follows the flattest line that loses all its rise when the firm ones follow, though no flatter one was found.
+// walkFloor follows the flattest line that is bent, or loses all its rise when the firm ones follow, though no flatter one was found.
 // It then runs along a curved valley, and its rise is only that of the walls.
 func (e *examination) walkFloor() error {
 	const leastShare = 0.1 // of its rise: what is left below that is within the errors of the cross terms
@@ -34,7 +34,8 @@ func (e *examination) walkFloor() error {
 	v := e.crossTerms
 	firm, _ := v.split()
 	for _, k := range e.flattestFirst() {
-		if v.lines[k].isFinal && !slices.Contains(firm, k) && v.share(k, firm) < leastShare {
+		isDisowned := v.lines[k].isFinal && !slices.Contains(firm, k) && v.share(k, firm) < leastShare
+		if (isDisowned || v.lines[k].isBent) && !v.lines[k].isKinked {
 			walls := v.firmAmong(slices.DeleteFunc(v.usable(), func(j int) bool { return j == k }))
 			across := func(from gate.Point) ([]float64, float64, error) { return e.across(from, walls) }
 			return e.walk(valley.Valley{Stride: v.lines[k].tangent, Across: across})
@@ -94,4 +95,32 @@ func (e *examination) across(from gate.Point, walls []int) (move []float64, prom
 		floats.AddScaled(move, -steps[a]/roots[a], v.lines[j].tangent)
 	}
 	return move, numeric.Dot(slopes, steps) / 2, nil
+}
+
+// lookFurther tries the flattest lines far beyond their widths. Close up, one ripple of a repeatable noise is a perfect minimum.
+func (e *examination) lookFurther() error {
+	const mostLines = 2                            // a fall that the model has missed lies along its flattest
+	distances := []float64{0.06, -0.06, 0.3, -0.3} // in reach: beyond a table for ripples, and as far as a stencil goes
+	if e.Report.IsRandom {
+		return nil
+	}
+	var moves [][]float64
+	flattest := e.flattestFirst()
+	for _, k := range flattest[:min(len(flattest), mostLines)] {
+		tangent := e.crossTerms.lines[k].tangent
+		for _, distance := range distances {
+			if t := distance * numeric.Jitter(e.Random) / basis.Extent(tangent, e.Reach); math.Abs(t) > 2 {
+				moves = append(moves, numeric.Scaled(t, tangent))
+			}
+		}
+	}
+	if moves == nil {
+		return nil
+	}
+	batch := gate.Points(len(moves), func(k int, z []float64) { e.Space.Advance(z, e.centre.X, 1, moves[k]) })
+	values, err := e.source.Evaluate(batch)
+	if err != nil {
+		return err
+	}
+	return e.pursueLowest(batch, values)
 }

@@ -17,6 +17,10 @@ type line struct {
 	sides [2]scan.Side
 	// isFinal is true once a flatter line was looked for in vain, and isUnsettled if there was always one.
 	isFinal, isUnsettled bool
+	// isKinked is true if f rises along it as on a cone, and not as on a parabola.
+	isKinked bool
+	// isBent is true if the floor that it runs along curves away from it.
+	isBent bool
 }
 
 // adopt takes in a scan, and rescales the line to its width.

@@ -74,6 +74,7 @@ func (e *examination) settleOn(best, beyond gate.Point) error {
 	const slightShare = 1e-3
 	e.Best, e.Draws = best, 1
 	e.Gain = e.centre.F - best.F
+	e.IsAlongAxis = numeric.Count(numeric.Difference(best.X, e.centre.X), func(move float64) bool { return move != 0 }) == 1
 	e.Verdict = Lower
 	for i := range e.Report.Widths {
 		e.Report.Widths[i] = max(e.Report.Widths[i], math.Abs(best.X[i]-e.centre.X[i]))

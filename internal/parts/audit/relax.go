@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/stencil"
@@ -94,13 +95,17 @@ func (e *examination) scanLines(all []line, guesses []float64) error {
 
 // relax replaces each soft line by one along the valley's floor, if that proves flatter. It marks those replaced.
 func (e *examination) relax(firm, soft []int) (changed []bool, err error) {
-	const firstWidening = 2
+	const firstWidening = 2 // a line that needed relaxing is at least that much flatter
+	const leastBend = 0.005 // of the tangent: with 0.02, a tenth of the twisting valleys pass for minima
 	v := e.crossTerms
 	changed = make([]bool, len(v.lines))
 	trials := slices.Clone(v.lines)
 	guesses := make([]float64, len(trials))
 	for _, k := range soft {
 		trials[k] = v.relaxed(k, firm, e.Unit)
+		bend := v.following(k, firm, v.pull[k], e.Unit)
+		v.lines[k].isBent = v.lines[k].isBent || basis.Extent(bend, e.Reach) > leastBend*basis.Extent(trials[k].tangent, e.Reach)
+		trials[k].isBent = v.lines[k].isBent
 		guesses[k] = firstWidening
 	}
 	before := slices.Clone(trials)

@@ -64,6 +64,8 @@ type Differencer struct {
 	block block
 	// firstWidth is 0, or that of a survey that was prefetched.
 	firstWidth float64
+	// length is the multiple of its plan that the latest step took.
+	length float64
 }
 
 // New begins along the axes.
@@ -82,6 +84,7 @@ func (b *Differencer) alongAxes(lengths []float64) *quasi.Limited {
 // Advance says that x was reached by that multiple of the planned step.
 func (b *Differencer) Advance(x []float64, length float64) {
 	floats.Scale(numeric.Finite(length), b.at.Step)
+	b.length = length
 	copy(b.at.Previous, b.at.Slope)
 	b.MoveTo(x)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/search"
 	"fdlm/internal/parts/stencil"
 )
 
@@ -37,6 +38,8 @@ func (b *Differencer) Learn(formula stencil.Formula, noise float64) {
 			power = 0.5
 		}
 		b.grow(min(math.Pow(shortfall, power), largestGrowth), noise)
+	} else if !significant && b.length > search.LongestLeap { // f is straight
+		b.grow(math.Sqrt(b.length), noise)
 	}
 	if formula == stencil.Central {
 		b.stretchToBends(1/bendLimit, bendLimit, noise)

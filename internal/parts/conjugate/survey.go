@@ -2,6 +2,7 @@ package conjugate
 
 import (
 	"math"
+	"slices"
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
@@ -54,7 +55,9 @@ func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error)
 	if err := s.scan(site, guesses, firstResponse*site.Noise); err != nil {
 		return s, err
 	}
-	if s.hasFittingSizes(site) {
+	// Sizes that have served stay: near a minimum f is too small to judge them by.
+	haveServed := b.Inert != nil && !slices.Contains(b.Inert, true)
+	if haveServed || s.hasFittingSizes(site) {
 		return s, nil
 	}
 	// A start that misled about one size says little about the others.

@@ -8,6 +8,7 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 )
 
 // Estimate is what is known of the outputs at one point.
@@ -21,11 +22,14 @@ type Estimate struct {
 	Prices []float64
 	// Fresh holds the draws that were taken after the point became a candidate for the result.
 	Fresh []gate.Point
+	// drawn has their outliers too, which are told by the usualNoise from before.
+	drawn      []gate.Point
+	usualNoise float64
 	// isLowest marks a value that was chosen for being low, and isUntried an iterate that is about to get fresh draws.
 	isLowest, isUntried bool
 }
 
-// Draw evaluates a point so many times. It leaves out failures and outliers.
+// Draw evaluates a point so many times. It leaves out failures.
 type Draw func(x []float64, count int) []gate.Point
 
 // Choose settles the point to return. The iterate rests on whole gradients, so it stands unless another is clearly better.
@@ -47,7 +51,8 @@ func (k *Keeper) Choose(iterate Estimate, trustsSingleCalls bool, draws int, dra
 	for draws > 0 {
 		leader := &field[k.leaderOf(field)]
 		count := (draws + 1) / 2
-		if leader.Fresh != nil {
+		// Too few draws would turn down by chance a point on its limits, that earlier ones have borne out.
+		if leader.Fresh != nil || leader.Draws > 1 && len(k.Limits) > 0 {
 			count = draws
 		}
 		leader.takeIn(draw(leader.X, count))
@@ -69,14 +74,19 @@ func (k *Keeper) leaderOf(field []Estimate) int {
 
 // takeIn lets fresh draws replace the value. They count for the noise there too, which may be far from that elsewhere.
 func (e *Estimate) takeIn(draws []gate.Point) {
-	e.Fresh = append(e.Fresh, draws...)
-	if e.Fresh == nil {
+	if e.drawn == nil {
+		e.usualNoise = e.Noise
+	}
+	var nobody *outlier.Guard // these outliers count for nothing, since the run may yet go on
+	e.drawn = append(e.drawn, draws...)
+	e.Fresh = nobody.Sift(slices.Clone(e.drawn), e.usualNoise)
+	if len(e.Fresh) == 0 {
 		return
 	}
 	e.Point, e.Draws = gate.Mean(e.Fresh), len(e.Fresh)
 	e.isLowest, e.isUntried = false, false
 	if e.Draws > 1 {
-		e.Noise = max(e.Noise, numeric.Finite(stat.StdDev(gate.ValuesOf(e.Fresh), nil)))
+		e.Noise = max(e.usualNoise, numeric.Finite(stat.StdDev(gate.ValuesOf(e.Fresh), nil)))
 	}
 }
 

@@ -49,11 +49,30 @@ func (k *Keeper) violationOf(p gate.Point, limit roles.Limit) (violation float64
 	if violation == 0 {
 		return 0, false
 	}
-	noise := 0.0
-	if k.Noise != nil {
-		noise, isRandom = k.Noise.OfLimit(limit)
-	}
+	noise, isRandom := k.noiseOf(limit)
 	return numeric.Finite(violation / noise), isRandom
+}
+
+// risk is the violation, but begins [numeric.Clear] times a random noise inside each limit. The filter
+// goes by it, or calls that only seem feasible would drive out all that surely are.
+func (k *Keeper) risk(p gate.Point) float64 {
+	worst := 0.0
+	for _, limit := range k.Limits {
+		noise, isRandom := k.noiseOf(limit)
+		excess := limit.Excess(p.Rest)
+		if isRandom && !limit.IsEquality {
+			excess += numeric.Clear * noise
+		}
+		worst = max(worst, numeric.Finite(limit.Violation(excess)/noise))
+	}
+	return worst
+}
+
+func (k *Keeper) noiseOf(limit roles.Limit) (noise float64, isRandom bool) {
+	if k.Noise == nil {
+		return 0, false
+	}
+	return k.Noise.OfLimit(limit)
 }
 
 // Meets reports whether the limit holds within [numeric.Clear] times its noise, with room for the luck of that many draws.
@@ -90,15 +109,15 @@ func (k *Keeper) Observe(b gate.Batch, position int, f float64, rest []float64, 
 }
 
 func (k *Keeper) isBeaten(p gate.Point) bool {
-	violation := k.Violation(p)
-	return slices.ContainsFunc(k.filter, func(kept gate.Point) bool { return kept.F <= p.F && k.Violation(kept) <= violation })
+	risk := k.risk(p)
+	return slices.ContainsFunc(k.filter, func(kept gate.Point) bool { return kept.F <= p.F && k.risk(kept) <= risk })
 }
 
 func (k *Keeper) admit(p gate.Point) {
-	violation := k.Violation(p)
+	risk := k.risk(p)
 	var own gate.Point
 	k.filter = slices.DeleteFunc(k.filter, func(kept gate.Point) bool {
-		isBeaten := p.F <= kept.F && violation <= k.Violation(kept)
+		isBeaten := p.F <= kept.F && risk <= k.risk(kept)
 		if isBeaten {
 			own = kept // whose memory serves again
 		}
@@ -112,7 +131,7 @@ func (k *Keeper) admit(p gate.Point) {
 	}
 	dropped := 0 // the furthest from the limits, unless even that one meets them
 	if k.IsFeasible(k.filter[0], 1) {
-		dropped = mostKept - 1
+		dropped = mostKept / 2
 	}
 	k.filter = slices.Delete(k.filter, dropped, dropped+1)
 }

@@ -280,7 +280,10 @@ func (d *Differencer) fitSizes(site Site) {
 		if start != 0 {
 			size = min(size, max(math.Abs(site.X[i]), fastest*size, felt*e/slope, furthest*math.Abs(start)))
 		}
-		d.Resize(i, min(size, absurd*max(site.Scale, e)/slope))
+		if d.Turns { // only a fit's outputs have a size that means something: others may start at 0
+			size = min(size, absurd*max(site.Scale, e)/slope)
+		}
+		d.Resize(i, size)
 	}
 	d.MoveTo(site.X)
 	errors := make([]float64, len(site.Rest))

@@ -167,6 +167,7 @@ func TestASizeFollowsItsVariableDown(t *testing.T) {
 
 func TestASizeThatSwampsTheOutputsFallsAtOnce(t *testing.T) {
 	b := newBench(t, space.Unbounded(0), 1e-9, 1, func(x []float64) float64 { return 1 + x[0]*2020*2020*2020 })
+	b.Turns = true
 	if b.measure(b.siteAt(stencil.Forward, 0), 1); b.Size(0) > 1e-4 {
 		t.Errorf("the factor of a year's cube has a size of %v", b.Size(0))
 	}

@@ -31,6 +31,8 @@ type Level struct {
 	// isRandom is true once a repeat has differed; equalRepeats counts those that did not.
 	isRandom     bool
 	equalRepeats int
+	// hasTied is true once most of a table's values were equal. Equal repeats then prove little: counts tie at some points, and not at others.
+	hasTied bool
 }
 
 // estimate is the part of a level that a table can be taken back from.
@@ -105,23 +107,25 @@ func (l *Level) isStale(p gate.Point) bool {
 	return (change > notableChange || change < 1/notableChange) && math.Abs(l.odds()) < decisive
 }
 
-// noteRepeat takes in two calls at one point.
-func (l *Level) noteRepeat(first, second gate.Point) {
+// noteRepeats takes in calls at one point, as one sample.
+func (l *Level) noteRepeats(draws []gate.Point) {
 	var drawn samples
 	differs := false
-	for _, i := range l.members {
-		a, b := first.Output(i), second.Output(i)
-		drawn.add((b-a)/math.Sqrt2, a/2+b/2, 1)
-		differs = differs || Differ(a, b)
+	for k, second := range draws[1:] {
+		for _, i := range l.members {
+			a, b := draws[k].Output(i), second.Output(i)
+			drawn.add((b-a)/math.Sqrt2, a/2+b/2, 1)
+			differs = differs || Differ(a, b)
+		}
 	}
 	if differs && !l.isRandom {
 		l.isRandom, l.estimate = true, estimate{}
 	}
 	if !l.isRandom {
-		l.equalRepeats++
+		l.equalRepeats += len(draws) - 1
 		return
 	}
-	l.pool(drawn, l.sizeAt(second))
+	l.pool(drawn, l.sizeAt(draws[len(draws)-1]))
 }
 
 // pool joins a sample with the earlier ones if they agree, and otherwise starts over from it.
@@ -132,9 +136,9 @@ func (l *Level) pool(drawn samples, size float64) {
 	if joined.isProportional() {
 		ratio = drawn.share() / l.share()
 	}
-	isTie := drawn.absolute == 0 && drawn.weight < enoughWeight // counts do that
+	isChance := drawn.weight < enoughWeight/2 || drawn.absolute == 0 && drawn.weight < enoughWeight // among many repeats, one is bound to be close; counts tie
 	hasSurged := ratio > surge && l.weight >= enoughWeight/2
-	hasLulled := ratio < math.Pow(lull, 1/min(drawn.weight, telling)) && !isTie
+	hasLulled := ratio < math.Pow(lull, 1/min(drawn.weight, telling)) && !isChance
 	if hasSurged || hasLulled {
 		joined = drawn
 	}

@@ -34,7 +34,7 @@ type Observer interface {
 
 // Config holds what a [Meter] needs for a whole run.
 type Config struct {
-	// Noise is kept up to date for the point At. A repeat under random noise replaces that point's outputs.
+	// Noise is kept up to date for the point At. A repeat replaces that point's outputs.
 	Noise *Noise
 	At    *gate.Point
 	// Kinds lists the positions of the outputs that are pooled, as in [gate.Point.Output]. The first kind gives f.
@@ -61,6 +61,8 @@ type Meter struct {
 	given   float64
 	// ripple is the latest table of f that settled above the rounding of doubles, whatever was believed later.
 	ripple samples
+	// hasToldLaw is true once the observer has heard that the noise falls with f.
+	hasToldLaw bool
 }
 
 // NewMeter knows nothing yet, but for a noise that is given.
@@ -149,9 +151,9 @@ func (m *Meter) HasRepeatable() bool {
 	return slices.ContainsFunc(m.levels, func(l *Level) bool { return !l.isRandom && !m.isGiven(l) })
 }
 
-// WantsRepeat reports whether one would tell much that is new of a random noise.
+// WantsRepeat reports whether one would tell if a random noise goes with its output.
 func (m *Meter) WantsRepeat() bool {
-	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom && (l.weight < enoughWeight || l.isStale(*m.At)) })
+	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom && l.isStale(*m.At) })
 }
 
 // Ripples is the least that a repeatable noise of f must be here, by the tables that have shown one, or 0.
@@ -183,10 +185,10 @@ func (m *Meter) Correct(ofF float64, isRandom bool) {
 	m.Refresh()
 }
 
-// NoteScatter takes in two calls at one point that were made for another reason.
-func (m *Meter) NoteScatter(first, second gate.Point) {
+// NoteScatter takes in two or more calls at one point.
+func (m *Meter) NoteScatter(draws ...gate.Point) {
 	for _, l := range m.levels {
-		l.noteRepeat(first, second)
+		l.noteRepeats(draws)
 	}
 }
 
@@ -202,8 +204,8 @@ func (m *Meter) Repeat(count int) (mean gate.Point, draws int, err error) {
 	if err != nil {
 		return gate.Point{}, 0, err
 	}
-	for k, p := range points[1:] {
-		m.NoteScatter(points[k], p)
+	if len(points) > 1 {
+		m.NoteScatter(points...)
 	}
 	m.At.Set(points[len(points)-1])
 	m.Refresh()
@@ -220,8 +222,11 @@ func (m *Meter) isSampled() bool {
 func (m *Meter) With(p gate.Point, scatter float64, freedom int) float64 {
 	const heaviest = 10 // degrees of freedom that earlier samples count for, since they were taken elsewhere
 	known, weight, own := m.OfF(p), min(m.levels[0].weight, heaviest), float64(freedom)
-	if scatter > surge*known {
+	switch {
+	case scatter > surge*known:
 		weight = 0
+	case m.Noise.IsGiven:
+		return known
 	}
 	return numeric.Finite(math.Hypot(known*math.Sqrt(weight/(weight+own)), scatter*math.Sqrt(own/(weight+own))))
 }

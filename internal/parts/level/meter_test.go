@@ -310,7 +310,7 @@ func TestRipplesThatDwarfFBelongToTheTablesOwnValues(t *testing.T) {
 	for seed := range uint64(seeds) {
 		b := newBench(t, seed, func(c *Config) { c.FirstSpacing = 1e-9 }, f)
 		b.must(b.Start(nil))
-		if isFound, err := b.LookForRipples(); isFound || err != nil {
+		if _, err := b.LookForRipples(); b.Noise.Value > b.At.F || err != nil {
 			t.Errorf("seed %d: a noise of %.2g, where f is %.2g (%v)", seed, b.Noise.Value, b.At.F, err)
 		}
 	}

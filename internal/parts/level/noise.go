@@ -57,7 +57,7 @@ func (n Noise) RoundingExplains(f float64) bool {
 	return n.Rounding.Kind != "" && !n.IsRandom && (n.IsOfTerms || explains(n.Rounding.Noise(f), n.Value))
 }
 
-func explains(part, whole float64) bool { return part >= whole/10 }
+func explains(part, whole float64) bool { return part > whole/10 }
 
 // Kind classifies the noise at a value of f, in a run that began at f0.
 func (n Noise) Kind(f, f0 float64) Kind {

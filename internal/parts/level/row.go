@@ -194,19 +194,53 @@ func (t Table) Level() float64 {
 	return numeric.Finite(slices.Min(t.Levels))
 }
 
+// withoutJump closes the oddest gap between neighbours, if that leaves the values far smoother: one jump is no noise.
+func (t Table) withoutJump() Table {
+	const smoother = 100 // a noise leaves all the other gaps that even less than once in a million tables
+	if t.Verdict == noise.SpacingTooSmall {
+		return t
+	}
+	gaps := numeric.Difference(t.Values[1:], t.Values[:len(t.Values)-1])
+	usual, odd := numeric.Median(gaps), 0
+	for k, gap := range gaps {
+		if math.Abs(gap-usual) > math.Abs(gaps[odd]-usual) {
+			odd = k
+		}
+	}
+	var expected float64 // on a parabola
+	switch odd {
+	case 0:
+		expected = 2*gaps[1] - gaps[2]
+	case len(gaps) - 1:
+		expected = 2*gaps[odd-1] - gaps[odd-2]
+	default:
+		expected = (gaps[odd-1] + gaps[odd+1]) / 2
+	}
+	closed := Table{Spacing: t.Spacing, Values: slices.Clone(t.Values)}
+	floats.AddConst(expected-gaps[odd], closed.Values[odd+1:])
+	var err error
+	if closed.Estimate, err = noise.ECnoiseAnyRange(closed.Values); err != nil || !(closed.Level() < t.Level()/smoother) {
+		return t
+	}
+	closed.Verdict = noise.SpacingTooLarge // what is left may be the rounding of the jump
+	return closed
+}
+
 // ofTies is the noise in a table whose values mostly tie: their scatter if they are random, and otherwise that of the least stair.
 func (t Table) ofTies(isRandom bool) float64 {
 	if isRandom {
 		return stat.StdDev(t.Values, nil)
 	}
-	least := 0.0
+	var stairs []float64
 	for k, value := range t.Values[1:] {
-		change := math.Abs(value - t.Values[k])
-		if change > 0 && (least == 0 || change < least) {
-			least = change
+		if value != t.Values[k] {
+			stairs = append(stairs, math.Abs(value-t.Values[k]))
 		}
 	}
-	return least / math.Sqrt(12)
+	if len(stairs) < 2 { // one is a jump
+		return 0
+	}
+	return slices.Min(stairs) / math.Sqrt(12)
 }
 
 func (s Sample) points() []gate.Point {

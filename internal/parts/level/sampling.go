@@ -44,7 +44,7 @@ func (m *Meter) forget(levels []*Level) {
 func (m *Meter) Measure(weights []float64, reason string) error {
 	const enoughRepeats = 3 // equal ones, after which an objective is taken to be repeatable
 	p := m.prefetch(m.usualPlan(weights, reason))
-	if m.Noise.IsRandom || m.levels[0].equalRepeats < enoughRepeats {
+	if first := m.levels[0]; first.isRandom || first.hasTied || first.equalRepeats < enoughRepeats {
 		if _, _, err := m.Repeat(1); err != nil {
 			return err
 		}
@@ -69,8 +69,8 @@ func (m *Meter) Follow() error {
 		return nil
 	}
 	// One repeat usually shows that random noise has stayed, and spares the table.
-	if first.isRandom {
-		if _, _, err := m.Repeat(1); err != nil || first.odds() < -decisive {
+	if first.isRandom || first.hasTied {
+		if _, _, err := m.Repeat(1); err != nil || first.isRandom && first.odds() < -decisive {
 			return err
 		}
 	}
@@ -79,23 +79,29 @@ func (m *Meter) Follow() error {
 	return m.sample(p, m.sampled())
 }
 
-// LookForRipples samples more widely than before: the run may have settled in one ripple
-// of a noise that is smooth up close. It reports whether it found a much larger noise.
+// LookForRipples samples more widely than before: the run may have settled in one ripple of a noise that is smooth
+// up close. It reports whether it found a much larger noise. That must show on both sides, as one kink or jump cannot.
 func (m *Meter) LookForRipples() (bool, error) {
 	const extra = 2 // more values let the table see past a quartic
 	first := m.levels[0]
 	if first.isRandom || first.visibleAt >= RippleSpacing/2 {
 		return false, nil
 	}
-	known, before := first.estimate, m.Noise.Value
-	first.estimate = estimate{}
-	err := m.sample(plan{leastExtent: RippleSpacing, count: m.Count + extra, reason: "to look for ripples further out"}, m.sampled())
-	found := first.visibleAt > 0 && m.Noise.Value > Agreement*before
-	if !found {
-		first.estimate = known
-		m.Refresh()
+	known, ripple, before := first.estimate, m.ripple, m.Noise.Value
+	p := plan{weights: numeric.RandomUnit(m.Random, len(m.At.X)), leastExtent: RippleSpacing, count: m.Count + extra, reason: "to look for ripples further out"}
+	for side := range 2 {
+		first.estimate = estimate{}
+		err := m.sample(p, m.sampled())
+		if err != nil || first.visibleAt == 0 || m.Noise.Value <= Agreement*before {
+			if first.estimate = known; side > 0 {
+				m.ripple = ripple
+			}
+			m.Refresh()
+			return false, err
+		}
+		p.weights, p.count = numeric.Scaled(-1, p.weights), m.Count
 	}
-	return found, err
+	return true, nil
 }
 
 // Agreement is the factor within which two estimates of a noise are the same. Those of two tables are further apart once in 20 times.
@@ -106,8 +112,8 @@ func (m *Meter) Survey(reason string) error {
 	levels := slices.DeleteFunc(m.sampled(), func(l *Level) bool { return l.isRandom })
 	m.forget(levels)
 	p := plan{leastExtent: m.FirstSpacing, count: m.Count, reason: reason}
-	if len(levels) == 0 {
-		return m.sample(p, m.sampled())
+	if len(levels) == 0 { // random noise shows at any spacing, and a kink does not
+		return m.sample(plan{spacing: closeSpacing, count: m.Count, reason: reason}, m.sampled())
 	}
 	if err := m.sample(p, levels); err != nil {
 		return err
@@ -124,8 +130,9 @@ func (m *Meter) Narrow() error {
 func (m *Meter) narrow(levels []*Level, factor float64, reason string) error {
 	const mostTables = 4 // each costs Count calls, and shape falls by the factor's cube at least
 	fall := min(math.Sqrt(factor), Agreement*Agreement)
-	isBeyondRounding := func(l *Level) bool { return !l.isRandom && l.share() > 10*operations*numeric.Epsilon }
+	isBeyondRounding := func(l *Level) bool { return !l.isRandom && l.share() > smooth }
 	levels = slices.DeleteFunc(slices.Clone(levels), func(l *Level) bool { return !isBeyondRounding(l) })
+	isBorneOut := map[*Level]bool{}
 	for k, spacing := 0, m.FirstSpacing/factor; k < mostTables && len(levels) > 0; k, spacing = k+1, spacing/factor {
 		wider, ripple := map[*Level]estimate{}, m.ripple
 		for _, l := range levels {
@@ -139,7 +146,15 @@ func (m *Meter) narrow(levels []*Level, factor float64, reason string) error {
 			if l.isRandom || l.deviation() < wider[l].deviation()/fall {
 				return !isBeyondRounding(l)
 			}
-			l.estimate, m.ripple = wider[l], ripple
+			// A run with limits tends to end at their kinks and jumps, which one table may meet by chance. It needs two, and takes the least.
+			isWary := len(m.levels) > 1 && (m.Fit == nil || l != m.levels[0])
+			if isWary && !isBorneOut[l] {
+				isBorneOut[l] = true
+				return false
+			}
+			if !isWary || wider[l].deviation() < l.deviation() {
+				l.estimate, m.ripple = wider[l], ripple
+			}
 			return true
 		})
 	}

@@ -18,6 +18,9 @@ const (
 	closeSpacing, narrowestSpacing = 1e-12, operations * numeric.Epsilon
 )
 
+// smooth is the share of an output below which a table shows only the rounding of doubles.
+const smooth = 10 * operations * numeric.Epsilon
+
 // plan says how to take one table.
 type plan struct {
 	// weights is a unit vector in the scaling's directions, or nil for a random one.
@@ -85,13 +88,15 @@ func (m *Meter) sample(p plan, levels []*Level) error {
 		if err != nil || !ok {
 			return err
 		}
-		if err := m.doubtTies(sample.Table(0).Values); err != nil {
+		sample.Values = sample.Values.Clone() // the source's memory serves the next batch
+		if err := m.doubtTies(row, sample); err != nil {
 			return err
 		}
 		m.Observe(sample.points()...)
 		canWiden := attempt < attempts && row.Spacing < widestRetry/p.extent
 		levels = slices.DeleteFunc(slices.Clone(levels), func(l *Level) bool {
 			r := l.read(sample)
+			l.hasTied = l.hasTied || r.isBlind
 			if r.isBlind && canWiden && !explains(l.digits.Noise(r.size), l.deviation()) {
 				return false
 			}
@@ -105,16 +110,23 @@ func (m *Meter) sample(p plan, levels []*Level) error {
 	return nil
 }
 
-// doubtTies repeats the point where a table of f has equal values that are no neighbours: random counts tie like that, and stairs do not.
-func (m *Meter) doubtTies(values []float64) error {
-	const repeats = 6 // counts that tie half the time then hide their randomness once in 64 times
+// doubtTies takes the row again if f has equal values that are no neighbours: random counts tie like that, and
+// stairs do not. Repeats of the iterate would not do, since a count of 0 may be all but certain there.
+func (m *Meter) doubtTies(row Row, sample Sample) error {
+	values := sample.Values.F
 	distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
-	zigzags := distinct < len(slices.Compact(slices.Clone(values)))
-	for k := 0; zigzags && k < repeats && !m.Noise.IsRandom; k++ {
-		if _, _, err := m.Repeat(1); err != nil {
-			return err
-		}
+	if zigzags := distinct < len(slices.Compact(slices.Clone(values))); !zigzags || m.Noise.IsRandom {
+		return nil
 	}
+	first := sample.points()
+	again, ok, err := row.Sample(m.Source, m.Space)
+	if !ok || len(first) != row.Count || len(again.Values.F) != row.Count || again.Spacing != sample.Spacing {
+		return err
+	}
+	for k, p := range again.points() {
+		m.NoteScatter(first[k], p)
+	}
+	m.Refresh()
 	return nil
 }
 
@@ -133,12 +145,15 @@ func (l *Level) read(sample Sample) reading {
 	blind := 0
 	for _, i := range l.members {
 		table := sample.Table(i)
+		if !l.isRandom {
+			table = table.withoutJump()
+		}
 		size, level := rootMeanSquare(table.Values), table.Level()
 		if table.Verdict == noise.SpacingTooSmall {
 			blind++
 			level = table.ofTies(l.isRandom)
 		}
-		if table.Verdict != noise.SpacingTooLarge && level > 10*operations*numeric.Epsilon*size {
+		if table.Verdict != noise.SpacingTooLarge && level > smooth*size {
 			settled = math.Hypot(settled, level)
 		} else {
 			unsettled = math.Hypot(unsettled, level)
@@ -155,8 +170,13 @@ func (l *Level) read(sample Sample) reading {
 
 // adopt takes in a reading whose spacing was that share of the variables' reach.
 func (m *Meter) adopt(l *Level, r reading, extent float64) {
-	wasProportional := l.isProportional()
 	isRounding := !l.isRandom && r.drawn.deviation() < numeric.Clear*l.digits.Noise(r.size)
+	// Ripples that dwarf f could hardly have let it come so near 0. They belong to the table's larger values, and go with f.
+	const dwarfing, elsewhere = 1e3, 1e-6 // times f, which is then a chance of 1 in 1000; a spacing beyond what doubles blur
+	isPlain := m.Fit == nil && l == m.levels[0] && !l.isRandom
+	if f := max(math.Abs(m.At.F), Tiny); isPlain && extent > elsewhere && r.drawn.deviation() > dwarfing*f {
+		r.drawn.add(r.drawn.share()*f, f, 1)
+	}
 	switch {
 	case isRounding: // the digits give that at every size
 		l.samples, l.size = samples{}, r.size
@@ -165,6 +185,7 @@ func (m *Meter) adopt(l *Level, r reading, extent float64) {
 	default:
 		l.size = r.size
 	}
+	l.size = min(l.size, l.sizeAt(*m.At)) // or a table of larger values would leave the level stale at once
 	if !r.isSettled {
 		l.visibleAt = 0
 	} else if l.visibleAt == 0 {
@@ -176,7 +197,8 @@ func (m *Meter) adopt(l *Level, r reading, extent float64) {
 	if r.isSettled {
 		m.ripple = r.drawn
 	}
-	if r.isSettled && l.isProportional() && !wasProportional {
+	if r.isSettled && l.isProportional() && !m.hasToldLaw {
+		m.hasToldLaw = true
 		m.Observer.Proportional(l.share())
 	}
 }

@@ -27,7 +27,7 @@ type Guard struct {
 	// OnOutlier, if set, hears of each, with the value that its repeats gave.
 	OnOutlier func(outlier, usual float64)
 	// OnScatter, if set, hears of two draws at one point of which neither was an outlier.
-	OnScatter func(first, second gate.Point)
+	OnScatter func(draws ...gate.Point)
 
 	met, falseAlarms int
 }

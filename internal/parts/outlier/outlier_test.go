@@ -75,7 +75,7 @@ func TestTwoDrawsThatDisagreeGetAVote(t *testing.T) {
 func TestScatterThatIsNoOutlierIsPassedOn(t *testing.T) {
 	source := partstest.New(space.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 1, 1))
 	pairs := 0
-	guard := Guard{OnScatter: func(_, _ gate.Point) { pairs++ }}
+	guard := Guard{OnScatter: func(...gate.Point) { pairs++ }}
 	if _, err := guard.Settle(source, drawsOf(11)[0], 10, 1e-6); err != nil || pairs != 1 || guard.HasMet() {
 		t.Errorf("%d pairs, and %d outliers (%v)", pairs, guard.Met(), err)
 	}

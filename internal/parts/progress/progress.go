@@ -35,7 +35,7 @@ type Gradient struct {
 
 // IsLost reports whether the slopes could be all noise, or are of no use.
 func (g Gradient) IsLost() bool {
-	const chance = 6 // times its mean, which errors alone pass once in 70 along one direction
+	const chance = 5 // times its mean, which errors alone pass once in 40 along one direction
 	return g.Predicted < chance*g.Spurious || g.Predicted < floorReduction*g.Noise
 }
 

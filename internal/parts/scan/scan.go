@@ -66,6 +66,8 @@ type Request struct {
 type Cut struct {
 	stencil.Ray
 	Finding Finding
+	// IsPointed is true if f rose more like a cone than like a parabola.
+	IsPointed bool
 }
 
 // HasWidth reports whether the cut shows the goal, at its natural width or at the nearest that there is.

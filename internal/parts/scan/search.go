@@ -87,7 +87,7 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		s.beyond, s.above = s.above, t
 	}
 	if fitting, ok := s.fitting(); ok {
-		return 0, Cut{fitting.Ray, Fits}
+		return 0, Cut{fitting.Ray, Fits, s.isPointed()}
 	}
 	switch {
 	case s.trials >= mostTrials:
@@ -257,4 +257,14 @@ func (s *search) unfinished() Cut {
 		return Cut{Ray: s.below.Ray, Finding: Straight}
 	}
 	return Cut{Ray: s.below.Ray, Finding: Silent}
+}
+
+// isPointed compares the two widest responses that were seen.
+func (s *search) isPointed() bool {
+	const conePower = 1.45 // about halfway from a cone's to a parabola's
+	inner, outer := s.below, s.above
+	if s.beyond.Count > 0 {
+		inner, outer = s.above, s.beyond
+	}
+	return inner.width > 0 && outer.signal < inner.signal*math.Pow(outer.width/inner.width, conePower)
 }

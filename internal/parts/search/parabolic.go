@@ -12,8 +12,10 @@ import (
 
 // Below, a step's fall is the one that the slope alone would give.
 const (
-	// One trial shortens the last to between these shares, and extends it by at most longestLeap. All were tuned on Moré-Wild.
-	shortestBacktrack, longestBacktrack, longestLeap = 0.3, 0.5, 7.0
+	// One trial shortens the last to between these shares. Both were tuned on Moré-Wild.
+	shortestBacktrack, longestBacktrack = 0.3, 0.5
+	// LongestLeap is the most by which one trial extends the last, tuned likewise.
+	LongestLeap = 7.0
 	// A step within nearEnough of the parabola's minimum has 96% of its gain. From cheapTrials variables
 	// on, a trial costs 2% of a gradient, and a step must be veryNear.
 	nearEnough, cheapTrials, veryNear = 0.2, 50, 0.03
@@ -159,7 +161,7 @@ func (p *Parabolic) refine(l Line, best Trial, noise float64) (Trial, error) {
 		if bracketed && !thorough {
 			break
 		}
-		length := min(vertex(l, best), longestLeap*best.Length, furthest)
+		length := min(vertex(l, best), LongestLeap*best.Length, furthest)
 		if bracketed {
 			length = vertexOfThree(below, best, above)
 		}

@@ -135,6 +135,9 @@ func (r *Rules) Accept(t Trial, noise float64) {
 	r.risen = max(0, r.risen+t.Change)
 }
 
+// ForgetRise is for a noise that has proved larger where the run stands: what was forgiven under the old one is nothing beside it.
+func (r *Rules) ForgetRise() { r.risen = 0 }
+
 // NoteFirst counts the refusals, given the trial with that number.
 func (r *Rules) NoteFirst(number int, t Trial) {
 	if number == 1 && t.failed() {

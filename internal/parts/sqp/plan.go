@@ -52,6 +52,13 @@ func (s *Stepper) within(radius float64) Plan {
 	plan.IsElastic = plan.IsElastic || isRelaxed
 	plan.Slope, plan.Predicted = s.predict(plan.u)
 	s.readErrors(&plan, solution)
+	if s.edge.isInset() && !plan.IsElastic {
+		plan.program = s.insetProgram(plan)
+		if inside, ok := s.solve(plan.program, t); ok {
+			plan.u = inside.Move
+			plan.Slope, plan.Predicted = s.predict(plan.u)
+		}
+	}
 	return plan
 }
 

@@ -79,6 +79,8 @@ type program struct {
 	// lengths has that of each limit's normal, and force is the usual size of the goal's slope.
 	lengths []float64
 	force   float64
+	// isRedundant marks the limits that the step need not heed.
+	isRedundant []bool
 }
 
 // plane is a linearization of one limit's excess.
@@ -113,6 +115,7 @@ func (s *Stepper) newProgram() program {
 		}
 		p.lengths = append(p.lengths, length)
 	}
+	p.isRedundant = s.redundant(p)
 	if row, found := s.edgeRow(p.Directions); found {
 		p.bounds = append(p.bounds, row)
 	}
@@ -129,6 +132,29 @@ func (s *Stepper) newProgram() program {
 		}
 	}
 	return p
+}
+
+// redundant marks the equalities whose normals only repeat those of earlier ones. What is left of them is error, and would block every step.
+func (s *Stepper) redundant(p program) []bool {
+	const mostLeft = 0.05 // of a normal, however poor the slopes
+	isRedundant := make([]bool, len(s.Limits))
+	var spanned [][]float64
+	for _, plane := range p.planes {
+		limit, rest := s.Limits[plane.limit], slices.Clone(plane.Normal)
+		if !limit.IsEquality {
+			continue
+		}
+		for _, earlier := range spanned {
+			floats.AddScaled(rest, -numeric.Dot(earlier, rest), earlier)
+		}
+		doubt := numeric.Clear * s.noises[limit.Output] * sensitivity(s.model, s.reach)
+		if left := numeric.Norm(rest); left > min(doubt, mostLeft*p.lengths[plane.limit]) {
+			spanned = append(spanned, numeric.Scaled(1/left, rest))
+		} else {
+			isRedundant[plane.limit] = true
+		}
+	}
+	return isRedundant
 }
 
 // sensitivity is the error of an output's gradient for a noise of 1, with each variable in its reach.
@@ -219,6 +245,9 @@ func (s *Stepper) solve(p program, t terms) (qp.Solution, bool) {
 	var rows []qp.Row
 	for _, plane := range p.planes {
 		plane.High = t.penalty / p.lengths[plane.limit]
+		if p.isRedundant[plane.limit] {
+			plane.High = 0
+		}
 		if s.Limits[plane.limit].IsEquality {
 			plane.Low = -plane.High
 		}

@@ -174,7 +174,9 @@ func (s *trials) try(plan Plan, u []float64, predicted float64) (trial, error) {
 }
 
 func (s *trials) judge(point gate.Point, plan Plan, u []float64, predicted float64) trial {
-	s.edge.note(point.X, math.IsNaN(point.F))
+	if hasFailed := math.IsNaN(point.F); !hasFailed || !s.blamesLimits(plan) {
+		s.edge.note(point.X, hasFailed)
+	}
 	t := trial{plan: plan, u: u, predicted: predicted}
 	t.Step = search.Step{Point: point, Length: s.length(u) / s.firstLength}
 	t.Change = s.Merit(point) - s.Merit(s.line.From)

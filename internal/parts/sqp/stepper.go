@@ -127,6 +127,9 @@ func (s *Stepper) plan() {
 	s.planned = s.within(s.radius)
 }
 
+// Secants counts the steps since the last stencil.
+func (s *Stepper) Secants() int { return s.secants }
+
 // Planned is the next step, from the model's point.
 func (s *Stepper) Planned() Plan { return s.planned }
 

@@ -127,8 +127,9 @@ func (w *walk) stride(before []float64, at gate.Point, factor float64) (next gat
 
 func (w *walk) predict(before, at []float64, factor float64) (guess []float64, isHeld bool) {
 	move := numeric.Scaled(factor, numeric.Difference(at, before))
+	ratios := numeric.Quotients(at, before)
 	for i, z := range at {
-		if ratio := z / before[i]; w.isGeometric && ratio > 0 {
+		if ratio := ratios[i]; w.isGeometric && ratio > 0 && tradesOff(ratios) {
 			move[i] = z*numeric.Clamp(math.Pow(ratio, factor), 1/furthest, furthest) - z
 		}
 	}
@@ -164,4 +165,16 @@ func (w *walk) descend(at gate.Point) (best gate.Point, isSettled bool, err erro
 		}
 	}
 	return best, false, nil
+}
+
+// tradesOff reports whether some variable grows as the others shrink. Shrinking alone only dodges what lies beyond 0.
+func tradesOff(ratios []float64) bool {
+	const leastPower = 0.2 // as along a·b⁵ = 1
+	grown, shrunk := 0.0, 0.0
+	for _, ratio := range ratios {
+		if change := math.Log(ratio); numeric.IsFinite(change) {
+			grown, shrunk = max(grown, change), max(shrunk, -change)
+		}
+	}
+	return grown >= leastPower*shrunk
 }
