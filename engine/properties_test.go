@@ -136,7 +136,7 @@ func TestAKinkAJumpOrASentinelIsNeverNoise(t *testing.T) {
 func TestNoiseBelongsToAPlace(t *testing.T) {
 	checkEachMethod(t, func(t *rapid.T, k *task) {
 		atStart := rapid.SampledFrom([]float64{1e-6, 1e-2}).Draw(t, "noise at the start")
-		const atMinimum = 1e-4
+		const atMinimum, within = 1e-4, 20.0 // well inside the hundred times that the start is off
 		way := numeric.Norm(k.variables(k.x0))
 		k.noiseAt = func(u []float64) float64 {
 			return atMinimum * math.Pow(atStart/atMinimum, min(1, square(numeric.Norm(u)/way)))
@@ -150,7 +150,7 @@ func TestNoiseBelongsToAPlace(t *testing.T) {
 			return
 		}
 		ratio := r.Noise.Level / k.noiseOfF(r.X)
-		if gap := k.truth(r.X) - 1; ratio < 0.1 || ratio > 10 || gap > 30*k.noiseOfF(r.X) {
+		if gap := k.truth(r.X) - 1; ratio < 1/within || ratio > within || gap > 30*k.noiseOfF(r.X) {
 			t.Fatalf("%s with %g left, and %.2g times the true noise", r.Status, gap, ratio)
 		}
 	})

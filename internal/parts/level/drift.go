@@ -19,7 +19,7 @@ type Anchor struct {
 
 // Shift evaluates the anchor again, and returns how far its value has moved, or 0 if chance explains it.
 func (a Anchor) Shift(source gate.Source) (float64, error) {
-	const suspect, certain, draws = 4, 6, 5
+	const suspect, draws = 4, 5 // in e, about three standard errors of a difference; a median that survives two outliers
 	again, err := gate.At(source, a.X)
 	if err != nil || !(math.Abs(again.F-a.F) > suspect*a.Noise) {
 		return 0, err
@@ -30,7 +30,7 @@ func (a Anchor) Shift(source gate.Source) (float64, error) {
 	}
 	kept := slices.DeleteFunc(values.F, math.IsNaN)
 	shift := numeric.Median(kept) - a.F
-	if math.Abs(shift) > certain*max(a.Noise, stat.StdDev(kept, nil)) {
+	if math.Abs(shift) > numeric.Certain*max(a.Noise, stat.StdDev(kept, nil)) {
 		return shift, nil
 	}
 	return 0, nil

@@ -13,6 +13,8 @@ const (
 	// A sample starts its level anew if it is surge times what was expected, or so small that it has a chance of lull.
 	// Two estimates of three degrees of freedom are that far apart about once in 200 times.
 	surge, lull = 7.0, 2e-3
+	// telling is the degrees of freedom beyond which a sample is not trusted more, since tails are heavier than Gauss's.
+	telling = 5
 	// decisive is the logarithm of the odds, 150 to 1, at which one law of the noise has won.
 	decisive = 5.0
 	// enoughWeight is the degrees of freedom that give a standard deviation to a third.
@@ -130,7 +132,6 @@ func (l *Level) noteRepeats(draws []gate.Point) {
 
 // pool joins a sample with the earlier ones if they agree, and otherwise starts over from it.
 func (l *Level) pool(drawn samples, size float64) {
-	const telling = 5 // degrees of freedom beyond which a sample is not trusted more, since tails are heavier than Gauss's
 	joined := drawn.plus(l.samples, memory)
 	ratio := drawn.deviation() / l.deviation()
 	if joined.isProportional() {

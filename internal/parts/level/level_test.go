@@ -53,7 +53,7 @@ func TestAnAnchorTellsDriftFromNoise(t *testing.T) {
 	for _, drift := range []float64{0, 0.5} {
 		for seed := range uint64(seeds) {
 			offset := 0.0
-			source := partstest.New(space.Unbounded(1), partstest.Noisy(func([]float64) float64 { return offset }, 0.01, seed))
+			source := partstest.New(partstest.Unbounded(1), partstest.Noisy(func([]float64) float64 { return offset }, 0.01, seed))
 			anchor := Anchor{source.At(1), 0.01}
 			offset = drift
 			if shift, err := anchor.Shift(source); err != nil || math.Abs(shift-drift) > drift/5 {

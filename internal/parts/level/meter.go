@@ -227,6 +227,8 @@ func (m *Meter) With(p gate.Point, scatter float64, freedom int) float64 {
 		weight = 0
 	case m.Noise.IsGiven:
 		return known
+	case freedom > 1 && scatter > 0 && scatter < known*math.Pow(lull, 1/min(own, telling)):
+		weight = 0
 	}
 	return numeric.Finite(math.Hypot(known*math.Sqrt(weight/(weight+own)), scatter*math.Sqrt(own/(weight+own))))
 }

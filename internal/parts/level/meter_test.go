@@ -12,7 +12,6 @@ import (
 	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/partstest"
 	"fdlm/internal/parts/roles"
-	"fdlm/internal/parts/space"
 )
 
 const seeds = 20
@@ -67,7 +66,7 @@ type bench struct {
 
 // newBench makes each output a kind of its own, unless adjust changes that.
 func newBench(t *testing.T, seed uint64, adjust func(*Config), f function, rest ...function) bench {
-	sp, axes := space.Unbounded(start...), &plain{}
+	sp, axes := partstest.Unbounded(start...), &plain{}
 	source := partstest.New(sp, f, rest...)
 	config := Config{
 		Noise: &Noise{}, At: new(source.At(sp.Start...)), Source: source, Space: sp, Scaling: axes, Observer: axes,

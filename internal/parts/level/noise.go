@@ -57,6 +57,7 @@ func (n Noise) RoundingExplains(f float64) bool {
 	return n.Rounding.Kind != "" && !n.IsRandom && (n.IsOfTerms || explains(n.Rounding.Noise(f), n.Value))
 }
 
+// explains is generous, since a few operations on rounded numbers can multiply their error by ten.
 func explains(part, whole float64) bool { return part > whole/10 }
 
 // Kind classifies the noise at a value of f, in a run that began at f0.
@@ -82,7 +83,7 @@ func (n Noise) Kind(f, f0 float64) Kind {
 // minimum, that is the rounding of terms as large as those at the start.
 func (n Noise) ofDoubles(f, f0 float64) float64 {
 	ofTerms := numeric.Epsilon * (f + math.Sqrt(f)*math.Sqrt(f0))
-	return 4*numeric.Epsilon*f0 + operations*(ofTerms+n.ofVariables+Tiny)
+	return 4*numeric.Epsilon*f0 + operations*(ofTerms+n.ofVariables+Tiny) // a few last bits of such terms stay, however small f is
 }
 
 // operations is how many roundings of a double an ordinary computation may pile up.

@@ -101,7 +101,7 @@ type Sample struct {
 // Sample evaluates the row. Where some points fail it goes by the rest, or tries again on the
 // side that works. It is false if too few are left.
 func (r Row) Sample(source gate.Source, sp *space.Space) (Sample, bool, error) {
-	const attempts = 3
+	const attempts = 3 // enough for both sides, or for a narrower row; each costs a whole table
 	for attempt := 1; attempt <= attempts; attempt++ {
 		values, err := r.Evaluate(source, sp)
 		if err != nil {
@@ -123,7 +123,7 @@ func (r Row) Sample(source gate.Source, sp *space.Space) (Sample, bool, error) {
 
 // towards moves the row to the side of its usable positions, or else narrows it.
 func (r Row) towards(from, to int) Row {
-	const narrowing = 3
+	const narrowing = 3 // the row then spans only what lay next to its centre
 	isCentred := r.Centre > 0 && r.Centre < r.Count-1
 	switch {
 	case isCentred && from == 0 && to > r.Centre:
@@ -140,7 +140,7 @@ func (r Row) towards(from, to int) Row {
 
 // dropJumps goes by the median change between neighbours.
 func dropJumps(source gate.Source, row gate.Values) {
-	const fewestChanges = 3
+	const fewestChanges = 3 // the fewest whose median survives a jump
 	var changes []float64
 	for k := 1; k < len(row.F); k++ {
 		change := math.Abs(row.F[k] - row.F[k-1])
@@ -195,10 +195,10 @@ func (t Table) Level() float64 {
 }
 
 // withoutJump closes the oddest gap between neighbours, if that leaves the values far smoother: one jump is no noise.
-func (t Table) withoutJump() Table {
+func (t Table) withoutJump() (_ Table, hadJump bool) {
 	const smoother = 100 // a noise leaves all the other gaps that even less than once in a million tables
 	if t.Verdict == noise.SpacingTooSmall {
-		return t
+		return t, false
 	}
 	gaps := numeric.Difference(t.Values[1:], t.Values[:len(t.Values)-1])
 	usual, odd := numeric.Median(gaps), 0
@@ -216,14 +216,17 @@ func (t Table) withoutJump() Table {
 	default:
 		expected = (gaps[odd-1] + gaps[odd+1]) / 2
 	}
+	if math.Abs(gaps[odd]-expected) < numeric.Clear*math.Abs(usual) { // gaps of three stairs and of four
+		return t, false
+	}
 	closed := Table{Spacing: t.Spacing, Values: slices.Clone(t.Values)}
 	floats.AddConst(expected-gaps[odd], closed.Values[odd+1:])
 	var err error
 	if closed.Estimate, err = noise.ECnoiseAnyRange(closed.Values); err != nil || !(closed.Level() < t.Level()/smoother) {
-		return t
+		return t, false
 	}
 	closed.Verdict = noise.SpacingTooLarge // what is left may be the rounding of the jump
-	return closed
+	return closed, true
 }
 
 // ofTies is the noise in a table whose values mostly tie: their scatter if they are random, and otherwise that of the least stair.

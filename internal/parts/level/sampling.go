@@ -79,29 +79,23 @@ func (m *Meter) Follow() error {
 	return m.sample(p, m.sampled())
 }
 
-// LookForRipples samples more widely than before: the run may have settled in one ripple of a noise that is smooth
-// up close. It reports whether it found a much larger noise. That must show on both sides, as one kink or jump cannot.
+// LookForRipples samples more widely than before: the run may have settled in one ripple
+// of a noise that is smooth up close. It reports whether it found a much larger noise.
 func (m *Meter) LookForRipples() (bool, error) {
 	const extra = 2 // more values let the table see past a quartic
 	first := m.levels[0]
 	if first.isRandom || first.visibleAt >= RippleSpacing/2 {
 		return false, nil
 	}
-	known, ripple, before := first.estimate, m.ripple, m.Noise.Value
-	p := plan{weights: numeric.RandomUnit(m.Random, len(m.At.X)), leastExtent: RippleSpacing, count: m.Count + extra, reason: "to look for ripples further out"}
-	for side := range 2 {
-		first.estimate = estimate{}
-		err := m.sample(p, m.sampled())
-		if err != nil || first.visibleAt == 0 || m.Noise.Value <= Agreement*before {
-			if first.estimate = known; side > 0 {
-				m.ripple = ripple
-			}
-			m.Refresh()
-			return false, err
-		}
-		p.weights, p.count = numeric.Scaled(-1, p.weights), m.Count
+	known, before := first.estimate, m.Noise.Value
+	first.estimate = estimate{}
+	err := m.sample(plan{leastExtent: RippleSpacing, count: m.Count + extra, reason: "to look for ripples further out"}, m.sampled())
+	found := first.visibleAt > 0 && m.Noise.Value > Agreement*before
+	if !found {
+		first.estimate = known
+		m.Refresh()
 	}
-	return true, nil
+	return found, err
 }
 
 // Agreement is the factor within which two estimates of a noise are the same. Those of two tables are further apart once in 20 times.

@@ -134,7 +134,7 @@ func (m *Meter) doubtTies(row Row, sample Sample) error {
 type reading struct {
 	drawn samples
 	size  float64
-	// isBlind is true if most values tie. isSettled is true if the tables show a noise beyond doubles: otherwise drawn is only a limit on it.
+	// isBlind is true if most values tie, or they show one jump alone. isSettled is true if the tables show a noise beyond doubles: otherwise drawn is only a limit on it.
 	isBlind, isSettled bool
 }
 
@@ -145,8 +145,9 @@ func (l *Level) read(sample Sample) reading {
 	blind := 0
 	for _, i := range l.members {
 		table := sample.Table(i)
-		if !l.isRandom {
-			table = table.withoutJump()
+		if closed, hadJump := table.withoutJump(); hadJump && !l.isRandom {
+			table = closed
+			blind++ // if that is a stair, a wider row shows more
 		}
 		size, level := rootMeanSquare(table.Values), table.Level()
 		if table.Verdict == noise.SpacingTooSmall {
