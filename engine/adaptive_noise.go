@@ -3,6 +3,7 @@ package engine
 import "fdlm/internal/parts/level"
 
 // firstDriftCheck is the number of evaluations for each variable before the start is first evaluated again. Then it doubles.
+// It is a judgement: early enough to warn within the default budget, which then pays for three checks at most.
 const firstDriftCheck = 22
 
 // checkNoise follows the noise after a step, and reports whether the model must be built anew.

@@ -10,8 +10,8 @@ import (
 
 // These are squared slopes, in units of the noise.
 const (
-	forwardSignal = 14.0 // forward differences serve above this
-	wideSignal    = 0.8  // fourth-order differences serve below this
+	forwardSignal = 14.0 // above this, slopes are five times the error of forward differences, which then serve
+	wideSignal    = 0.8  // below this, fourth-order ones are worth twice the calls of central ones; tuned
 )
 
 // signal is the squared slope that the next stencil can expect in each direction, over the noise.

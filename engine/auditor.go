@@ -36,10 +36,10 @@ type subject struct {
 	reword func(found audit.Report, reason string, end ending) (string, ending)
 }
 
-func (k environment) subjectOfF() subject {
-	from := subject{at: k.now}
-	from.Source, from.Rival = k.calls.sourceFor(ForAudit), k.calls.keeper.Best().Clone()
-	if confirmed := k.calls.keeper.Confirmed(); from.Rival.X == nil || confirmed.F < from.Rival.F {
+func (env environment) subjectOfF() subject {
+	from := subject{at: env.now}
+	from.Source, from.Rival = env.calls.sourceFor(ForAudit), env.calls.keeper.Best().Clone()
+	if confirmed := env.calls.keeper.Confirmed(); from.Rival.X == nil || confirmed.F < from.Rival.F {
 		from.Rival = confirmed.Clone()
 	}
 	return from

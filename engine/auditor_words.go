@@ -35,7 +35,7 @@ func (a *auditor) describe(at *iterate, found audit.Report, evaluations int) Aud
 }
 
 func (a *auditor) reportProgress(directions []audit.Direction) {
-	const mostListed = 60
+	const mostListed = 60 // more than a screen shows, and it keeps the journal small
 	if !a.report.watched() {
 		return
 	}
@@ -140,7 +140,7 @@ func (a *auditor) explainOpen(found audit.Report) (finding, advice string) {
 
 // nameDirection completes "towards ...". Of a combination it names the parameters that move furthest for their widths.
 func (a *auditor) nameDirection(d audit.Direction, sign float64, found audit.Report) string {
-	const mostNamed, leastShare = 3, 0.2
+	const mostNamed, leastShare = 3, 0.2 // as many as a sentence bears; of the furthest move, below which a name would distract
 	name := func(i int, move float64) string {
 		if move < 0 {
 			return "smaller " + a.nameOf(i)
@@ -171,13 +171,13 @@ func isStair(d audit.Direction) bool { return d.Variable >= 0 && d.Finding == sc
 
 // hasStairs leaves out those that come from the rounding of doubles, or of the output.
 func hasStairs(at *iterate, found audit.Report) bool {
-	const generosity = 100
+	const generosity = 100 // roundings of a double, as an ordinary computation may pile up
 	explained := max(generosity*numeric.Epsilon*at.norm().Usual(), math.Sqrt(12)*at.noise.RoundingError(at.F))
 	return found.Unit > explained && slices.ContainsFunc(found.Directions, isStair)
 }
 
 func (a *auditor) warn(at *iterate, found audit.Report) {
-	const mostNamed = 4
+	const mostNamed = 4 // as many as a warning bears
 	if found.Drift != 0 {
 		a.report.warnOfDrift(found.Drift)
 	}

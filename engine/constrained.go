@@ -90,7 +90,7 @@ func (l *linearized) augmented() sqp.Augmented {
 	a := sqp.Augmented{Goal: s.Goal, Limits: s.Limits, Multipliers: slices.Clone(s.Planned().Multipliers)}
 	force := max(numeric.Norm(s.Spectrum(s.Goal, nil).Curvatures), numeric.WeightedNorm(model.Gradient(s.Goal.Factors(model.Outputs)), reach))
 	for k, limit := range s.Limits {
-		length := max(numeric.WeightedNorm(model.Row(limit.Output), reach), 1e-3*l.scales[k])
+		length := max(numeric.WeightedNorm(model.Row(limit.Output), reach), 1e-3*l.scales[k]) // a limit without slope must not get an endless penalty
 		quiet := 2 * auditRise * s.Noise() / numeric.Square(noiseWidths*l.calls.meter.Of(1+limit.Output, limit.Bound))
 		a.Penalties = append(a.Penalties, numeric.Finite(l.firmness*min(steepness*force/length/length, quiet)))
 	}

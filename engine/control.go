@@ -18,7 +18,7 @@ const (
 	EstimateNoise Action = "estimate-noise"
 	// SwitchDifferences changes between forward and central differences, and holds that choice.
 	SwitchDifferences Action = "switch-differences"
-	// AutoDifferences gives the choice back to the Adaptive method.
+	// AutoDifferences gives the choice back to the method, unless that is Paper.
 	AutoDifferences Action = "auto-differences"
 	// SetBudget makes Control.Budget the new total.
 	SetBudget Action = "set-budget"

@@ -8,6 +8,7 @@ import (
 	"fdlm/internal/parts/space"
 )
 
+// defaultBudgetPerParameter buys about 100 forward gradients, the usual budget of derivative-free benchmarks.
 const defaultBudgetPerParameter = 100
 
 // WithDefaults returns the settings that a run with n parameters really uses.

@@ -61,6 +61,7 @@ func (l *linearized) isSharp() bool {
 	}
 	variance := l.variance(l.now.F, l.space.Dim())
 	isExact := l.now.F < mostlyNoise*numeric.Square(l.stepper.OutputNoise())
+	// The predicted gain is noisy itself, and so is allowed 30 times more: about a twentieth of a standard error.
 	return l.average.Loss < ofVariance*variance && l.outlook.Predicted < 30*ofVariance*variance || isExact && l.average.Loss < min(ofGain*(l.now.f0-l.now.F), ofNoise*variance)
 }
 
@@ -104,7 +105,7 @@ func (l *linearized) examine() error {
 	if found.Verdict == audit.Lower || hasMissed {
 		l.differencer.Admit(found.Widths)
 		if l.calls.keeper.Violation(l.now.Point) > numeric.Certain {
-			l.firmness *= 10
+			l.firmness *= 10 // the walls were too soft to hold the audit: a decade at a time
 		}
 	}
 	return l.startOver()

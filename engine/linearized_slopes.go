@@ -245,7 +245,7 @@ func (l *linearized) checkNoise(reason string) (hasSurged bool, err error) {
 	}
 	after := site.NoiseAt(site.Rest)
 	l.watch.Checked(l.calls.searched(), l.stepper.MeritNoise(), l.stepper.MeritNoise()*after/before, level.Agreement)
-	if after < max(level.Agreement*before, 1e3*numeric.Epsilon*site.Scale) { // the rounding of doubles misleads no model
+	if after < max(level.Agreement*before, 1e3*numeric.Epsilon*site.Scale) { // the rounding of doubles, even piled up, misleads no model
 		return false, nil
 	}
 	l.stepper.Reset()

@@ -78,11 +78,11 @@ type environment struct {
 	names  []string
 }
 
-func (k environment) nameOf(variable int) string { return k.nameAt(k.space.Position(variable)) }
+func (env environment) nameOf(variable int) string { return env.nameAt(env.space.Position(variable)) }
 
-func (k environment) nameAt(position int) string {
-	if position < len(k.names) {
-		return k.names[position]
+func (env environment) nameAt(position int) string {
+	if position < len(env.names) {
+		return env.names[position]
 	}
 	return fmt.Sprintf("x%d", position+1)
 }
@@ -91,44 +91,44 @@ func (k environment) nameAt(position int) string {
 func (environment) merit(p gate.Point) float64 { return p.F }
 
 // estimate is the iterate's one value, for a method that knows no better.
-func (k environment) estimate() incumbent.Estimate {
-	return incumbent.Estimate{Point: k.now.Point, Draws: 1, Noise: k.now.noise.Value}
+func (env environment) estimate() incumbent.Estimate {
+	return incumbent.Estimate{Point: env.now.Point, Draws: 1, Noise: env.now.noise.Value}
 }
 
 // confirmStart follows the first measurement of the noise.
-func (k environment) confirmStart() {
-	k.now.f0, k.now.noise0 = k.now.F, k.now.noise.Value
-	k.calls.keeper.Confirm(k.estimate())
+func (env environment) confirmStart() {
+	env.now.f0, env.now.noise0 = env.now.F, env.now.noise.Value
+	env.calls.keeper.Confirm(env.estimate())
 }
 
 // newMeter measures the outputs of those kinds from now on.
-func (k environment) newMeter(scaling level.Scaling, kinds [][]int) *level.Meter {
+func (env environment) newMeter(scaling level.Scaling, kinds [][]int) *level.Meter {
 	config := level.Config{
-		Noise: k.now.noise, At: &k.now.Point, Kinds: kinds, Source: k.calls.sourceFor(ForNoise), Space: k.space,
-		Scaling: scaling, Observer: k.report, Random: k.random, Guard: k.calls.guard,
-		Count: k.tuning.NoiseValues, FirstSpacing: k.tuning.NoiseSpacing, SpacingFactor: k.tuning.SpacingFactor,
+		Noise: env.now.noise, At: &env.now.Point, Kinds: kinds, Source: env.calls.sourceFor(ForNoise), Space: env.space,
+		Scaling: scaling, Observer: env.report, Random: env.random, Guard: env.calls.guard,
+		Count: env.tuning.NoiseValues, FirstSpacing: env.tuning.NoiseSpacing, SpacingFactor: env.tuning.SpacingFactor,
 	}
-	if isOfF := kinds[0][0] == 0; !isOfF && k.calls.several.IsFit {
-		config.Fit = &k.calls.several.squares
+	if isOfF := kinds[0][0] == 0; !isOfF && env.calls.several.IsFit {
+		config.Fit = &env.calls.several.squares
 	}
-	k.calls.meter = level.NewMeter(config)
-	k.calls.keeper.Noise, k.calls.guard.OnScatter = k.calls, k.calls.meter.NoteScatter
-	return k.calls.meter
+	env.calls.meter = level.NewMeter(config)
+	env.calls.keeper.Noise, env.calls.guard.OnScatter = env.calls, env.calls.meter.NoteScatter
+	return env.calls.meter
 }
 
-func (k environment) newBasis() *basis.Basis { return basis.New(k.space, k.newStencil()) }
+func (env environment) newBasis() *basis.Basis { return basis.New(env.space, env.newStencil()) }
 
-func (k environment) newStencil() *stencil.Stencil {
-	st := stencil.New(k.calls.sourceFor(ForGradient), k.space.Dim())
-	st.OnFailures = k.report.stencilFailures
-	st.Guard = k.calls.guard
+func (env environment) newStencil() *stencil.Stencil {
+	st := stencil.New(env.calls.sourceFor(ForGradient), env.space.Dim())
+	st.OnFailures = env.report.stencilFailures
+	st.Guard = env.calls.guard
 	return st
 }
 
-func (k environment) searchRules() search.Rules {
+func (env environment) searchRules() search.Rules {
 	return search.Rules{
-		Source: k.calls.sourceFor(ForLineSearch), Space: k.space, OnTrial: k.report.trial,
-		Armijo: k.tuning.Armijo, Relaxation: *k.tuning.Relaxation, MaxTrials: k.tuning.MaxTrials,
+		Source: env.calls.sourceFor(ForLineSearch), Space: env.space, OnTrial: env.report.trial,
+		Armijo: env.tuning.Armijo, Relaxation: *env.tuning.Relaxation, MaxTrials: env.tuning.MaxTrials,
 	}
 }
 

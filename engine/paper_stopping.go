@@ -10,10 +10,10 @@ import (
 
 const (
 	// A run counts as unbounded after runawaySearches in a row, if x has grown by runawayDistance.
-	runawaySearches = 3
-	runawayDistance = 100
-	// lostSlope is the most that a slope at the floor may be, in units of its error.
-	lostSlope = 3
+	// Both are judgements: less would end a run whose minimum is merely far, and more wastes calls.
+	runawaySearches, runawayDistance = 3, 100
+	// lostSlope is the most that a slope at the floor may be, in units of its error: every slope must pass, so chance must rarely fail one.
+	lostSlope = numeric.Clear
 )
 
 func (p *paper) assess() assessment {

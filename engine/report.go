@@ -59,8 +59,8 @@ func (r *reporter) warnOfDrift(shift float64) {
 		"Early and late values cannot be compared: look for state that the program keeps between calls.", r.now.sign*shift))
 }
 
-// watchForEdge warns for as long as every step runs into failures or penalties. The model knows
-// nothing of them, so what it promises lies beyond.
+// watchForEdge warns for as long as every step runs into failures or penalties. The reduction
+// that the model predicts may then lie beyond them.
 func (r *reporter) watchForEdge(refusals int) {
 	const persistent = 5 // a program that fails at random one time in five does that once in 3000 searches
 	if refusals >= persistent {
@@ -94,7 +94,7 @@ func (r *reporter) Sampled(table level.Table, reason string, final bool) {
 }
 
 func (r *reporter) whyNoiseDiffers(table level.Table, final bool) string {
-	const same = 0.05
+	const same = 0.05 // of the noise: a smaller difference is not worth explaining
 	known := r.now.noise
 	switch {
 	case !final:
@@ -146,7 +146,7 @@ func (r *reporter) search(outcome search.Outcome, length float64) {
 }
 
 // switchDifferences changes the formula, and says why.
-func (k environment) switchDifferences(to Differences, reason string) {
-	k.report.emit(Switched{k.report.stamp(), k.now.differences, to, k.now.automatic, reason})
-	k.now.differences = to
+func (env environment) switchDifferences(to Differences, reason string) {
+	env.report.emit(Switched{env.report.stamp(), env.now.differences, to, env.now.automatic, reason})
+	env.now.differences = to
 }

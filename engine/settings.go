@@ -114,7 +114,7 @@ const (
 )
 
 // Tuning holds the methods' constants. A zero or nil field takes its default.
-// Fields marked "Paper" have no effect on the Adaptive method.
+// Fields marked "Paper" have no effect on the other methods.
 type Tuning struct {
 	// Memory is how many curvature pairs L-BFGS keeps. Default 10.
 	// With 0, the Paper method is unscaled steepest descent.
@@ -122,7 +122,7 @@ type Tuning struct {
 	// CurvatureGuard (ζ) admits a pair to L-BFGS if sᵀy ≥ ζ‖s‖‖y‖. Default 1e-8.
 	CurvatureGuard float64 `json:"curvature_guard,omitzero" toml:"curvature_guard"`
 	// DenseLimit is the most parameters for which the Adaptive method keeps a dense
-	// model; above it, it uses L-BFGS. Default 25.
+	// model; above it, it uses L-BFGS, and any audit measures only some cross terms. Default 25.
 	DenseLimit *int `json:"dense_limit,omitzero" toml:"dense_limit"`
 
 	// LineSearch defaults to ArmijoWolfe. Paper.
@@ -133,9 +133,9 @@ type Tuning struct {
 	Armijo float64 `json:"armijo,omitzero" toml:"armijo"`
 	// Wolfe (c₂) is the share of the slope that may remain at an accepted step. Default 0.9. Paper.
 	Wolfe float64 `json:"wolfe,omitzero" toml:"wolfe"`
-	// Relaxation is how many times the noise a relaxed Armijo test forgives. Default 2; Adaptive 3.
+	// Relaxation is how many times the noise a relaxed Armijo test forgives. Default 3; Paper 2.
 	Relaxation *float64 `json:"relaxation,omitzero" toml:"relaxation"`
-	// MaxTrials (a_max) limits one line search. Default 10; Adaptive 8.
+	// MaxTrials (a_max) limits one line search. Default 8; Paper 10.
 	MaxTrials int `json:"max_trials,omitzero" toml:"max_trials"`
 	// Shrink (τ) shortens a step that was too long. Default 0.5. Paper.
 	Shrink float64 `json:"shrink,omitzero" toml:"shrink"`
@@ -163,8 +163,8 @@ type Tuning struct {
 	CurvatureSignal float64 `json:"curvature_signal,omitzero" toml:"curvature_signal"`
 	CurvatureChange float64 `json:"curvature_change,omitzero" toml:"curvature_change"`
 
-	// GradientTolerance ends the run once no slope is larger. Default 1e-8. The
-	// Adaptive method, which must not depend on units, has this test only if it is set.
+	// GradientTolerance ends the run once no slope is larger. Default 1e-8 for Paper. The
+	// other methods, which must not depend on units, have this test only if it is set.
 	GradientTolerance *float64 `json:"gradient_tolerance,omitzero" toml:"gradient_tolerance"`
 	// Stagnation defaults to AverageChange. Paper.
 	Stagnation StagnationTest `json:"stagnation,omitzero" toml:"stagnation"`

@@ -89,7 +89,7 @@ type sliceLine struct {
 }
 
 func (s *solver) lineOfSlice(through []float64, request SliceRequest) sliceLine {
-	const smoothShare = 0.043
+	const smoothShare = 0.043 // of the variable: enough to show a bend, and not round, which could hide a rounding of x
 	// At these widths the curvature and the noise both show.
 	intervals := map[Differences]float64{Forward: 4.1, Central: 1.7, FourthOrder: 1.2}[s.now.differences]
 	known := s.method.slopes().Intervals
@@ -122,7 +122,7 @@ func (s *solver) lineOfSlice(through []float64, request SliceRequest) sliceLine 
 	default:
 		line.width = intervals * line.interval
 	}
-	if !(line.width > 0 && line.width < math.MaxFloat64/4) {
+	if !(line.width > 0 && line.width < math.MaxFloat64/4) { // the span of both sides must not overflow
 		line.width = smoothShare
 	}
 	return line

@@ -42,7 +42,7 @@ type solver struct {
 }
 
 func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []float64, settings Settings, link Link) *solver {
-	const stream = 0x66646c6d
+	const stream = 0x66646c6d // "fdlm": any value serves, but another would change every seeded run
 	var prior Result
 	if link.Prior != nil {
 		prior = *link.Prior

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// runawayGrowth is how many times its start a variable must reach to count as unbounded.
+	// runawayGrowth is how many times its start a variable must reach to count as unbounded: the start is then lost in its rounding.
 	runawayGrowth = 1e15
-	// bottomless is an f so low that the next step would overflow.
+	// bottomless is an f so low that the next step could overflow: it leaves 18 decades for a leap and its products.
 	bottomless = -1e290
 )
 

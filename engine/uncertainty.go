@@ -146,20 +146,20 @@ func (l *linearized) warningsOf(u *Uncertainty) (warnings []string) {
 }
 
 // onBounds lists the positions of the parameters that lie on one.
-func (k environment) onBounds(x []float64) (positions []int) {
+func (env environment) onBounds(x []float64) (positions []int) {
 	for j, z := range x {
-		if k.space.OnBound(j, z) {
-			positions = append(positions, k.space.Position(j))
+		if env.space.OnBound(j, z) {
+			positions = append(positions, env.space.Position(j))
 		}
 	}
 	return positions
 }
 
 // listNames takes the positions of parameters.
-func (k environment) listNames(positions []int) string {
+func (env environment) listNames(positions []int) string {
 	names := make([]string, len(positions))
 	for i, position := range positions {
-		names[i] = k.nameAt(position)
+		names[i] = env.nameAt(position)
 	}
 	return inWords(names)
 }

@@ -19,6 +19,7 @@ import (
 const MinValues = 4
 
 const (
+	// maxRelativeRange is ECnoise's own test that the values share their first digit.
 	maxRelativeRange = 0.1
 	// levelAgreement is the largest ratio among three neighbouring levels that have settled.
 	levelAgreement = 4

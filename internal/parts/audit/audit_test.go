@@ -9,7 +9,6 @@ import (
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
-	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/valley"
 )
 
@@ -19,7 +18,7 @@ var square = numeric.Square
 
 // examineAt audits x with the guesses of a solver that knows nothing but the noise.
 func examineAt(t *testing.T, f func(x []float64) float64, x []float64, seed uint64, isSpanned bool, adjust ...func(*Request)) (Report, int) {
-	sp := space.Unbounded(x...)
+	sp := partstest.Unbounded(x...)
 	source := partstest.New(sp, partstest.Noisy(f, noise, seed))
 	at := source.At(x...)
 	r := Request{

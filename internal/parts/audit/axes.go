@@ -8,12 +8,12 @@ import (
 	"fdlm/internal/parts/stencil"
 )
 
-// usualRise is the rise at a direction's natural width, in e.
+// usualRise is the rise at a direction's natural width, in e: about what a scan aims at, which gives a bend to some 6%.
 const usualRise = 20.0
 
 // scanAxes scans each variable alone. Where one moves f only in stairs, nothing finer counts for the others either.
 func (e *examination) scanAxes() error {
-	const attempts = 2
+	const attempts = 2 // the second is for the coarser unit that stairs have set
 	n := e.Space.Dim()
 	along := stencil.Axes{Space: e.Space, Lengths: numeric.Filled(n, 1.0)}
 	guesses := numeric.Scaled(math.Sqrt(e.Unit/e.Request.Noise), e.Request.Widths)

@@ -22,11 +22,11 @@ type corner struct {
 
 // measureCorners takes the cross terms of the changed lines.
 func (e *examination) measureCorners(changed []bool) error {
-	v := e.crossTerms
+	ct := e.crossTerms
 	var first, others []corner
-	for i := range v.lines {
+	for i := range ct.lines {
 		for j := range i {
-			a, b := &v.lines[i], &v.lines[j]
+			a, b := &ct.lines[i], &ct.lines[j]
 			canFollow := a.cut.IsCentral() || b.cut.IsCentral()
 			if (changed[i] || changed[j]) && a.isUsable() && b.isUsable() && canFollow {
 				first = append(first, corner{i, j, 1, 1})
@@ -39,9 +39,9 @@ func (e *examination) measureCorners(changed []bool) error {
 	}
 	var firstChanges []float64
 	for k, c := range first {
-		v.readOne(c, changes[k])
-		isWeak := math.Abs(v.tilt[c.i][c.j]) < strongTilt && !math.IsNaN(changes[k])
-		a, b := v.lines[c.i].cut, v.lines[c.j].cut
+		ct.readOne(c, changes[k])
+		isWeak := math.Abs(ct.tilt[c.i][c.j]) < strongTilt && !math.IsNaN(changes[k])
+		a, b := ct.lines[c.i].cut, ct.lines[c.j].cut
 		// One corner cannot tell two sides of the same kink from two unrelated directions.
 		mayBeKink := a.IsPointed && b.IsPointed || a.Finding == scan.Steep || b.Finding == scan.Steep
 		if (!isWeak || mayBeKink) && a.IsCentral() && b.IsCentral() {
@@ -55,7 +55,7 @@ func (e *examination) measureCorners(changed []bool) error {
 	}
 	for k, change := range firstChanges {
 		c := others[3*k]
-		v.readFour(c.i, c.j, [4]float64{change, changes[3*k], changes[3*k+1], changes[3*k+2]})
+		ct.readFour(c.i, c.j, [4]float64{change, changes[3*k], changes[3*k+1], changes[3*k+2]})
 	}
 	return nil
 }
@@ -86,29 +86,29 @@ func (e *examination) evaluateCorners(corners []corner) (changes []float64, err 
 }
 
 // cross is what the corner adds to its two lines' own changes, as a share of their rises.
-func (v *crossTerms) cross(c corner, change float64) float64 {
-	a, b := &v.lines[c.i], &v.lines[c.j]
+func (ct *crossTerms) cross(c corner, change float64) float64 {
+	a, b := &ct.lines[c.i], &ct.lines[c.j]
 	return numeric.Finite((change - a.change(c.s) - b.change(c.t)) / (2 * math.Sqrt(a.rise()) * math.Sqrt(b.rise())))
 }
 
-func (v *crossTerms) set(i, j int, tilt, pullOnJ, pullOnI float64) {
+func (ct *crossTerms) set(i, j int, tilt, pullOnJ, pullOnI float64) {
 	const most = 2 // a wall may give any value, and only its direction is of use
-	v.tilt[i][j] = numeric.Clamp(tilt, -most, most)
-	v.tilt[j][i] = v.tilt[i][j]
-	v.pull[i][j] = numeric.Clamp(pullOnJ, -most, most)
-	v.pull[j][i] = numeric.Clamp(pullOnI, -most, most)
+	ct.tilt[i][j] = numeric.Clamp(tilt, -most, most)
+	ct.tilt[j][i] = ct.tilt[i][j]
+	ct.pull[i][j] = numeric.Clamp(pullOnJ, -most, most)
+	ct.pull[j][i] = numeric.Clamp(pullOnI, -most, most)
 }
 
-func (v *crossTerms) readOne(c corner, change float64) { v.set(c.i, c.j, v.cross(c, change), 0, 0) }
+func (ct *crossTerms) readOne(c corner, change float64) { ct.set(c.i, c.j, ct.cross(c, change), 0, 0) }
 
 // readFour takes the changes at (1, 1), (1, -1), (-1, 1) and (-1, -1).
-func (v *crossTerms) readFour(i, j int, changes [4]float64) {
+func (ct *crossTerms) readFour(i, j int, changes [4]float64) {
 	const kinkShare = 0.25 // of the two rises: the corners of a bowl fall short of them by nothing, and those of a crease by half
-	a, b := &v.lines[i], &v.lines[j]
+	a, b := &ct.lines[i], &ct.lines[j]
 	var tilt, pullOnJ, pullOnI, excess, squaredTilt float64
 	for k, signs := range [4][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
 		s, t := signs[0], signs[1]
-		cross := v.cross(corner{i, j, s, t}, changes[k]) / 4
+		cross := ct.cross(corner{i, j, s, t}, changes[k]) / 4
 		tilt += s * t * cross
 		pullOnJ += t * cross
 		pullOnI += s * cross
@@ -117,8 +117,8 @@ func (v *crossTerms) readFour(i, j int, changes [4]float64) {
 	}
 	if excess < -kinkShare { // there, the square of the rise is what has a tilt
 		a.isKinked, b.isKinked = true, true
-		v.set(i, j, squaredTilt, 0, 0)
+		ct.set(i, j, squaredTilt, 0, 0)
 		return
 	}
-	v.set(i, j, tilt, pullOnJ, pullOnI)
+	ct.set(i, j, tilt, pullOnJ, pullOnI)
 }

@@ -23,22 +23,22 @@ type crossTerms struct {
 }
 
 func newCrossTerms(all []line) *crossTerms {
-	v := &crossTerms{lines: all}
+	ct := &crossTerms{lines: all}
 	for range all {
-		v.tilt = append(v.tilt, make([]float64, len(all)))
-		v.pull = append(v.pull, make([]float64, len(all)))
+		ct.tilt = append(ct.tilt, make([]float64, len(all)))
+		ct.pull = append(ct.pull, make([]float64, len(all)))
 	}
-	return v
+	return ct
 }
 
 // split sorts the usable lines into firm ones, whose curvatures are clear together, and soft ones.
-func (v *crossTerms) split() (firm, soft []int) {
-	order := v.usable()
+func (ct *crossTerms) split() (firm, soft []int) {
+	order := ct.usable()
 	// A valley's walls come first, and the lines that they pull on after them.
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numeric.Norm(v.pull[a]), numeric.Norm(v.pull[b])) })
-	firm = v.firmAmong(order)
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(numeric.Norm(ct.pull[a]), numeric.Norm(ct.pull[b])) })
+	firm = ct.firmAmong(order)
 	for _, k := range order {
-		if !slices.Contains(firm, k) && !v.lines[k].isFinal && v.share(k, firm) < softShare {
+		if !slices.Contains(firm, k) && !ct.lines[k].isFinal && ct.share(k, firm) < softShare {
 			soft = append(soft, k)
 		}
 	}
@@ -46,9 +46,9 @@ func (v *crossTerms) split() (firm, soft []int) {
 }
 
 // firmAmong takes each of those usable lines in turn whose curvature is clear beside the ones taken so far.
-func (v *crossTerms) firmAmong(candidates []int) (firm []int) {
+func (ct *crossTerms) firmAmong(candidates []int) (firm []int) {
 	for _, k := range candidates {
-		if v.lines[k].cut.IsCentral() && v.share(k, firm) >= softShare {
+		if ct.lines[k].cut.IsCentral() && ct.share(k, firm) >= softShare {
 			firm = append(firm, k)
 		}
 	}
@@ -56,9 +56,9 @@ func (v *crossTerms) firmAmong(candidates []int) (firm []int) {
 }
 
 // usable lists the lines whose rises cross terms can be compared with.
-func (v *crossTerms) usable() (positions []int) {
-	for k := range v.lines {
-		if v.lines[k].isUsable() {
+func (ct *crossTerms) usable() (positions []int) {
+	for k := range ct.lines {
+		if ct.lines[k].isUsable() {
 			positions = append(positions, k)
 		}
 	}
@@ -74,14 +74,14 @@ func pick(values []float64, positions []int) []float64 {
 }
 
 // solve divides by the firm lines' matrix of tilts.
-func (v *crossTerms) solve(firm []int, right []float64) []float64 {
+func (ct *crossTerms) solve(firm []int, right []float64) []float64 {
 	if len(firm) == 0 {
 		return nil
 	}
 	tilts := mat.NewSymDense(len(firm), nil)
 	for a, i := range firm {
 		for b, j := range firm[:a] {
-			tilts.SetSym(a, b, v.tilt[i][j])
+			tilts.SetSym(a, b, ct.tilt[i][j])
 		}
 		tilts.SetSym(a, a, 1)
 	}
@@ -94,10 +94,10 @@ func (v *crossTerms) solve(firm []int, right []float64) []float64 {
 }
 
 // share is the Rayleigh quotient of line k when the firm ones follow it.
-func (v *crossTerms) share(k int, firm []int) float64 {
+func (ct *crossTerms) share(k int, firm []int) float64 {
 	kept, length := 1.0, 1.0
-	for _, terms := range [][]float64{pick(v.tilt[k], firm), pick(v.pull[k], firm)} {
-		following := v.solve(firm, terms)
+	for _, terms := range [][]float64{pick(ct.tilt[k], firm), pick(ct.pull[k], firm)} {
+		following := ct.solve(firm, terms)
 		kept -= numeric.Dot(terms, following)
 		length += numeric.Dot(following, following)
 	}
@@ -105,41 +105,41 @@ func (v *crossTerms) share(k int, firm []int) float64 {
 }
 
 // scale converts a line's t to the units in which tilts are measured.
-func (v *crossTerms) scale(k int, unit float64) float64 {
-	rise := v.lines[k].rise() / (usualRise * unit)
-	if v.lines[k].isKinked {
+func (ct *crossTerms) scale(k int, unit float64) float64 {
+	rise := ct.lines[k].rise() / (usualRise * unit)
+	if ct.lines[k].isKinked {
 		return rise
 	}
 	return math.Sqrt(rise)
 }
 
 // relaxed is line k with the firm ones following it along the valley's floor.
-func (v *crossTerms) relaxed(k int, firm []int, unit float64) line {
-	return line{tangent: numeric.Sum(v.lines[k].tangent, v.following(k, firm, v.tilt[k], unit)), axis: -1}
+func (ct *crossTerms) relaxed(k int, firm []int, unit float64) line {
+	return line{tangent: numeric.Sum(ct.lines[k].tangent, ct.following(k, firm, ct.tilt[k], unit)), axis: -1}
 }
 
 // following is the move of the firm lines that undoes those cross terms of line k.
-func (v *crossTerms) following(k int, firm []int, terms []float64, unit float64) []float64 {
-	move := make([]float64, len(v.lines[k].tangent))
-	for a, share := range v.solve(firm, pick(terms, firm)) {
-		floats.AddScaled(move, -share*v.scale(k, unit)/v.scale(firm[a], unit), v.lines[firm[a]].tangent)
+func (ct *crossTerms) following(k int, firm []int, terms []float64, unit float64) []float64 {
+	move := make([]float64, len(ct.lines[k].tangent))
+	for a, share := range ct.solve(firm, pick(terms, firm)) {
+		floats.AddScaled(move, -share*ct.scale(k, unit)/ct.scale(firm[a], unit), ct.lines[firm[a]].tangent)
 	}
 	return move
 }
 
-// newton gives the move to the minimum of the firm lines' model, and what that promises. The
+// newton gives the move to the minimum of the firm lines' model, and the reduction that it predicts. The
 // imbalance is what the same differences between the sides would leave to gain on a cone.
-func (v *crossTerms) newton(firm []int, unit float64) (move []float64, promise, imbalance float64) {
+func (ct *crossTerms) newton(firm []int, unit float64) (move []float64, predicted, imbalance float64) {
 	slopes := make([]float64, len(firm))
 	for a, j := range firm {
-		c := &v.lines[j]
-		slopes[a] = (c.change(1) - c.change(-1)) / 2 / v.scale(j, unit)
+		l := &ct.lines[j]
+		slopes[a] = (l.change(1) - l.change(-1)) / 2 / ct.scale(j, unit)
 	}
-	steps := v.solve(firm, slopes)
+	steps := ct.solve(firm, slopes)
 	curvature := 2 * usualRise * unit
-	move = make([]float64, len(v.lines[0].tangent))
+	move = make([]float64, len(ct.lines[0].tangent))
 	for a, j := range firm {
-		floats.AddScaled(move, -steps[a]/curvature/v.scale(j, unit), v.lines[j].tangent)
+		floats.AddScaled(move, -steps[a]/curvature/ct.scale(j, unit), ct.lines[j].tangent)
 	}
 	squared := max(0, numeric.Dot(slopes, steps))
 	return move, squared / curvature / 2, math.Sqrt(squared)

@@ -17,7 +17,7 @@ type look struct {
 // examine scans the directions that have a guess, and follows their sides. A fall that proves
 // real settles the verdict. After one that does not, its direction is scanned again.
 func (e *examination) examine(along stencil.Frame, guesses []float64, limits func(j int) (float64, float64)) (look, error) {
-	const attempts = 4
+	const attempts = 4 // a false fall is rare, so more in a row would be no flukes
 	known := look{make([]scan.Cut, len(guesses)), make([][2]scan.Side, len(guesses))}
 	request := scan.Request{Along: along, Goal: scan.Change, Guesses: slices.Clone(guesses), Limits: limits, Noise: e.Unit, Usual: e.Usual}
 	for range attempts {

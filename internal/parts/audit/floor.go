@@ -31,14 +31,14 @@ func (e *examination) walkFloor() error {
 	if e.IsInformed || !e.isSpanned() {
 		return nil
 	}
-	v := e.crossTerms
-	firm, _ := v.split()
+	ct := e.crossTerms
+	firm, _ := ct.split()
 	for _, k := range e.flattestFirst() {
-		isDisowned := v.lines[k].isFinal && !slices.Contains(firm, k) && v.share(k, firm) < leastShare
-		if (isDisowned || v.lines[k].isBent) && !v.lines[k].isKinked {
-			walls := v.firmAmong(slices.DeleteFunc(v.usable(), func(j int) bool { return j == k }))
+		isDisowned := ct.lines[k].isFinal && !slices.Contains(firm, k) && ct.share(k, firm) < leastShare
+		if (isDisowned || ct.lines[k].isBent) && !ct.lines[k].isKinked {
+			walls := ct.firmAmong(slices.DeleteFunc(ct.usable(), func(j int) bool { return j == k }))
 			across := func(from gate.Point) ([]float64, float64, error) { return e.across(from, walls) }
-			return e.walk(valley.Valley{Stride: v.lines[k].tangent, Across: across})
+			return e.walk(valley.Valley{Stride: ct.lines[k].tangent, Across: across})
 		}
 	}
 	return nil
@@ -74,10 +74,10 @@ func (e *examination) flattestFirst() []int {
 }
 
 // across is Newton's step on the walls, from their slopes and curvatures at a point, and their tilts at the centre.
-func (e *examination) across(from gate.Point, walls []int) (move []float64, promise float64, err error) {
-	v, sides := e.crossTerms, [2]float64{1, -1}
+func (e *examination) across(from gate.Point, walls []int) (move []float64, predicted float64, err error) {
+	ct, sides := e.crossTerms, [2]float64{1, -1}
 	values, err := e.source.Evaluate(gate.Points(2*len(walls), func(k int, z []float64) {
-		e.Space.Advance(z, from.X, sides[k%2], v.lines[walls[k/2]].tangent)
+		e.Space.Advance(z, from.X, sides[k%2], ct.lines[walls[k/2]].tangent)
 	}))
 	if err != nil {
 		return nil, 0, err
@@ -86,13 +86,13 @@ func (e *examination) across(from gate.Point, walls []int) (move []float64, prom
 	slopes, roots := make([]float64, len(walls)), make([]float64, len(walls))
 	for a, j := range walls {
 		ahead, back := values.F[2*a], values.F[2*a+1]
-		roots[a] = math.Sqrt(max(numeric.Finite(ahead+back-2*from.F), v.lines[j].rise()))
+		roots[a] = math.Sqrt(max(numeric.Finite(ahead+back-2*from.F), ct.lines[j].rise()))
 		slopes[a] = numeric.Finite((ahead - back) / 2 / roots[a])
 	}
-	steps := v.solve(walls, slopes)
+	steps := ct.solve(walls, slopes)
 	move = make([]float64, len(from.X))
 	for a, j := range walls {
-		floats.AddScaled(move, -steps[a]/roots[a], v.lines[j].tangent)
+		floats.AddScaled(move, -steps[a]/roots[a], ct.lines[j].tangent)
 	}
 	return move, numeric.Dot(slopes, steps) / 2, nil
 }

@@ -24,45 +24,45 @@ type line struct {
 }
 
 // adopt takes in a scan, and rescales the line to its width.
-func (c *line) adopt(cut scan.Cut, sides [2]scan.Side) {
-	c.cut, c.sides = cut, sides
+func (l *line) adopt(cut scan.Cut, sides [2]scan.Side) {
+	l.cut, l.sides = cut, sides
 	if cut.Count == 0 || cut.Finding == scan.Silent {
 		return
 	}
 	width := cut.Offsets[0]
-	c.tangent = numeric.Scaled(width, c.tangent)
+	l.tangent = numeric.Scaled(width, l.tangent)
 	for k := range 2 {
-		c.cut.Offsets[k] /= width
-		c.sides[k].Offset /= width
+		l.cut.Offsets[k] /= width
+		l.sides[k].Offset /= width
 	}
 	if width < 0 {
-		slices.Reverse(c.sides[:])
+		slices.Reverse(l.sides[:])
 	}
 }
 
-func (c *line) direction() Direction {
-	return Direction{Variable: -1, Tangent: c.tangent, Finding: c.cut.Finding, Sides: c.sides, IsUnsettled: c.isUnsettled}
+func (l *line) direction() Direction {
+	return Direction{Variable: -1, Tangent: l.tangent, Finding: l.cut.Finding, Sides: l.sides, IsUnsettled: l.isUnsettled}
 }
 
 // rise is the mean of the two sides, or the one that there is.
-func (c *line) rise() float64 {
-	if c.cut.IsCentral() {
-		return (c.cut.Changes[0] + c.cut.Changes[1]) / 2
+func (l *line) rise() float64 {
+	if l.cut.IsCentral() {
+		return (l.cut.Changes[0] + l.cut.Changes[1]) / 2
 	}
-	return c.cut.Changes[0]
+	return l.cut.Changes[0]
 }
 
 // isUsable reports whether the line has a rise that cross terms can be compared with.
-func (c *line) isUsable() bool {
-	return c.cut.HasWidth() && c.rise() > 0
+func (l *line) isUsable() bool {
+	return l.cut.HasWidth() && l.rise() > 0
 }
 
 // change is that of f at t = 1 or -1.
-func (c *line) change(t float64) float64 {
+func (l *line) change(t float64) float64 {
 	if t > 0 {
-		return c.cut.Changes[0]
+		return l.cut.Changes[0]
 	}
-	return c.cut.Changes[1]
+	return l.cut.Changes[1]
 }
 
 // isFree reports whether variable i can be moved both ways, and f responds to it.
@@ -72,10 +72,10 @@ func (e *examination) isFree(i int) bool {
 }
 
 func (e *examination) axisLine(i int) line {
-	c := line{tangent: make([]float64, len(e.axes)), axis: i}
-	c.tangent[i] = 1
-	c.adopt(e.axes[i], e.Directions[i].Sides)
-	return c
+	l := line{tangent: make([]float64, len(e.axes)), axis: i}
+	l.tangent[i] = 1
+	l.adopt(e.axes[i], e.Directions[i].Sides)
+	return l
 }
 
 // spanningLines has a line for each variable: its axis if it is not free, and otherwise a hint that moves only free ones.

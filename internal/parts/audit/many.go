@@ -12,6 +12,7 @@ import (
 )
 
 // With many variables, cross terms are measured among a few axes and combined directions only.
+// The counts are a judgement: more find more valleys, but these already make 55 pairs to measure.
 const (
 	mostAxes     = 6
 	mostCombined = 5
@@ -19,7 +20,7 @@ const (
 
 // coupledAxes finds the variables whose slopes change most when all others move. A valley among a few of them shows so.
 func (e *examination) coupledAxes() ([]int, error) {
-	const probes, amplitude = 2, 0.5
+	const probes, amplitude = 2, 0.5 // one set of random signs may cancel a coupling; in widths, so that f stays near its parabolas
 	var free []int
 	for i := range e.axes {
 		if e.isFree(i) {
@@ -87,7 +88,7 @@ func (e *examination) fewLines(axes []int) []line {
 		for _, earlier := range units {
 			floats.AddScaled(u, -numeric.Dot(u, earlier), earlier)
 		}
-		isNew := numeric.Norm(u) > 1e-3*length && !isVoid(u)
+		isNew := numeric.Norm(u) > 1e-3*length && !isVoid(u) // less is only the error of the earlier ones
 		if !isNew || len(all) == len(axes)+mostCombined {
 			continue
 		}

@@ -10,18 +10,18 @@ import (
 
 // tryNewtonPoint goes to the minimum of all that was measured, and bounds what is left.
 func (e *examination) tryNewtonPoint() error {
-	const margin, negligible = 3.0, 0.03 // in e
-	promise := 0.0
+	const margin, negligible = 3.0, 0.03 // in e: a gain that the noise could hide; a hundredth of that, which is not worth a call
+	predicted := 0.0
 	for _, cut := range e.axes {
-		promise += vertexGain(cut, e.Unit)
+		predicted += vertexGain(cut, e.Unit)
 	}
 	if len(e.crossTerms.lines) == 0 {
-		e.Bound = 2*promise + margin*e.Unit
+		e.Bound = 2*predicted + margin*e.Unit
 		return nil
 	}
 	firm, _ := e.crossTerms.split()
 	move, together, imbalance := e.crossTerms.newton(firm, e.Unit)
-	e.Bound = 2*max(promise, together) + imbalance + margin*e.Unit
+	e.Bound = 2*max(predicted, together) + imbalance + margin*e.Unit
 	if together < negligible*e.Unit {
 		return nil
 	}
@@ -32,7 +32,7 @@ func (e *examination) tryNewtonPoint() error {
 		return err
 	}
 	if together > scan.Clear*e.Unit && !(newton.F < e.centre.F) {
-		along = e.straightTo(along(0.3))
+		along = e.straightTo(along(0.3)) // it overshot: backtrack as a line search would
 		newton, err = gate.At(e.source, along(1))
 	}
 	if err != nil {
@@ -44,7 +44,7 @@ func (e *examination) tryNewtonPoint() error {
 	return nil
 }
 
-// vertexGain is what the parabola through a cut promises, within its width.
+// vertexGain is what the parabola through a cut predicts, within its width.
 func vertexGain(cut scan.Cut, unit float64) float64 {
 	if cut.Count < 2 || cut.Finding != scan.Fits {
 		return 0

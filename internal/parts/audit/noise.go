@@ -72,7 +72,7 @@ func (e *examination) weigh(scatter float64) float64 {
 // checkNoise tells deterministic noise from shape, by a table beside the point, within the scanned widths.
 // Where f is smoother than believed there, a wider table must show ripples, or else the noise was invented.
 func (e *examination) checkNoise() error {
-	const within, beyond = 0.2, 2.0 // spacings, in widths
+	const within, beyond = 0.2, 2.0 // spacings, in widths: the whole table lies where f is a parabola; it reaches well past a ripple of that width
 	isCoarse := e.Unit > max(e.Report.Noise, e.Least)
 	if e.Report.IsRandom || isCoarse || e.Report.Noise <= agreement*e.Least {
 		return nil
@@ -92,14 +92,14 @@ func (e *examination) checkNoise() error {
 	if near.Noise == 0 { // the table is all shape, so its level is only a limit
 		confirming /= numeric.Square(2 * agreement)
 	}
-	e.Report.Noise = numeric.Clamp(near.Level(), e.Least/1e3, confirming)
+	e.Report.Noise = numeric.Clamp(near.Level(), e.Least/1e3, confirming) // without noise, Least is 1000 roundings of a double
 	e.Verdict = Misjudged
 	return nil
 }
 
 // tableAt takes its spacing in widths, but moves some variable by at least that share of its reach.
 func (e *examination) tableAt(spacing, leastExtent float64) (table level.Table, ok bool, err error) {
-	const count, closeUp = 8, 1e-8
+	const count, closeUp = 8, 1e-8 // one more than ECnoise's usual seven; in reach, about the root of a double's precision
 	direction := numeric.RandomUnit(e.Random, len(e.axes))
 	for i, width := range e.Report.Widths {
 		if width == 0 && e.axes[i].Response() > 0 { // the noise may be all of f's shape
@@ -124,6 +124,7 @@ func (e *examination) checkDrift() error {
 		return nil
 	}
 	draws, err := gate.Draw(e.Source, e.centre.X, 1)
+	// One draw only raises the suspicion, so it needs less than the median of several below.
 	if err != nil || len(draws) == 0 || math.Abs(draws[0].F-e.centre.F) < 0.75*scan.Clear*e.Report.Noise {
 		return err
 	}

@@ -50,7 +50,7 @@ func (e *examination) pursue(along path) error {
 	if err != nil || !(best.F < e.centre.F-scan.Clear/2*e.Unit) {
 		return err
 	}
-	for multiple, factor := 1.0, 2.0; ; factor *= 1.5 {
+	for multiple, factor := 1.0, 2.0; ; factor *= 1.5 { // ever longer leaps cross many decades in a few calls
 		multiple *= factor
 		further, err := gate.At(e.source, along(multiple))
 		if err != nil {
@@ -71,7 +71,7 @@ func (e *examination) pursue(along path) error {
 
 // settleOn takes the lower point. If it gains next to nothing, and a failure or a jump lies just beyond, going on would be in vain.
 func (e *examination) settleOn(best, beyond gate.Point) error {
-	const slightShare = 1e-3
+	const slightShare = 1e-3 // of the run's gain; a judgement: more gives up real gains, and less creeps along the edge
 	e.Best, e.Draws = best, 1
 	e.Gain = e.centre.F - best.F
 	e.IsAlongAxis = numeric.Count(numeric.Difference(best.X, e.centre.X), func(move float64) bool { return move != 0 }) == 1

@@ -11,8 +11,9 @@ import (
 )
 
 const (
+	// mostRounds is a judgement: each round costs corners and scans, and a valley that still flattens is left open.
 	mostRounds = 7
-	// flatterShare is the most of its curvature that a relaxed line may have, to replace its original.
+	// flatterShare is the most of its curvature that a relaxed line may have, to replace its original. A smaller gain may be noise.
 	flatterShare = 0.85
 )
 
@@ -27,34 +28,34 @@ func (e *examination) scanValleys() error {
 		}
 		e.crossTerms = newCrossTerms(e.fewLines(coupled))
 	}
-	v := e.crossTerms
-	if len(v.lines) == 0 {
+	ct := e.crossTerms
+	if len(ct.lines) == 0 {
 		return nil
 	}
 	defer e.listLines()
-	guesses := make([]float64, len(v.lines))
-	for k, c := range v.lines {
-		if c.axis < 0 {
+	guesses := make([]float64, len(ct.lines))
+	for k, l := range ct.lines {
+		if l.axis < 0 {
 			guesses[k] = 1
 		}
-		if c.axis < 0 && e.isSpanned() {
+		if l.axis < 0 && e.isSpanned() {
 			guesses[k] = math.Sqrt(e.Unit / e.Request.Noise)
 		}
 	}
-	if err := e.scanLines(v.lines, guesses); err != nil {
+	if err := e.scanLines(ct.lines, guesses); err != nil {
 		return err
 	}
-	changed := numeric.Filled(len(v.lines), true)
+	changed := numeric.Filled(len(ct.lines), true)
 	for round := 1; slices.Contains(changed, true) && e.Verdict == pending; round++ {
 		e.listLines()
 		e.OnProgress(e.Directions)
 		if err := e.measureCorners(changed); err != nil || e.Verdict != pending {
 			return err
 		}
-		firm, soft := v.split()
+		firm, soft := ct.split()
 		if round == mostRounds {
 			for _, k := range soft {
-				v.lines[k].isUnsettled = true
+				ct.lines[k].isUnsettled = true
 			}
 			break
 		}
@@ -69,17 +70,17 @@ func (e *examination) scanValleys() error {
 
 func (e *examination) listLines() {
 	e.Directions = e.Directions[:len(e.axes)]
-	for _, c := range e.crossTerms.lines {
-		if c.axis < 0 || c.isUnsettled {
-			e.Directions = append(e.Directions, c.direction())
+	for _, l := range e.crossTerms.lines {
+		if l.axis < 0 || l.isUnsettled {
+			e.Directions = append(e.Directions, l.direction())
 		}
 	}
 }
 
 func (e *examination) scanLines(all []line, guesses []float64) error {
 	along := stencil.Directions{Space: e.Space}
-	for _, c := range all {
-		along.Vectors = append(along.Vectors, c.tangent)
+	for _, l := range all {
+		along.Vectors = append(along.Vectors, l.tangent)
 	}
 	seen, err := e.examine(along, guesses, func(k int) (float64, float64) { return scan.LimitsAlong(e.Space, e.centre.X, e.Reach, all[k].tangent) })
 	if err != nil {
@@ -97,15 +98,15 @@ func (e *examination) scanLines(all []line, guesses []float64) error {
 func (e *examination) relax(firm, soft []int) (changed []bool, err error) {
 	const firstWidening = 2 // a line that needed relaxing is at least that much flatter
 	const leastBend = 0.005 // of the tangent: with 0.02, a tenth of the twisting valleys pass for minima
-	v := e.crossTerms
-	changed = make([]bool, len(v.lines))
-	trials := slices.Clone(v.lines)
+	ct := e.crossTerms
+	changed = make([]bool, len(ct.lines))
+	trials := slices.Clone(ct.lines)
 	guesses := make([]float64, len(trials))
 	for _, k := range soft {
-		trials[k] = v.relaxed(k, firm, e.Unit)
-		bend := v.following(k, firm, v.pull[k], e.Unit)
-		v.lines[k].isBent = v.lines[k].isBent || basis.Extent(bend, e.Reach) > leastBend*basis.Extent(trials[k].tangent, e.Reach)
-		trials[k].isBent = v.lines[k].isBent
+		trials[k] = ct.relaxed(k, firm, e.Unit)
+		bend := ct.following(k, firm, ct.pull[k], e.Unit)
+		ct.lines[k].isBent = ct.lines[k].isBent || basis.Extent(bend, e.Reach) > leastBend*basis.Extent(trials[k].tangent, e.Reach)
+		trials[k].isBent = ct.lines[k].isBent
 		guesses[k] = firstWidening
 	}
 	before := slices.Clone(trials)
@@ -114,12 +115,12 @@ func (e *examination) relax(firm, soft []int) (changed []bool, err error) {
 	}
 	for _, k := range soft {
 		widening := numeric.Norm(trials[k].tangent) / numeric.Norm(before[k].tangent)
-		isFlatter := trials[k].isUsable() && trials[k].rise() < flatterShare*widening*widening*v.lines[k].rise()
+		isFlatter := trials[k].isUsable() && trials[k].rise() < flatterShare*widening*widening*ct.lines[k].rise()
 		if isFlatter || !trials[k].isUsable() && trials[k].cut.Finding != scan.Unscanned {
-			v.lines[k] = trials[k]
+			ct.lines[k] = trials[k]
 			changed[k] = true
 		} else {
-			v.lines[k].isFinal = true
+			ct.lines[k].isFinal = true
 		}
 	}
 	return changed, nil

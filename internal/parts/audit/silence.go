@@ -41,7 +41,7 @@ func (e *examination) shrink() error {
 	guesses := make([]float64, len(e.axes))
 	for i, z := range e.centre.X {
 		if e.isSilent(i) && z != 0 && !e.Space.IsLog(i) && e.Space.Clamp(i, 0) != z {
-			guesses[i] = nearestZero / 10
+			guesses[i] = nearestZero / 10 // a factor of about 400: the scan widens from there
 		}
 	}
 	if numeric.Largest(guesses) == 0 {
@@ -76,7 +76,7 @@ func (e *examination) sweep() error {
 	if err != nil || e.Verdict != pending || silent < len(e.axes) {
 		return err
 	}
-	responds := e.HasResponded || e.Gained > 1.5*scan.Clear*e.Report.Noise // on the way here
+	responds := e.HasResponded || e.Gained > 1.5*scan.Clear*e.Report.Noise // on the way here, by more than the luck of many draws
 	if e.Report.IsRandom && !responds {
 		responds, err = e.respondsOnTheWhole(changes)
 	} else if !responds {
@@ -92,7 +92,8 @@ func (e *examination) sweep() error {
 
 // sweepOnce returns the changes of f.
 func (e *examination) sweepOnce() ([]float64, error) {
-	batch := e.sweepPoints(min(sweepPoints, 8*len(e.axes)+4))
+	const mostPoints = 24 // about five for each decade of widths; one or two variables have fewer ways to combine
+	batch := e.sweepPoints(min(mostPoints, 8*len(e.axes)+4))
 	values, err := e.source.Evaluate(batch)
 	if err != nil {
 		return nil, err
@@ -102,10 +103,8 @@ func (e *examination) sweepOnce() ([]float64, error) {
 	return changes, e.pursueLowest(batch, values)
 }
 
-const sweepPoints = 24
-
 func (e *examination) sweepPoints(count int) gate.Batch {
-	const narrowest, widest = 1e-2, 1e3 // in reach
+	const narrowest, widest = 1e-2, 1e3 // in reach: from a small move to a start that is wrong by a prefix
 	seed := e.Random.Uint64()
 	return gate.Points(count, func(k int, z []float64) {
 		random := numeric.Stream(seed, uint64(k))
@@ -123,8 +122,8 @@ func (e *examination) sweepPoints(count int) gate.Batch {
 // respondsOnTheWhole compares values from far and near with repeats of the point, in their mean and
 // their scatter. It takes more of both for as long as that leaves doubt.
 func (e *examination) respondsOnTheWhole(changes []float64) (bool, error) {
-	const rounds, repeats = 3, 10
-	const surelyNot, likely, surely = 1.3, 2.2, 3.3 // in standard errors
+	const rounds, repeats = 3, 10                   // ten give a scatter to a quarter; each round costs a sweep too, so there are few
+	const surelyNot, likely, surely = 1.3, 2.2, 3.3 // in standard errors: chance passes them about once in 5, 35 and 1000
 	for _, cut := range e.axes {
 		changes = append(changes, cut.Changes[:cut.Count]...)
 	}

@@ -51,7 +51,7 @@ func TestTheReachHoldsTheSizeAndTheWayFromTheOriginWithinTheBox(t *testing.T) {
 }
 
 func TestAVariableFarFromZeroKeepsASmallSizeOnceRecentred(t *testing.T) {
-	b := New(space.Unbounded(1000), nil)
+	b := New(partstest.Unbounded(1000), nil)
 	b.Resize(0, 2)
 	if b.MoveTo([]float64{1001}); b.Reach()[0] != 1001 {
 		t.Errorf("around 0, the reach is %v", b.Reach())
@@ -63,7 +63,7 @@ func TestAVariableFarFromZeroKeepsASmallSizeOnceRecentred(t *testing.T) {
 }
 
 func TestAdmittedWidthsFitAStencilAndShrinkNoSize(t *testing.T) {
-	b := New(space.Unbounded(1, 1), nil)
+	b := New(partstest.Unbounded(1, 1), nil)
 	b.Admit([]float64{50, 1e-3})
 	if math.Abs(WidestCentral*b.Size(0)-50) > 1e-9 || b.Size(1) != 1 {
 		t.Errorf("the sizes are %v and %v", b.Size(0), b.Size(1))
@@ -85,7 +85,7 @@ func TestAnExtentIsTheLargestMoveInReach(t *testing.T) {
 
 // alongAxes has a basis at (1, 1), of which only the first variable has a strong effect.
 func alongAxes() (*Basis, *partstest.Source, gate.Point, stencil.Axes) {
-	sp := space.Unbounded(1, 1)
+	sp := partstest.Unbounded(1, 1)
 	source := partstest.New(sp, func(x []float64) float64 { return x[0]*x[0] + 1e-8*x[1]*x[1] })
 	b := New(sp, stencil.New(source, 2))
 	return b, source, source.At(1, 1), stencil.Axes{Space: sp, Lengths: b.Reach()}

@@ -12,7 +12,6 @@ import (
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
 	"fdlm/internal/parts/progress"
-	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
 )
 
@@ -29,7 +28,7 @@ type walk struct {
 }
 
 func startWalk(t *testing.T, noise float64, x0 ...float64) *walk {
-	sp := space.Unbounded(x0...)
+	sp := partstest.Unbounded(x0...)
 	source := partstest.New(sp, partstest.Noisy(trough, noise, 1))
 	config := Config{Basis: basis.New(sp, stencil.New(source, sp.Dim())), Random: rand.New(rand.NewPCG(1, 1)), DenseLimit: 9}
 	w := &walk{t, New(config), source, Site{Point: source.At(x0...), Noise: noise}}

@@ -72,68 +72,68 @@ type Differencer struct {
 func New(config Config) *Differencer {
 	n := config.Space.Dim()
 	vector := func() []float64 { return make([]float64, n) }
-	b := &Differencer{Config: config, at: quasi.NewCoordinates(n), intervals: vector(), errors: vector(), descent: vector(), buffer: vector()}
-	b.model = b.alongAxes(b.Reach())
-	return b
+	d := &Differencer{Config: config, at: quasi.NewCoordinates(n), intervals: vector(), errors: vector(), descent: vector(), buffer: vector()}
+	d.model = d.alongAxes(d.Reach())
+	return d
 }
 
-func (b *Differencer) alongAxes(lengths []float64) *quasi.Limited {
-	return quasi.NewLimited(stencil.Axes{Space: b.Space, Lengths: slices.Clone(lengths)}, b.at, b.Memory, b.Guard)
+func (d *Differencer) alongAxes(lengths []float64) *quasi.Limited {
+	return quasi.NewLimited(stencil.Axes{Space: d.Space, Lengths: slices.Clone(lengths)}, d.at, d.Memory, d.Guard)
 }
 
 // Advance says that x was reached by that multiple of the planned step.
-func (b *Differencer) Advance(x []float64, length float64) {
-	floats.Scale(numeric.Finite(length), b.at.Step)
-	b.length = length
-	copy(b.at.Previous, b.at.Slope)
-	b.MoveTo(x)
+func (d *Differencer) Advance(x []float64, length float64) {
+	floats.Scale(numeric.Finite(length), d.at.Step)
+	d.length = length
+	copy(d.at.Previous, d.at.Slope)
+	d.MoveTo(x)
 }
 
 // Plan returns the move to the model's minimum, and the reduction -dᵀσ/2 that it predicts.
-func (b *Differencer) Plan(x []float64) (descent []float64, predicted float64) {
-	b.model.Plan(x, b.descent)
-	return b.descent, max(0, numeric.Finite(-numeric.Dot(b.at.Slope, b.at.Step))) / 2
+func (d *Differencer) Plan(x []float64) (descent []float64, predicted float64) {
+	d.model.Plan(x, d.descent)
+	return d.descent, max(0, numeric.Finite(-numeric.Dot(d.at.Slope, d.at.Step))) / 2
 }
 
 // Step is the planned move, in the model's directions.
-func (b *Differencer) Step() []float64 { return b.at.Step }
+func (d *Differencer) Step() []float64 { return d.at.Step }
 
-// Awoken reports whether one of them has begun to matter. The model then has no scale for it.
-func (b *Differencer) Awoken() bool { return b.awoken }
+// Awoken reports whether an inert variable has begun to matter. The model then has no scale for it.
+func (d *Differencer) Awoken() bool { return d.awoken }
 
 // Spurious is the reduction that the noise alone would predict.
-func (b *Differencer) Spurious() float64 { return numeric.Dot(b.errors, b.errors) / 2 }
+func (d *Differencer) Spurious() float64 { return numeric.Dot(d.errors, d.errors) / 2 }
 
 // ByVariable describes the latest gradient. It may be costly, and changes nothing.
-func (b *Differencer) ByVariable() quasi.Slopes { return b.model.ByVariable(b.errors, b.intervals) }
+func (d *Differencer) ByVariable() quasi.Slopes { return d.model.ByVariable(d.errors, d.intervals) }
 
 // Resolution is how far each variable can move, the others following, until f rises by the noise.
-func (b *Differencer) Resolution(noise float64) []float64 {
-	resolution := make([]float64, b.Space.Dim())
+func (d *Differencer) Resolution(noise float64) []float64 {
+	resolution := make([]float64, d.Space.Dim())
 	for i := range resolution {
-		resolution[i] = b.model.Spread(i) * math.Sqrt(2*noise)
+		resolution[i] = d.model.Spread(i) * math.Sqrt(2*noise)
 	}
 	return resolution
 }
 
 // Direction combines the model's directions, the inert ones apart, and gives the result's extent in reach.
-func (b *Differencer) Direction(weights []float64) (direction []float64, extent float64) {
-	for j, inert := range b.Inert {
+func (d *Differencer) Direction(weights []float64) (direction []float64, extent float64) {
+	for j, inert := range d.Inert {
 		if inert {
 			weights[j] = 0
 		}
 	}
 	direction = make([]float64, len(weights))
-	b.model.Combine(direction, weights)
-	return direction, basis.Extent(direction, b.Reach())
+	d.model.Combine(direction, weights)
+	return direction, basis.Extent(direction, d.Reach())
 }
 
 // RoundingError is the noise that the rounding of x to doubles gives f, or 0 before there is a model.
-func (b *Differencer) RoundingError(int) float64 {
+func (d *Differencer) RoundingError(int) float64 {
 	shortest := math.Inf(1)
-	for j, inert := range b.Inert {
+	for j, inert := range d.Inert {
 		if !inert {
-			shortest = min(shortest, b.model.Extent(j, b.Magnitudes()))
+			shortest = min(shortest, d.model.Extent(j, d.Magnitudes()))
 		}
 	}
 	return numeric.Square(shortestMove / shortest)
@@ -148,85 +148,85 @@ func Interval(formula stencil.Formula, noise float64) float64 {
 }
 
 // Measure takes the slopes at the site.
-func (b *Differencer) Measure(site Site, formula stencil.Formula) error {
-	if b.Space.Bounded {
-		b.chooseIntervals(site, formula)
-		b.model.AvoidBounds(site.X, b.intervals)
+func (d *Differencer) Measure(site Site, formula stencil.Formula) error {
+	if d.Space.Bounded {
+		d.chooseIntervals(site, formula)
+		d.model.AvoidBounds(site.X, d.intervals)
 	}
-	if !b.recall(site, formula) {
-		b.chooseIntervals(site, formula)
+	if !d.recall(site, formula) {
+		d.chooseIntervals(site, formula)
 	}
-	crossed := b.crossed(formula)
-	b.Stencil.Source().Prefetch(b.corners(site.X, b.intervals, pairsOf(crossed)))
-	err := b.measure(site, b.intervals, formula, b.expectedChange(b.interval(site, formula)))
+	crossed := d.crossed(formula)
+	d.Stencil.Source().Prefetch(d.corners(site.X, d.intervals, pairsOf(crossed)))
+	err := d.measure(site, d.intervals, formula, d.expectedChange(d.interval(site, formula)))
 	if err != nil {
 		return err
 	}
-	b.block, err = b.measureBlock(site, crossed)
-	b.readSlopes(site, 1)
+	d.block, err = d.measureBlock(site, crossed)
+	d.readSlopes(site, 1)
 	return err
 }
 
 // interval is wider in a batch while the slopes are steep: they can bear its bias, and the curvature shows far better.
-func (b *Differencer) interval(site Site, formula stencil.Formula) float64 {
-	if b.width() > 1 && formula == stencil.Central {
-		return max(Interval(formula, site.Noise), math.Cbrt(centralSignal*site.Noise*numeric.Norm(b.at.Slope)))
+func (d *Differencer) interval(site Site, formula stencil.Formula) float64 {
+	if d.width() > 1 && formula == stencil.Central {
+		return max(Interval(formula, site.Noise), math.Cbrt(centralSignal*site.Noise*numeric.Norm(d.at.Slope)))
 	}
 	return Interval(formula, site.Noise)
 }
 
 // expectedChange is how much f may change over that interval, if the slopes are like the latest.
-func (b *Differencer) expectedChange(interval float64) float64 {
-	return interval * (numeric.Largest(b.at.Slope) + interval/2)
+func (d *Differencer) expectedChange(interval float64) float64 {
+	return interval * (numeric.Largest(d.at.Slope) + interval/2)
 }
 
-func (b *Differencer) measure(site Site, intervals []float64, formula stencil.Formula, expected float64) error {
-	return b.Basis.Measure(stencil.Request{
-		At: site.Point, Along: b.model, Intervals: intervals, Formula: formula,
+func (d *Differencer) measure(site Site, intervals []float64, formula stencil.Formula, expected float64) error {
+	return d.Basis.Measure(stencil.Request{
+		At: site.Point, Along: d.model, Intervals: intervals, Formula: formula,
 		Noise: site.Noise, Usual: site.Usual, Expected: expected,
 	})
 }
 
-func (b *Differencer) chooseIntervals(site Site, formula stencil.Formula) {
-	interval, widest := b.interval(site, formula), basis.WidestCentral
+func (d *Differencer) chooseIntervals(site Site, formula stencil.Formula) {
+	interval, widest := d.interval(site, formula), basis.WidestCentral
 	if formula == stencil.Forward {
 		widest = forwardReach
 	}
 	// Random signs keep the bias of forward differences from adding up. Along the
 	// axes one sign is better: its bias is smooth, and cancels in the curvature pairs.
-	randomSigns := formula == stencil.Forward && b.model.Conjugate()
-	for j := range b.intervals {
-		extent := b.model.Extent(j, b.Reach())
-		b.intervals[j] = numeric.Clamp(interval, shortestMove/b.model.Extent(j, b.Magnitudes()), widest/extent)
-		if b.Inert[j] {
-			b.intervals[j] = basis.InertInterval / extent
+	randomSigns := formula == stencil.Forward && d.model.Conjugate()
+	for j := range d.intervals {
+		extent := d.model.Extent(j, d.Reach())
+		d.intervals[j] = numeric.Clamp(interval, shortestMove/d.model.Extent(j, d.Magnitudes()), widest/extent)
+		if d.Inert[j] {
+			d.intervals[j] = basis.InertInterval / extent
 		}
-		if randomSigns && b.Random.IntN(2) == 0 {
-			b.intervals[j] = -b.intervals[j]
+		if randomSigns && d.Random.IntN(2) == 0 {
+			d.intervals[j] = -d.intervals[j]
 		}
 	}
 }
 
-func (b *Differencer) readSlopes(site Site, assumedCurvature float64) {
-	for j, r := range b.Stencil.Rays() {
+func (d *Differencer) readSlopes(site Site, assumedCurvature float64) {
+	for j, r := range d.Stencil.Rays() {
 		slope, sensitivity := r.Slope(assumedCurvature)
-		b.at.Slope[j] = numeric.Finite(slope)
-		b.errors[j] = sensitivity * site.Noise
-		b.intervals[j] = r.Width()
-		if b.Inert[j] && r.Response() > 2*scan.Clear*site.Noise {
-			b.Inert[j] = false
-			b.awoken = true
+		d.at.Slope[j] = numeric.Finite(slope)
+		d.errors[j] = sensitivity * site.Noise
+		d.intervals[j] = r.Width()
+		if d.Inert[j] && r.Response() > 2*scan.Clear*site.Noise {
+			d.Inert[j] = false
+			d.awoken = true
 		}
-		if b.Inert[j] || r.Count == 0 {
-			b.ignore(j)
+		if d.Inert[j] || r.Count == 0 {
+			d.ignore(j)
 		}
 	}
 }
 
 // ignore makes direction j move nothing, and keeps it out of the next curvature pair.
-func (b *Differencer) ignore(j int) {
-	b.at.Slope[j] = 0
-	b.at.Previous[j] = 0
-	b.at.Step[j] = 0
-	b.errors[j] = 0
+func (d *Differencer) ignore(j int) {
+	d.at.Slope[j] = 0
+	d.at.Previous[j] = 0
+	d.at.Step[j] = 0
+	d.errors[j] = 0
 }

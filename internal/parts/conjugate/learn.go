@@ -22,69 +22,69 @@ const (
 )
 
 // Learn corrects the model by what the step and the stencil after it have shown.
-func (b *Differencer) Learn(formula stencil.Formula, noise float64) {
-	if b.block.hessian != nil {
-		b.turnTo(b.block, noise)
-		b.updates++
+func (d *Differencer) Learn(formula stencil.Formula, noise float64) {
+	if d.block.hessian != nil {
+		d.turnTo(d.block, noise)
+		d.updates++
 		return
 	}
-	significant := b.pairIsSignificant()
+	significant := d.pairIsSignificant()
 	// BFGS soon shortens steps that are too long, but is slow to lengthen them. So
 	// where the step met less curvature than expected, all directions grow.
-	shortfall := numeric.Dot(b.at.Step, b.at.Step) / b.at.Curvature()
+	shortfall := numeric.Dot(d.at.Step, d.at.Step) / d.at.Curvature()
 	if significant && shortfall > 1 {
 		power := growthPower
-		if b.updates < earlyUpdates {
+		if d.updates < earlyUpdates {
 			power = 0.5
 		}
-		b.grow(min(math.Pow(shortfall, power), largestGrowth), noise)
-	} else if !significant && b.length > search.LongestLeap { // f is straight
-		b.grow(math.Sqrt(b.length), noise)
+		d.grow(min(math.Pow(shortfall, power), largestGrowth), noise)
+	} else if !significant && d.length > search.LongestLeap { // f is straight
+		d.grow(math.Sqrt(d.length), noise)
 	}
 	if formula == stencil.Central {
-		b.stretchToBends(1/bendLimit, bendLimit, noise)
+		d.stretchToBends(1/bendLimit, bendLimit, noise)
 	}
 	if significant {
-		b.model.Learn()
-		b.updates++
+		d.model.Learn()
+		d.updates++
 	}
 	// The slope that lingers is in the model's worst direction, which is flatter than the
 	// model thinks. This makes the next stencil measure the curvature along it.
 	if formula == stencil.Central {
-		b.model.AlignWithSlope(b.Inert)
+		d.model.AlignWithSlope(d.Inert)
 	}
 }
 
 // Distrust follows a Recovery: the stencil's own curvatures replace the model's.
-func (b *Differencer) Distrust(noise float64) {
-	b.model.Reset()
-	b.stretchToBends(leastDistrust, mostDistrust, noise)
-	b.model.AlignWithSlope(b.Inert)
+func (d *Differencer) Distrust(noise float64) {
+	d.model.Reset()
+	d.stretchToBends(leastDistrust, mostDistrust, noise)
+	d.model.AlignWithSlope(d.Inert)
 }
 
 // pairIsSignificant reports whether the step showed a curvature well clear of its error.
-func (b *Differencer) pairIsSignificant() bool {
+func (d *Differencer) pairIsSignificant() bool {
 	variance := 0.0
-	for j, move := range b.at.Step {
-		variance += numeric.Square(move * b.errors[j])
+	for j, move := range d.at.Step {
+		variance += numeric.Square(move * d.errors[j])
 	}
-	curvature := b.at.Curvature()
+	curvature := d.at.Curvature()
 	return curvature > numeric.Certain*math.Sqrt(variance) && numeric.IsFinite(curvature)
 }
 
-func (b *Differencer) grow(factor, noise float64) {
-	factors := b.buffer
+func (d *Differencer) grow(factor, noise float64) {
+	factors := d.buffer
 	numeric.Fill(factors, factor)
-	b.stretch(factors, noise)
+	d.stretch(factors, noise)
 }
 
 // stretchToBends scales each direction to the curvature that a central stencil measured along it.
-func (b *Differencer) stretchToBends(least, most, noise float64) {
-	factors := b.buffer
-	for j, r := range b.Stencil.Rays() {
+func (d *Differencer) stretchToBends(least, most, noise float64) {
+	factors := d.buffer
+	for j, r := range d.Stencil.Rays() {
 		factors[j] = numeric.Clamp(unitFactor(r, noise), least, most)
 	}
-	b.stretch(factors, noise)
+	d.stretch(factors, noise)
 }
 
 // unitFactor gives the ray's direction a curvature of 1. It is 1 if the ray cannot show any.
@@ -105,18 +105,18 @@ func visibleBend(r stencil.Ray, noise float64) float64 {
 }
 
 // stretch applies the factors to the model and to all that was measured along it. It sets them to what it applied.
-func (b *Differencer) stretch(factors []float64, noise float64) {
+func (d *Differencer) stretch(factors []float64, noise float64) {
 	for j, factor := range factors {
-		if b.Inert[j] {
+		if d.Inert[j] {
 			factor = 1
 		} else if factor > 1 { // growth without end would overflow, where a direction is flat
-			span := b.model.Extent(j, b.Reach()) * math.Sqrt(noise)
+			span := d.model.Extent(j, d.Reach()) * math.Sqrt(noise)
 			factor = numeric.Clamp(longestSpan/span, 1, factor)
 		}
 		factors[j] = factor
-		b.errors[j] *= factor
-		b.intervals[j] /= factor
-		b.Stencil.Rescale(j, factor)
+		d.errors[j] *= factor
+		d.intervals[j] /= factor
+		d.Stencil.Rescale(j, factor)
 	}
-	b.model.Stretch(factors)
+	d.model.Stretch(factors)
 }

@@ -10,10 +10,10 @@ import (
 
 const (
 	// leastRange is the least change of f that a variable's size must span, in e, so that the intervals fit within it.
+	// All of these are judgements: tighter ones spend scans on good starts, and looser ones keep bad sizes.
 	leastRange = 150.0
-	// A size fits if it changes f by a share of |f| from leastEffect to mostEffect, and by leastShown in e.
-	leastEffect, mostEffect = 1e-4, 30.0
-	leastShown              = 10.0
+	// A size fits if it changes f by a share of |f| from leastEffect to mostEffect, and by leastShown in e, which is clear of the noise.
+	leastEffect, mostEffect, leastShown = 1e-4, 30.0, 10.0
 	// A scanned size stands if it changes f by leastGain of the usual gain, or more, and by no more than mostEffect times that or |f|.
 	leastGain = 0.1
 	// resizing is the factor from which a changed size makes what was measured with the old one doubtful.
@@ -48,7 +48,7 @@ func (s *Survey) hasFittingSizes(site Site) bool {
 		}
 		p := parabolaOf(r, site.Noise)
 		effect := p.slope + p.curvature/2
-		isWeak := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2
+		isWeak := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2 // or the scan had to go well beyond the size
 		if isWeak || effect > mostEffect*site.size() {
 			return false
 		}
@@ -59,9 +59,9 @@ func (s *Survey) hasFittingSizes(site Site) bool {
 // correctSizes deals with starts that say nothing about a variable's size: 1e-12 where 1 is natural, or 1000
 // for a peak that is 1 wide. A size must change f by about as much as there is to gain.
 func (s *Survey) correctSizes(site Site) {
-	b := s.of
+	d := s.of
 	var gains []float64
-	for j, r := range b.Stencil.Rays() {
+	for j, r := range d.Stencil.Rays() {
 		p := parabolaOf(r, site.Noise)
 		switch s.cuts[j].Finding {
 		case scan.Unscanned:
@@ -73,7 +73,7 @@ func (s *Survey) correctSizes(site Site) {
 	gain := numeric.Finite(numeric.Median(gains))
 	least := max(leastGain*gain, leastRange*site.Noise)
 	most := max(gain, site.size(), least)
-	for j, r := range b.Stencil.Rays() {
+	for j, r := range d.Stencil.Rays() {
 		if !s.cuts[j].HasWidth() && s.cuts[j].Finding != scan.Straight {
 			continue
 		}
@@ -84,21 +84,21 @@ func (s *Survey) correctSizes(site Site) {
 			s.resize(j, site.X, p.distance(most))
 		}
 	}
-	b.MoveTo(site.X)
+	d.MoveTo(site.X)
 }
 
 func (s *Survey) resize(j int, x []float64, factor float64) {
-	b := s.of
-	size := min(factor*b.Reach()[j], b.Space.Width(j))
-	if size == b.Reach()[j] || !(size > 0) || !numeric.IsFinite(size) {
+	d := s.of
+	size := min(factor*d.Reach()[j], d.Space.Width(j))
+	if size == d.Reach()[j] || !(size > 0) || !numeric.IsFinite(size) {
 		return
 	}
-	if size < b.Reach()[j] {
-		b.Recentre(j, x[j])
+	if size < d.Reach()[j] {
+		d.Recentre(j, x[j])
 	}
-	factor = size / b.Reach()[j]
+	factor = size / d.Reach()[j]
 	s.resized = s.resized || factor > resizing || factor < 1/resizing
-	b.Stencil.Rescale(j, factor)
-	b.Resize(j, size)
+	d.Stencil.Rescale(j, factor)
+	d.Resize(j, size)
 	s.axes.Lengths[j] = size
 }

@@ -13,16 +13,16 @@ func SiteOf(meter *level.Meter, usual float64) Site { return Site{*meter.At, met
 
 // FirstSurvey measures the noise and surveys the axes. Each needs the other: so where the survey casts
 // doubt on the noise, and another table differs, it starts over.
-func (b *Differencer) FirstSurvey(meter *level.Meter, usual float64, formula stencil.Formula) (Survey, error) {
-	const rounds, agreement = 3, 10
-	if err := meter.Start(func() { b.prefetchSurvey(*meter.At, formula) }); err != nil {
+func (d *Differencer) FirstSurvey(meter *level.Meter, usual float64, formula stencil.Formula) (Survey, error) {
+	const rounds, agreement = 3, 10 // each round costs a survey; a noise within that factor moves the intervals by only its root
+	if err := meter.Start(func() { d.prefetchSurvey(*meter.At, formula) }); err != nil {
 		return Survey{}, err
 	}
 	known := meter.Noise
 	for round := 1; ; round++ {
 		isSettled := known.IsRandom || known.IsGiven || round == rounds
 		site := SiteOf(meter, usual)
-		survey, err := b.Survey(site, formula)
+		survey, err := d.Survey(site, formula)
 		if err != nil || isSettled {
 			return survey, err
 		}
@@ -46,7 +46,7 @@ func (s Survey) CastsDoubt(site Site) bool { return s.resized || s.isDrowned(sit
 
 // isDrowned reports whether the noise is a good part of f, or hides all that the axes gain. Then it may well be f's own shape.
 func (s Survey) isDrowned(site Site) bool {
-	const suspectShare = 0.02
+	const suspectShare = 0.02 // of f; a judgement: programs are seldom that noisy, and a doubt costs only tables
 	gain, isConstant := 0.0, true
 	for j, r := range s.of.Stencil.Rays() {
 		isConstant = isConstant && r.Response() == 0

@@ -31,22 +31,22 @@ type Survey struct {
 
 // Survey drops the model, and finds a slope along each axis. One value does where it stands well
 // clear of the noise, and suits the variable's size. The other axes are scanned, which corrects their sizes.
-func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error) {
-	s := Survey{of: b, axes: b.alongAxes(b.Reach()), cuts: make([]scan.Cut, len(site.X))}
-	b.model = s.axes
-	b.updates = 0
+func (d *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error) {
+	s := Survey{of: d, axes: d.alongAxes(d.Reach()), cuts: make([]scan.Cut, len(site.X))}
+	d.model = s.axes
+	d.updates = 0
 	first := math.Sqrt(centralSignal * site.Noise / site.size())
 	first = numeric.Clamp(first, narrowestFirst, widestFirst)
-	if 3*b.firstWidth > first { // the one that was prefetched is wide enough
-		first = b.firstWidth
+	if 3*d.firstWidth > first { // the prefetched one is wide enough: a third of the best saves a round, and still gives a slope
+		first = d.firstWidth
 	}
-	b.firstWidth = 0
+	d.firstWidth = 0
 	guesses := numeric.Filled(len(site.X), first)
 	if formula == stencil.Forward {
-		if err := b.measure(site, guesses, stencil.Forward, 0); err != nil {
+		if err := d.measure(site, guesses, stencil.Forward, 0); err != nil {
 			return s, err
 		}
-		for j, r := range b.Stencil.Rays() {
+		for j, r := range d.Stencil.Rays() {
 			if r.Response() > clearResponse*site.Noise {
 				guesses[j] = 0
 			}
@@ -56,7 +56,7 @@ func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error)
 		return s, err
 	}
 	// Sizes that have served stay: near a minimum f is too small to judge them by.
-	haveServed := b.Inert != nil && !slices.Contains(b.Inert, true)
+	haveServed := d.Inert != nil && !slices.Contains(d.Inert, true)
 	if haveServed || s.hasFittingSizes(site) {
 		return s, nil
 	}
@@ -64,7 +64,7 @@ func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error)
 	for j, cut := range s.cuts {
 		guesses[j] = 0
 		if cut.Finding == scan.Unscanned || cut.Finding == scan.Straight {
-			guesses[j] = b.Stencil.Rays()[j].Width()
+			guesses[j] = d.Stencil.Rays()[j].Width()
 		}
 	}
 	if err := s.scan(site, guesses, max(site.size(), leastRange*site.Noise)); err != nil {
@@ -76,13 +76,13 @@ func (b *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error)
 
 // scan looks for the bend of each axis that has a guess, but no further than for a response of that size.
 func (s *Survey) scan(site Site, guesses []float64, enough float64) error {
-	b := s.of
-	cuts, err := b.Scan(scan.Request{
+	d := s.of
+	cuts, err := d.Scan(scan.Request{
 		At: site.Point, Along: s.axes, Guesses: guesses,
 		Noise: site.Noise, Usual: site.Usual, Enough: enough,
 		Limits: func(j int) (narrowest, widest float64) {
-			narrowest, widest = scan.Limits(b.Space, j, site.X[j], b.Reach()[j])
-			return narrowest / b.Reach()[j], widest / b.Reach()[j]
+			narrowest, widest = scan.Limits(d.Space, j, site.X[j], d.Reach()[j])
+			return narrowest / d.Reach()[j], widest / d.Reach()[j]
 		},
 	})
 	for j, cut := range cuts {
@@ -98,39 +98,39 @@ func (site Site) size() float64 { return max(math.Abs(site.F), site.Noise) }
 
 // Finish makes a new model and its first slopes from the survey.
 func (s Survey) Finish(site Site) {
-	b := s.of
-	isFirst := b.Inert == nil
-	if len(site.X) <= b.DenseLimit {
-		b.model = quasi.NewDense(b.Space, b.at, s.axes.Lengths)
+	d := s.of
+	isFirst := d.Inert == nil
+	if len(site.X) <= d.DenseLimit {
+		d.model = quasi.NewDense(d.Space, d.at, s.axes.Lengths)
 	}
-	b.Inert = make([]bool, len(site.X))
+	d.Inert = make([]bool, len(site.X))
 	for j, cut := range s.cuts {
-		b.Inert[j] = cut.Finding == scan.Silent || cut.Finding == scan.Fails
+		d.Inert[j] = cut.Finding == scan.Silent || cut.Finding == scan.Fails
 	}
-	b.readSlopes(site, 0)
-	b.awoken = false
+	d.readSlopes(site, 0)
+	d.awoken = false
 	// At the start each axis leans only a little on its own measurement: a long
 	// first step along a weak variable tends to end on a plateau.
 	own := 1.0
 	if isFirst {
 		own = ownWeight
 	}
-	if isFirst && b.width() > 1 && len(site.X) > b.width() { // a ladder guards the step, and an iteration costs several rounds
-		own = 3 * ownWeight
+	if isFirst && d.width() > 1 && len(site.X) > d.width() { // a ladder guards the step, and an iteration costs several rounds
+		own = 3 * ownWeight // tuned
 	}
-	b.scaleToSurvey(own, site.Noise)
+	d.scaleToSurvey(own, site.Noise)
 }
 
 // scaleToSurvey gives the axes a curvature of about 1.
-func (b *Differencer) scaleToSurvey(own, noise float64) {
-	curvatures := b.buffer
+func (d *Differencer) scaleToSurvey(own, noise float64) {
+	curvatures := d.buffer
 	total, active := 0.0, 0.0
-	for j, r := range b.Stencil.Rays() {
-		curvatures[j] = math.Abs(b.at.Slope[j])
+	for j, r := range d.Stencil.Rays() {
+		curvatures[j] = math.Abs(d.at.Slope[j])
 		if r.Count == 2 {
 			curvatures[j] = max(curvatures[j], visibleBend(r, noise)/numeric.Square(r.Offsets[0]))
 		}
-		if !b.Inert[j] {
+		if !d.Inert[j] {
 			total += curvatures[j]
 			active++
 		}
@@ -142,5 +142,5 @@ func (b *Differencer) scaleToSurvey(own, noise float64) {
 		leaning := usual * math.Pow(curvature/usual, own)
 		factors[j] = 1 / math.Sqrt(min(leaning, shortestAxis*curvature))
 	}
-	b.stretch(factors, noise)
+	d.stretch(factors, noise)
 }

@@ -23,79 +23,79 @@ const (
 )
 
 // StartWidening prepares a series of [Differencer.MeasureWide].
-func (b *Differencer) StartWidening(noise float64) {
-	b.wide = numeric.Filled(b.Space.Dim(), firstWidth*Interval(stencil.Central, noise))
+func (d *Differencer) StartWidening(noise float64) {
+	d.wide = numeric.Filled(d.Space.Dim(), firstWidth*Interval(stencil.Central, noise))
 }
 
 // MeasureWide takes fourth-order differences after so many earlier ones, and learns from them. They serve at the noise floor.
-func (b *Differencer) MeasureWide(site Site, earlier int) error {
-	outer, err := b.measurePairs(site)
+func (d *Differencer) MeasureWide(site Site, earlier int) error {
+	outer, err := d.measurePairs(site)
 	if err != nil {
 		return err
 	}
-	factors := b.buffer
+	factors := d.buffer
 	for j := range factors {
-		factors[j] = b.fitWide(j, outer[j], site.Noise)
+		factors[j] = d.fitWide(j, outer[j], site.Noise)
 	}
-	significant := earlier > 0 && b.pairIsSignificant()
-	b.stretch(factors, site.Noise)
+	significant := earlier > 0 && d.pairIsSignificant()
+	d.stretch(factors, site.Noise)
 	for j, factor := range factors {
-		b.wide[j] = max(b.wide[j]/factor, Interval(stencil.Central, site.Noise))
+		d.wide[j] = max(d.wide[j]/factor, Interval(stencil.Central, site.Noise))
 	}
 	if significant {
-		b.model.Learn()
+		d.model.Learn()
 	}
 	if earlier%2 == 1 {
-		b.model.AlignWithSlope(b.Inert)
+		d.model.AlignWithSlope(d.Inert)
 	}
 	return nil
 }
 
 // measurePairs leaves the inner pairs in the stencil, and returns the outer ones.
-func (b *Differencer) measurePairs(site Site) ([]stencil.Ray, error) {
-	widths := b.wide
-	expected := b.expectedChange(Interval(stencil.Central, site.Noise))
-	b.model.AvoidBounds(site.X, widths)
+func (d *Differencer) measurePairs(site Site) ([]stencil.Ray, error) {
+	widths := d.wide
+	expected := d.expectedChange(Interval(stencil.Central, site.Noise))
+	d.model.AvoidBounds(site.X, widths)
 	for j := range widths {
-		extent := b.model.Extent(j, b.Reach())
+		extent := d.model.Extent(j, d.Reach())
 		widths[j] = min(widths[j], 1/extent)
-		if b.Inert[j] {
+		if d.Inert[j] {
 			widths[j] = basis.InertInterval / extent
 		}
 		// New points each time make deterministic noise average out too.
-		b.intervals[j] = widths[j] * numeric.Jitter(b.Random)
+		d.intervals[j] = widths[j] * numeric.Jitter(d.Random)
 	}
-	b.Stencil.Prefetch(stencil.Request{At: site.Point, Along: b.model, Intervals: numeric.Scaled(0.5, b.intervals), Formula: stencil.Central})
-	if err := b.measure(site, b.intervals, stencil.Central, expected); err != nil {
+	d.Stencil.Prefetch(stencil.Request{At: site.Point, Along: d.model, Intervals: numeric.Scaled(0.5, d.intervals), Formula: stencil.Central})
+	if err := d.measure(site, d.intervals, stencil.Central, expected); err != nil {
 		return nil, err
 	}
-	outer := slices.Clone(b.Stencil.Rays())
-	floats.Scale(0.5, b.intervals)
-	if err := b.measure(site, b.intervals, stencil.Central, expected); err != nil {
+	outer := slices.Clone(d.Stencil.Rays())
+	floats.Scale(0.5, d.intervals)
+	if err := d.measure(site, d.intervals, stencil.Central, expected); err != nil {
 		return nil, err
 	}
-	b.readSlopes(site, 1)
+	d.readSlopes(site, 1)
 	return outer, nil
 }
 
 // fitWide improves slope j by the outer values, and widens the direction for as long as it
 // looks like a parabola. It returns the factor that gives it a curvature of 1.
-func (b *Differencer) fitWide(j int, outer stencil.Ray, noise float64) float64 {
-	wide, ok := stencil.FitWide(b.Stencil.Rays()[j], outer, noise)
-	if !ok || b.Inert[j] {
-		b.wide[j] *= narrowing
+func (d *Differencer) fitWide(j int, outer stencil.Ray, noise float64) float64 {
+	wide, ok := stencil.FitWide(d.Stencil.Rays()[j], outer, noise)
+	if !ok || d.Inert[j] {
+		d.wide[j] *= narrowing
 		return numeric.Clamp(unitFactor(outer, noise), 1/wideBendLimit, wideBendLimit)
 	}
-	b.at.Slope[j] = wide.Slope
-	b.errors[j] = wide.SlopeError
-	b.intervals[j] = wide.Width
+	d.at.Slope[j] = wide.Slope
+	d.errors[j] = wide.SlopeError
+	d.intervals[j] = wide.Width
 
 	factor := numeric.Clamp(wide.Width/math.Sqrt(2*wide.Rise), 1/wideBendLimit, wideBendLimit)
 	// The fifth-order bias goes with the cube of the distortion, and must stay below the noise.
 	allowed := distortionLimit * math.Cbrt(noise/wide.Rise)
 	change := math.Pow(allowed/wide.Distortion, widthResponse)
 	if change > 0 {
-		b.wide[j] *= numeric.Clamp(change, narrowing, widening)
+		d.wide[j] *= numeric.Clamp(change, narrowing, widening)
 	}
 	return factor
 }

@@ -49,7 +49,8 @@ func ramp(size int) Batch {
 }
 
 func open(config Config[int], objective func(call Call[int]) (float64, error)) *Gate[int] {
-	config.Space = space.Unbounded(0, 0)
+	free := space.Parameter{Lower: math.Inf(-1), Upper: math.Inf(1)}
+	config.Space = space.New([]space.Parameter{free, free})
 	config.CutOff = errCutOff
 	config.Objective = func(_ context.Context, call Call[int]) (float64, error) { return objective(call) }
 	return New(context.Background(), config)

@@ -134,7 +134,7 @@ func (d *Differencer) Measure(site Site) (Model, error) {
 	return d.latest, err
 }
 
-// ForgetCurvature is for one that was measured across a kink.
+// ForgetCurvature is for a noise that has proved far larger: the bends that were measured may be all noise.
 func (d *Differencer) ForgetCurvature() { d.latest.Differences = nil }
 
 // summarize gives a ray the norms of its slopes and its curvatures in place of f's, as they would be under the site's own noise.
@@ -238,7 +238,7 @@ func (dir direction) judge(r stencil.Ray, site Site) Difference {
 // enlargeWeak deals with starts that say nothing of a size. A variable that changes the outputs far less
 // than another does is moved further, and its size grows as much if they follow in proportion.
 func (d *Differencer) enlargeWeak(site Site) error {
-	const weak, aim = 0.01, 0.1            // shares of the strongest effect
+	const weak, aim = 0.01, 0.1            // shares of the strongest effect: two decades less hints at a wrong size, and the aim stays a decade short
 	const mostGrowth, straight = 1000, 0.5 // one prefix at a time; the share of its slope by which it may depart
 	effects := make([]float64, len(site.X))
 	for i, column := range d.latest.Columns {
@@ -269,7 +269,7 @@ func (d *Differencer) enlargeWeak(site Site) error {
 // One that changes them out of all proportion, as 1 does for the cube of a year, falls at once.
 func (d *Differencer) fitSizes(site Site) {
 	const fastest, furthest = 0.3, 1e-3 // shares of the size and of the start, so that a variable which crosses 0 keeps some
-	const felt, absurd = 100, 1e3       // in e; times the outputs and the noise
+	const felt, absurd = 100, 1e3       // in e, for a slope to 1%; times the outputs and the noise, which is wrong by a prefix
 	e := site.NoiseAt(site.Rest)
 	for i, start := range d.Space.Start {
 		slope := numeric.WeightedNorm(d.latest.Columns[i], site.Weights)

@@ -64,7 +64,7 @@ func TestSlopesLieWithinTheirErrors(t *testing.T) {
 	start := []float64{2, 1e-12, 5}
 	for _, formula := range []stencil.Formula{stencil.Forward, stencil.Central} {
 		for seed := range uint64(10) {
-			b := newBench(t, space.Unbounded(start...), 1e-6, seed,
+			b := newBench(t, partstest.Unbounded(start...), 1e-6, seed,
 				func(x []float64) float64 { return x[0]*x[0] + x[1] }, func(x []float64) float64 { return math.Sin(x[0]) - 3*x[1] })
 			m := b.measure(b.siteAt(formula, start...), 1)
 			if !slices.Equal(b.Inert, []bool{false, false, true}) || b.Size(1) < 1e-6 || !m.IsComplete {
@@ -93,7 +93,7 @@ func TestTurnedDirectionsResolveALineOnJulianDates(t *testing.T) {
 	for seed := range uint64(10) {
 		misses := map[bool]float64{}
 		for _, turns := range []bool{false, true} {
-			b := newBench(t, space.Unbounded(start...), 1e-6, seed, outputs...)
+			b := newBench(t, partstest.Unbounded(start...), 1e-6, seed, outputs...)
 			b.Turns = turns
 			m := b.measure(b.siteAt(stencil.Central, start...), 10)
 			misses[turns] = numeric.Norm(numeric.Difference(m.Change(tilt), days)) / numeric.Norm(days)
@@ -108,7 +108,7 @@ func TestADirectionTooWeakForTheStencilIsLeftOpenUntilItShows(t *testing.T) {
 	for weakness, isOpen := range map[float64]bool{0: true, 1e-2: false} {
 		open := 0
 		for seed := range uint64(10) {
-			b := newBench(t, space.Unbounded(1, 1), 1e-6, seed,
+			b := newBench(t, partstest.Unbounded(1, 1), 1e-6, seed,
 				func(x []float64) float64 { return x[0] + x[1] }, func(x []float64) float64 { return x[0] + (1+weakness)*x[1] })
 			b.Turns = true
 			if b.measure(b.siteAt(stencil.Central, 1, 1), 2); b.IsWidening() {
@@ -147,7 +147,7 @@ func TestAWeakVariableThatIsNeededGrowsIfTheOutputsFollow(t *testing.T) {
 		"not needed": {func(x float64) float64 { return x }, false, false},
 		"saturating": {func(x float64) float64 { return start * math.Tanh(x/start) }, true, false},
 	} {
-		b := newBench(t, space.Unbounded(1, start), 1e-12, 1, func(x []float64) float64 { return x[0] + c.effect(x[1]) })
+		b := newBench(t, partstest.Unbounded(1, start), 1e-12, 1, func(x []float64) float64 { return x[0] + c.effect(x[1]) })
 		site := b.siteAt(stencil.Forward, 1, start)
 		if c.isNeeded {
 			site.Needed = site.Weights
@@ -159,14 +159,14 @@ func TestAWeakVariableThatIsNeededGrowsIfTheOutputsFollow(t *testing.T) {
 }
 
 func TestASizeFollowsItsVariableDown(t *testing.T) {
-	b := newBench(t, space.Unbounded(100), 1e-9, 1, func(x []float64) float64 { return math.Log(x[0]) })
+	b := newBench(t, partstest.Unbounded(100), 1e-9, 1, func(x []float64) float64 { return math.Log(x[0]) })
 	if b.measure(b.siteAt(stencil.Central, 0.5), 12); b.Reach()[0] > 1 {
 		t.Errorf("at 0.5, the reach is %v", b.Reach())
 	}
 }
 
 func TestASizeThatSwampsTheOutputsFallsAtOnce(t *testing.T) {
-	b := newBench(t, space.Unbounded(0), 1e-9, 1, func(x []float64) float64 { return 1 + x[0]*2020*2020*2020 })
+	b := newBench(t, partstest.Unbounded(0), 1e-9, 1, func(x []float64) float64 { return 1 + x[0]*2020*2020*2020 })
 	b.Turns = true
 	if b.measure(b.siteAt(stencil.Forward, 0), 1); b.Size(0) > 1e-4 {
 		t.Errorf("the factor of a year's cube has a size of %v", b.Size(0))
@@ -174,7 +174,7 @@ func TestASizeThatSwampsTheOutputsFallsAtOnce(t *testing.T) {
 }
 
 func TestAnInertVariableIsSeenOnceItMatters(t *testing.T) {
-	b := newBench(t, space.Unbounded(0, 1), 1e-9, 1, func(x []float64) float64 { return x[0] * x[1] })
+	b := newBench(t, partstest.Unbounded(0, 1), 1e-9, 1, func(x []float64) float64 { return x[0] * x[1] })
 	if b.measure(b.siteAt(stencil.Central, 0, 1), 1); !b.Inert[1] {
 		t.Fatal("a variable times 0 has an effect")
 	}
@@ -184,7 +184,7 @@ func TestAnInertVariableIsSeenOnceItMatters(t *testing.T) {
 }
 
 func TestAStencilNearAKinkIsNarrower(t *testing.T) {
-	b := newBench(t, space.Unbounded(1), 1e-6, 1, func(x []float64) float64 { return x[0] })
+	b := newBench(t, partstest.Unbounded(1), 1e-6, 1, func(x []float64) float64 { return x[0] })
 	site := b.siteAt(stencil.Central, 1)
 	b.measure(site, 2)
 	usual := b.Moves()[0]

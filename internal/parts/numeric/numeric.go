@@ -103,7 +103,7 @@ func RandomUnit(random *rand.Rand, n int) []float64 {
 // Jitter is a random factor a little below 1. A round or recurring distance could
 // keep step with rounded input or with a ripple, and hide it.
 func Jitter(random *rand.Rand) float64 {
-	const depth = 0.2
+	const depth = 0.2 // enough to break step, and too little to spoil a chosen width
 	return 1 - depth*random.Float64()
 }
 

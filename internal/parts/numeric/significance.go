@@ -1,6 +1,6 @@
 package numeric
 
-// How many standard errors make a difference real. Every test against noise takes one of these, by what a mistake would cost.
+// How many standard errors make a difference real. A test chooses among these by what a mistake would cost.
 const (
 	// Likely is passed by chance once in 44 times. It decides what is cheap to undo.
 	Likely = 2.0

@@ -7,12 +7,11 @@ import (
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/partstest"
-	"fdlm/internal/parts/space"
 )
 
 func TestOnlyAValueThatDoesNotComeAgainIsReplaced(t *testing.T) {
 	step := func(x []float64) float64 { return 1 + 50*math.Floor(x[0]) }
-	source := partstest.New(space.Unbounded(0), partstest.Noisy(step, 0.01, 1))
+	source := partstest.New(partstest.Unbounded(0), partstest.Noisy(step, 0.01, 1))
 	points := gate.Points(3, func(k int, z []float64) { z[0] = float64(k) / 2 })
 	values := gate.NewValues(3, 1)
 	copy(values.F, []float64{1.01, -40, 51})
@@ -24,7 +23,7 @@ func TestOnlyAValueThatDoesNotComeAgainIsReplaced(t *testing.T) {
 }
 
 func TestFalseAlarmsGrowRare(t *testing.T) {
-	source := partstest.New(space.Unbounded(0), func([]float64) float64 { return 1000 })
+	source := partstest.New(partstest.Unbounded(0), func([]float64) float64 { return 1000 })
 	var guard Guard
 	for range 100 {
 		if guard.Surprises(1000, 1) {
@@ -61,7 +60,7 @@ func TestDrawsAreSifted(t *testing.T) {
 }
 
 func TestTwoDrawsThatDisagreeGetAVote(t *testing.T) {
-	source := partstest.New(space.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 0.01, 1))
+	source := partstest.New(partstest.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 0.01, 1))
 	var guard Guard
 	if kept := guard.Sift(drawsOf(-50, 10), 0.01); len(kept) != 2 {
 		t.Errorf("one of two draws was outvoted: %v", kept)
@@ -73,7 +72,7 @@ func TestTwoDrawsThatDisagreeGetAVote(t *testing.T) {
 }
 
 func TestScatterThatIsNoOutlierIsPassedOn(t *testing.T) {
-	source := partstest.New(space.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 1, 1))
+	source := partstest.New(partstest.Unbounded(0), partstest.Noisy(func([]float64) float64 { return 10 }, 1, 1))
 	pairs := 0
 	guard := Guard{OnScatter: func(...gate.Point) { pairs++ }}
 	if _, err := guard.Settle(source, drawsOf(11)[0], 10, 1e-6); err != nil || pairs != 1 || guard.HasMet() {

@@ -1,4 +1,4 @@
-// Package partstest gives the parts' tests a source of values.
+// Package partstest gives the parts' tests a source of values, and a plain space.
 package partstest
 
 import (
@@ -59,6 +59,15 @@ func (s *Source) At(x ...float64) gate.Point {
 	point, _ := gate.At(s, x) // only the limit is an error
 	s.Norm = gate.Norm{Start: point.F, Current: point.F}
 	return point
+}
+
+// Unbounded is the space of parameters that have neither bounds nor scales.
+func Unbounded(x0 ...float64) *space.Space {
+	parameters := make([]space.Parameter, len(x0))
+	for i, start := range x0 {
+		parameters[i] = space.Parameter{Start: start, Lower: math.Inf(-1), Upper: math.Inf(1)}
+	}
+	return space.New(parameters)
 }
 
 // Noisy adds Gaussian noise to f.

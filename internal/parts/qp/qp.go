@@ -76,7 +76,7 @@ type dual struct {
 }
 
 func (d *dual) solve() bool {
-	for range 50 + 20*len(d.rows) {
+	for range 50 + 20*len(d.rows) { // a guard against cycling: a row seldom enters more than a few times
 		d.reach = max(d.reach, numeric.Norm(d.position))
 		d.refine()
 		entering, sign := d.mostViolated()

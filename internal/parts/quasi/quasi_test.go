@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/partstest"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
 	"fdlm/internal/property"
@@ -26,7 +27,7 @@ func TestLBFGSGuardsAndForgetsPairs(t *testing.T) {
 	m.Add([]float64{1, 0}, []float64{2, 0})
 	m.Add([]float64{0, 1}, []float64{0, 8})
 	direction := make([]float64, 2)
-	m.Descend(space.Unbounded(0, 0), []float64{0, 0}, direction, []float64{2, 2}, make([]bool, 2))
+	m.Descend(partstest.Unbounded(0, 0), []float64{0, 0}, direction, []float64{2, 2}, make([]bool, 2))
 	if !slices.Equal(direction, []float64{-1, -0.25}) {
 		t.Errorf("the Newton step is %v", direction)
 	}
@@ -44,7 +45,7 @@ func TestModelsMeetTheSecantEquationThroughAnyChangeOfDirections(t *testing.T) {
 		s := numeric.RandomUnit(random, 3)
 		y := floats.AddScaledTo(make([]float64, 3), numeric.RandomUnit(random, 3), 3, s)
 		at := NewCoordinates(3)
-		for _, m := range bothModels(space.Unbounded(0, 0, 0), at) {
+		for _, m := range bothModels(partstest.Unbounded(0, 0, 0), at) {
 			copy(at.Step, s)
 			copy(at.Slope, y)
 			m.Stretch([]float64{2, 0.3, 7})

@@ -8,7 +8,6 @@ import (
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
-	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
 	"fdlm/internal/property"
 )
@@ -17,7 +16,7 @@ const noise = 1e-3
 
 // along scans a function of one variable from 0.
 func along(f func(x float64) float64, goal Goal, guess float64, seed uint64) (Cut, [2]Side, int) {
-	sp := space.Unbounded(0)
+	sp := partstest.Unbounded(0)
 	source := partstest.New(sp, partstest.Noisy(func(x []float64) float64 { return f(x[0]) }, noise/2, seed))
 	request := Request{
 		At: source.At(0), Along: stencil.Axes{Space: sp, Lengths: []float64{1}}, Goal: goal, Guesses: []float64{guess},

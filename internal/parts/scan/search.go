@@ -8,25 +8,24 @@ import (
 )
 
 const (
-	// A width fits if its signal, in e, lies between the least and the most.
-	leastSignal = 8.0
-	idealSignal = 22.0
-	mostSignal  = 90.0
-	// mostBend replaces the most for a bend, which only gives a size.
+	// A width fits if its signal, in e, lies between the least, which is clear of the noise, and the most.
+	// That spans a factor of three in a parabola's width, so a guess aimed near the middle seldom misses.
+	leastSignal, idealSignal, mostSignal = 8.0, 22.0, 90.0
+	// mostBend replaces the most for a bend, which only gives a size: ten times too wide is not worth more calls.
 	mostBend = 1e4
 
 	// A plateau gives the same signal at any width. So a second width, within
-	// witnessRange, must show a signal that differs by witnessShare.
-	witnessStep  = 2.2
-	witnessRange = 5.0
-	witnessShare = 0.75
+	// witnessRange, must show a signal that differs by witnessShare, which is 2e at the least signal.
+	// One witnessStep changes a parabola's signal fivefold, and the range holds two of them.
+	witnessStep, witnessRange, witnessShare = 2.2, 5.0, 0.75
 
-	// sharpest is the ratio of widths within which only a jump leads from too little to too much.
+	// sharpest is the ratio of widths within which only a jump leads from too little to too much: a smooth f would need a tenth power.
 	sharpest = 1.25
-	// edgeSharpness is that ratio for the width at which evaluations begin to fail.
+	// edgeSharpness is that ratio for the width at which evaluations begin to fail. It is coarser, since failed calls tell nothing else.
 	edgeSharpness = 1.6
-	// treads is how many times the width of such a jump shows the stairs that it may belong to.
-	treads     = 3.0
+	// treads is how many times the width of such a jump shows the stairs that it may belong to: it spans at least one more.
+	treads = 3.0
+	// mostTrials only ends a search that noise keeps going: leaps to either limit and a bisection take fewer.
 	mostTrials = 24
 )
 
@@ -70,9 +69,9 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		switch {
 		case s.jump.Count == 0 || t.Count == 0:
 			return 0, s.unfinished()
-		case t.Response() > 1.5*s.jump.Response():
+		case t.Response() > 1.5*s.jump.Response(): // halfway from one stair to two
 			return 0, Cut{Ray: r, Finding: Stairs}
-		case t.Response() > 0.5*s.jump.Response():
+		case t.Response() > 0.5*s.jump.Response(): // halfway from none to one
 			return 0, Cut{Ray: r, Finding: Jumps}
 		}
 		s.jump, s.above, s.beyond = trial{}, trial{}, trial{} // that was a spike
@@ -102,7 +101,7 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 
 func (s *search) read(h float64, r stencil.Ray) trial {
 	t := trial{Ray: r, width: r.Width()}
-	noise := s.Noise + 4*numeric.Epsilon*r.Response()
+	noise := s.Noise + 4*numeric.Epsilon*r.Response() // a large response has a few roundings of its own
 	switch {
 	case r.Count == 0:
 		t.width = h / 100 // the stencil has retreated already
@@ -128,7 +127,7 @@ func (s *search) most() float64 {
 // isSloped reports whether the trial lies on a line more than on a parabola, and so on no plateau.
 func (t trial) isSloped() bool {
 	slope, _ := t.Slope(0)
-	return t.Count == 2 && math.Abs(t.Bend()) < 0.6*math.Abs(slope)*t.width
+	return t.Count == 2 && math.Abs(t.Bend()) < 0.6*math.Abs(slope)*t.width // a plateau on one side gives 2
 }
 
 func differs(smaller, larger trial) bool { return smaller.signal+1 < witnessShare*larger.signal }
@@ -143,7 +142,7 @@ func (s *search) fitting() (trial, bool) {
 	case t.signal > s.most():
 		return t, false
 	case s.beyond.Count > 0 && differs(t, s.beyond):
-		isNearer := s.beyond.signal*t.signal < numeric.Square(1.3*idealSignal)
+		isNearer := s.beyond.signal*t.signal < numeric.Square(1.3*idealSignal) // by ratio, with a leaning to the clearer one
 		if isNearer && s.beyond.width < witnessRange*t.width {
 			return s.beyond, true
 		}
@@ -176,7 +175,7 @@ func (s *search) widen(asked float64) (float64, Cut) {
 	}
 	factor := s.leap()
 	if t.signal > Clear {
-		factor = max(1.5, math.Pow(idealSignal/t.signal, 1/s.power(t)))
+		factor = max(1.5, math.Pow(idealSignal/t.signal, 1/s.power(t))) // less would not be worth a trial
 	}
 	if s.Goal == Bend && t.Response() > Clear*s.Noise {
 		factor = min(factor, 2*s.Enough/t.Response())
@@ -204,12 +203,12 @@ func (s *search) narrow() (float64, Cut) {
 
 // excess is how many times too wide the trial above seems. A wall would mislead without a limit.
 func (s *search) excess() float64 {
-	const limit = 1e3
+	const limit = 1e3 // one prefix at a time
 	t := s.above
 	power := s.power(t)
 	if s.beyond.Count > 0 && differs(t, s.beyond) {
 		seen := math.Log(s.beyond.signal/t.signal) / math.Log(s.beyond.width/t.width)
-		power = numeric.Clamp(numeric.Finite(seen), 1, 4)
+		power = numeric.Clamp(numeric.Finite(seen), 1, 4) // from a cone to a quartic
 	}
 	return numeric.Clamp(math.Pow(t.signal/idealSignal, 1/power), witnessStep, limit)
 }
@@ -239,7 +238,7 @@ func (s *search) bisect() (float64, Cut) {
 	if below.signal > Clear && above.signal > s.most() {
 		share = math.Log(idealSignal/below.signal) / math.Log(above.signal/below.signal)
 	}
-	return below.width * math.Pow(gap, numeric.Clamp(share, 0.2, 0.9)), Cut{}
+	return below.width * math.Pow(gap, numeric.Clamp(share, 0.2, 0.9)), Cut{} // off both ends, so that the bracket shrinks
 }
 
 // unfinished is the cut of a search that can go no further.
@@ -253,7 +252,7 @@ func (s *search) unfinished() Cut {
 		return Cut{Ray: s.above.Ray, Finding: Steep}
 	case s.below.Count == 0:
 		return Cut{Finding: Fails}
-	case s.below.Response() > 1.5*Clear*s.Noise:
+	case s.below.Response() > 1.5*Clear*s.Noise: // with room for the luck of many trials
 		return Cut{Ray: s.below.Ray, Finding: Straight}
 	}
 	return Cut{Ray: s.below.Ray, Finding: Silent}

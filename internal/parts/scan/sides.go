@@ -115,8 +115,8 @@ func (w *walk) begin(r *Request, cut Cut) (isDone bool) {
 
 // take reads the change at the next distance, and reports whether that settles the side.
 func (w *walk) take(change, noise float64) (isDone bool) {
-	const mostSetbacks = 4
-	const jumpRatio = 3 * mostSignal
+	const mostSetbacks = 4           // each looks for a rise short of the edge; more would only place the edge more finely
+	const jumpRatio = 3 * mostSignal // well beyond any rise that a fitting width shows
 	isJump := change > jumpRatio*max(w.expected, noise)
 	earlier := w.Change
 	if math.IsNaN(change) || isJump {
@@ -137,7 +137,7 @@ func (w *walk) take(change, noise float64) (isDone bool) {
 		w.setbacks++
 		w.next = max(math.Sqrt(reached*w.blocked), w.blocked/witnessStep/float64(w.setbacks))
 		return w.setbacks > mostSetbacks
-	case reached < w.limit*(1-1e-9):
+	case reached < w.limit*(1-1e-9): // short of it by more than rounding
 		w.next = min(reached*leap(w.leaps)/2, w.limit)
 		w.leaps++
 		return false

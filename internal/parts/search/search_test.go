@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"fdlm/internal/parts/partstest"
-	"fdlm/internal/parts/space"
 )
 
 // bench is a line from x = 0 along +1, where the slope is said to be -1.
@@ -18,7 +17,7 @@ type bench struct {
 }
 
 func newBench(f func(x float64) float64) *bench {
-	sp := space.Unbounded(0)
+	sp := partstest.Unbounded(0)
 	b := &bench{source: partstest.New(sp, func(x []float64) float64 { return f(x[0]) })}
 	b.line = Line{From: b.source.At(0), Direction: []float64{1}, Slope: -1, IntervalStep: 1e-6}
 	b.rules = Rules{Source: b.source, Space: sp, Armijo: 1e-4, Relaxation: 2, MaxTrials: 10}

@@ -26,7 +26,7 @@ func (sp *Space) Blocks(i int, z, move float64) bool {
 // Advance sets to = from + step·direction, held within the box. A variable that
 // comes within rounding of a bound lands on it.
 func (sp *Space) Advance(to, from []float64, step float64, direction []float64) {
-	const rounding = 1e-9
+	const rounding = 1e-9 // of the move: far above the rounding of a step that was cut to a bound, and too little to matter
 	for i, z := range from {
 		move := step * direction[i]
 		to[i] = z + move

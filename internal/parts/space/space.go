@@ -74,15 +74,6 @@ func New(parameters []Parameter) *Space {
 	return sp
 }
 
-// Unbounded is the space of parameters that have neither bounds nor scales.
-func Unbounded(x0 ...float64) *Space {
-	parameters := make([]Parameter, len(x0))
-	for i, start := range x0 {
-		parameters[i] = Parameter{Start: start, Lower: math.Inf(-1), Upper: math.Inf(1)}
-	}
-	return New(parameters)
-}
-
 // Dim counts the variables.
 func (sp *Space) Dim() int { return len(sp.variables) }
 

@@ -163,6 +163,7 @@ func (s *Stepper) meetsKink(t trial) (meets bool) {
 		if s.isKinked[k] {
 			turn, longest = known, shortIfKnown
 		}
+		// Within a hundredth of the reach, any rise may be a kink.
 		isFar := squared > longest*longest || squared > 1e-4 && surprise > steep*s.program.lengths[k]*math.Sqrt(squared)
 		if isFar || limit.IsEquality || limit.Excess(t.Rest) <= 0 || !(surprise > turn*s.program.lengths[k]*squared) {
 			continue

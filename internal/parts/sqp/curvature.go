@@ -68,6 +68,7 @@ func (c *bfgs) in(reach []float64) *mat.SymDense {
 
 func (c *bfgs) learn(p pair) {
 	// The model shrinks to no less than leastShare at once, or at first to firstShare. Along the step it keeps least, as Powell's does.
+	// The shares are judgements: one step says little of the other directions, but the first guess says less. mostGrowth guards against a jump.
 	const leastShare, firstShare, mostGrowth, least = 0.1, 0.01, 1e6, 0.2
 	n, matrix := len(p.reach), c.in(p.reach)
 	step := mat.NewVecDense(n, numeric.Quotients(p.step(), p.reach))

@@ -98,15 +98,16 @@ func (s *Stepper) newProgram() program {
 		p.Spectrum = s.trusted(p.Spectrum, gradient)
 	}
 	p.gradient = numeric.Dots(p.Directions, gradient)
-	least := numeric.Square(10*numeric.Epsilon) * numeric.Largest(p.Curvatures)
+	least := numeric.Square(10*numeric.Epsilon) * numeric.Largest(p.Curvatures) // a singular value within a few roundings of the largest is 0
 	if len(s.Limits) > 0 {
 		least = max(least, leastCurvature*numeric.Norm(p.gradient))
 	}
 	for k, curvature := range p.Curvatures {
 		p.Curvatures[k] = max(curvature, least, math.SmallestNonzeroFloat64/numeric.Epsilon)
 	}
-	p.force = max(numeric.Norm(p.gradient), numeric.Largest(p.Curvatures)*min(s.radius, 1)*1e-3)
+	p.force = max(numeric.Norm(p.gradient), numeric.Largest(p.Curvatures)*min(s.radius, 1)*1e-3) // a scale for penalties, even where the slope vanishes
 	for k, limit := range s.Limits {
+		// The floors keep the quotients by a vanishing normal finite.
 		length := max(s.noises[limit.Output]*sensitivity(m, s.reach), 1e-12*math.Abs(limit.Excess(m.Outputs)), 1e-200)
 		for _, cut := range s.cutsOf(k) {
 			normal := numeric.Dots(p.Directions, cut.normal)

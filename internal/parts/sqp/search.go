@@ -13,7 +13,7 @@ import (
 const (
 	// A step is poor, good or exact by the share of its predicted reduction that it gains, as usual for a trust region.
 	poor, good, exact = 0.2, 0.7, 0.95
-	// A step that was too long is shortened to between these shares.
+	// A step that was too long is shortened to between these shares, the usual ones: a parabola through one trial deserves no more trust.
 	leastShrinkage, mostShrinkage = 0.25, 0.5
 )
 
@@ -64,6 +64,7 @@ type trials struct {
 // point rather than fail: at the floor, at a kink, and if the slopes rest on secants, which only need a new stencil.
 func (s *Stepper) Search(l search.Line, atFloor bool, holds func(gate.Point) bool) (search.Step, search.Outcome, error) {
 	// Secants get mostMisses, and none that is wild times its prediction. They leave keptRadius of the radius to the next stencil.
+	// These are judgements: a miss costs one call and a stencil n, and the fault may be the secants' and not the radius's.
 	const mostMisses, wild, keptRadius = 2, 100, 0.3
 	stay, firstRadius := search.Step{Point: l.From}, s.radius
 	t := trials{Stepper: s, line: l, noise: s.MeritNoise(), atFloor: atFloor, holds: holds, firstLength: s.length(s.planned.u)}

@@ -123,7 +123,7 @@ func fitOf(rows int) Fit { return Fit{roles.Roles{IsFit: true}.Squares(rows)} }
 
 // onPlane is for x1 + x2 at (1, 1), with limits on x1 and on x2.
 func onPlane(limits ...roles.Limit) *bench {
-	return newBench(space.Unbounded(1, 1), first, func(x []float64) []float64 { return []float64{x[0] + x[1], x[0], x[1]} }, limits...)
+	return newBench(partstest.Unbounded(1, 1), first, func(x []float64) []float64 { return []float64{x[0] + x[1], x[0], x[1]} }, limits...)
 }
 
 func TestAPlanMeetsLimitsThatCanBeMet(t *testing.T) {
@@ -180,14 +180,14 @@ func TestStepsOfALinearFitKeepTheirBoundsAndGainWhatTheyPredict(t *testing.T) {
 
 func TestAFreeStepSolvesTheLeastSquaresProblem(t *testing.T) {
 	line := func(x []float64) []float64 { return []float64{x[0] - 1, x[0] + x[1] - 2, x[0] + 2*x[1] - 4} }
-	if b := newBench(space.Unbounded(1, 1), fitOf(3), line).iterate(1); !b.isAt(1e-7, 5.0/6, 1.5) || len(b.trials) != 1 {
+	if b := newBench(partstest.Unbounded(1, 1), fitOf(3), line).iterate(1); !b.isAt(1e-7, 5.0/6, 1.5) || len(b.trials) != 1 {
 		t.Errorf("%v after %d trials", b.at.X, len(b.trials))
 	}
 }
 
 func TestExactStepsWidenTheTrustRegion(t *testing.T) {
 	far := func(x []float64) []float64 { return []float64{x[0] - 300} }
-	if b := newBench(space.Unbounded(0), fitOf(1), far).iterate(10); !b.isAt(1e-3, 300) {
+	if b := newBench(partstest.Unbounded(0), fitOf(1), far).iterate(10); !b.isAt(1e-3, 300) {
 		t.Error(b.at.X)
 	}
 }
@@ -196,13 +196,13 @@ func rosenbrock(x []float64) []float64 { return []float64{10 * (x[1] - x[0]*x[0]
 
 func TestBentStepsFollowACurvedValley(t *testing.T) {
 	steep := func(x []float64) []float64 { return numeric.Products(rosenbrock(x), []float64{100, 1}) }
-	if b := newBench(space.Unbounded(-1.2, 1.44), fitOf(2), steep).iterate(80); !b.isAt(1e-6, 1, 1) {
+	if b := newBench(partstest.Unbounded(-1.2, 1.44), fitOf(2), steep).iterate(80); !b.isAt(1e-6, 1, 1) {
 		t.Error(b.at.X)
 	}
 }
 
 func TestSecantsCarryAFitOnWithoutAStencil(t *testing.T) {
-	b := newBench(space.Unbounded(1, 1), fitOf(2), func(x []float64) []float64 { return []float64{x[0]*x[0] - 2, x[0]*x[1] - 1} })
+	b := newBench(partstest.Unbounded(1, 1), fitOf(2), func(x []float64) []float64 { return []float64{x[0]*x[0] - 2, x[0]*x[1] - 1} })
 	for range 7 {
 		b.search(false)
 		reach, noises := b.reachAndNoises()
@@ -216,7 +216,7 @@ func TestSecantsCarryAFitOnWithoutAStencil(t *testing.T) {
 func TestLargeResidualsGetTheirSecondOrderTerm(t *testing.T) {
 	// Gauss-Newton steps shorten the way to 0 by a tenth each.
 	residuals := func(x []float64) []float64 { return []float64{x[0] + 1, 0.9*x[0]*x[0] + x[0] - 1} }
-	if b := newBench(space.Unbounded(1), fitOf(2), residuals).iterate(15); !b.isAt(1e-4, 0) {
+	if b := newBench(partstest.Unbounded(1), fitOf(2), residuals).iterate(15); !b.isAt(1e-4, 0) {
 		t.Error(b.at.X)
 	}
 }
@@ -224,7 +224,7 @@ func TestLargeResidualsGetTheirSecondOrderTerm(t *testing.T) {
 // onCircle is the example of the Maratos effect. Its minimum is (1, 0).
 func onCircle(angle float64) *bench {
 	outputs := func(x []float64) []float64 { return []float64{2*(numeric.Dot(x, x)-1) - x[0], numeric.Dot(x, x)} }
-	return newBench(space.Unbounded(math.Cos(angle), math.Sin(angle)), first, outputs, roles.Limit{Output: 1, Bound: 1, Sign: 1, IsEquality: true})
+	return newBench(partstest.Unbounded(math.Cos(angle), math.Sin(angle)), first, outputs, roles.Limit{Output: 1, Bound: 1, Sign: 1, IsEquality: true})
 }
 
 func TestACurvedLimitIsFollowedToItsMinimumAndItsPrice(t *testing.T) {
@@ -273,7 +273,7 @@ func TestEarlierPlanesLeadIntoTheCornerOfTheLargestStress(t *testing.T) {
 
 func TestAStepFromFarBeyondAKinkLowersTheLargestPlaneAndNotTheirSum(t *testing.T) {
 	outputs := func(x []float64) []float64 { return []float64{x[0] * x[0], 10 + max(x[0], -3*x[0]) + x[1]/5} }
-	b := newBench(space.Unbounded(0.001, 0), first, outputs, roles.Limit{Output: 1, Sign: 1})
+	b := newBench(partstest.Unbounded(0.001, 0), first, outputs, roles.Limit{Output: 1, Sign: 1})
 	b.noteKink(0)
 	b.AddCut(b.modelAt([]float64{-0.001, 0}))
 	if after := outputs(numeric.Sum(b.at.X, b.Direction()))[1]; after > 9.95 || !b.Planned().IsElastic {
@@ -310,7 +310,7 @@ func TestAKinkThatIsLeftBehindIsForgotten(t *testing.T) {
 func TestStepsSlideAlongAnEdgeWhereCallsFail(t *testing.T) {
 	for _, start := range [][]float64{{-1, -1.3}, {-2, 0.4}, {-1.5, -2.3}} {
 		// The way to (3, 0) meets the edge where f is above 3. Along it, the least is 2, at (2, 1).
-		b := newBench(space.Unbounded(start...), fitOf(2), func(x []float64) []float64 { return []float64{x[0] - 3, x[1]} })
+		b := newBench(partstest.Unbounded(start...), fitOf(2), func(x []float64) []float64 { return []float64{x[0] - 3, x[1]} })
 		b.fails = func(x []float64) bool { return x[0]-x[1] > 1 }
 		if b.iterate(40); b.at.F > 2.2 || b.fails(b.at.X) {
 			t.Errorf("from %v: f is %v at %v", start, b.at.F, b.at.X)
@@ -319,7 +319,7 @@ func TestStepsSlideAlongAnEdgeWhereCallsFail(t *testing.T) {
 }
 
 func TestOneFailureByChanceLeavesNoEdge(t *testing.T) {
-	b := newBench(space.Unbounded(0, 0), fitOf(2), func(x []float64) []float64 { return []float64{x[0] - 3, x[1]} })
+	b := newBench(partstest.Unbounded(0, 0), fitOf(2), func(x []float64) []float64 { return []float64{x[0] - 3, x[1]} })
 	b.fails = func([]float64) bool { return b.trials == nil }
 	if b.iterate(1); !b.IsAtEdge() {
 		t.Error("the failure was not noted")
@@ -337,17 +337,17 @@ func TestTheViolationAloneLeadsBackToTheLimitsOrAsNearAsCanBe(t *testing.T) {
 			Limits:      []roles.Limit{{Bound: 1, Sign: 1}, {Output: 1, Bound: least, Sign: -1}},
 			Multipliers: []float64{0, 0}, Penalties: []float64{2, 2},
 		}
-		if b := newBench(space.Unbounded(-3, 4), violation, outputs).iterate(30); math.Abs(b.at.F-want) > 1e-4 {
+		if b := newBench(partstest.Unbounded(-3, 4), violation, outputs).iterate(30); math.Abs(b.at.F-want) > 1e-4 {
 			t.Errorf("for %v: the violations' squares are %v at %v", least, b.at.F, b.at.X)
 		}
 	}
 }
 
 func TestOnlyAWeakDirectionIsAValleyAndTheModelLeadsBackToItsFloor(t *testing.T) {
-	if firm := newBench(space.Unbounded(1, 1), fitOf(2), rosenbrock); firm.Valleys(firm.Goal, noise) != nil {
+	if firm := newBench(partstest.Unbounded(1, 1), fitOf(2), rosenbrock); firm.Valleys(firm.Goal, noise) != nil {
 		t.Error("a fit that is well determined has a valley")
 	}
-	b := newBench(space.Unbounded(1, 1), fitOf(2), func(x []float64) []float64 { return []float64{x[0]*x[1] - 1, 2*x[0]*x[1] - 2} })
+	b := newBench(partstest.Unbounded(1, 1), fitOf(2), func(x []float64) []float64 { return []float64{x[0]*x[1] - 1, 2*x[0]*x[1] - 2} })
 	valleys := b.Valleys(b.Goal, noise)
 	if len(valleys) != 1 || math.Abs(valleys[0].Stride[0]/valleys[0].Stride[1]+1) > 1e-6 {
 		t.Fatalf("a product has the valleys %v", valleys)

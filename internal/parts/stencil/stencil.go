@@ -131,7 +131,7 @@ func (st *Stencil) evaluate(request *Request, points gate.Batch) (gate.Values, e
 		opposite := values.F[partner] - at.F
 		// A convex f falls on one side by no more than it rises on the other.
 		if opposite > 0 && values.F[k] < at.F-opposite {
-			return at.F - opposite, request.Expected + opposite/100
+			return at.F - opposite, request.Expected + opposite/100 // slack for an f that is not quite convex
 		}
 		return at.F, max(request.Expected, math.Abs(opposite))
 	})

@@ -45,7 +45,7 @@ func TestTwoValuesGiveEveryOutputsParabolaInAnyBox(t *testing.T) {
 
 func TestAFailureOrAJumpIsReplacedOnTheOtherSide(t *testing.T) {
 	for _, refusal := range []float64{math.NaN(), 1e4} {
-		st := measure(space.Unbounded(0), 0.1, Central, func(x []float64) float64 {
+		st := measure(partstest.Unbounded(0), 0.1, Central, func(x []float64) float64 {
 			if x[0] > 0 {
 				return refusal
 			}
@@ -63,7 +63,7 @@ func TestStatedErrorsAreTheScatterOfTheSlopes(t *testing.T) {
 		var scores []float64
 		for seed := range uint64(1000) {
 			f := partstest.Noisy(func(x []float64) float64 { return x[0] }, 1e-3, seed)
-			slope, sensitivity := measure(space.Unbounded(0), 0.1, formula, f).Rays()[0].Slope(0)
+			slope, sensitivity := measure(partstest.Unbounded(0), 0.1, formula, f).Rays()[0].Slope(0)
 			scores = append(scores, (slope-1)/(sensitivity*1e-3))
 		}
 		if spread := stat.StdDev(scores, nil); math.Abs(spread-1) > 0.08 {
@@ -74,7 +74,7 @@ func TestStatedErrorsAreTheScatterOfTheSlopes(t *testing.T) {
 
 func TestFourPointsCancelTheCubicTerm(t *testing.T) {
 	f := func(x []float64) float64 { return x[0] + 2*x[0]*x[0] + 5*math.Pow(x[0], 3) }
-	pair := func(h float64) Ray { return measure(space.Unbounded(0), h, Central, f).Rays()[0] }
+	pair := func(h float64) Ray { return measure(partstest.Unbounded(0), h, Central, f).Rays()[0] }
 	wide, ok := FitWide(pair(0.5), pair(1), 1e-12)
 	if !ok || !scalar.EqualWithinAbs(wide.Slope, 1, 1e-9) || wide.Rise != 2 || !scalar.EqualWithinAbs(wide.Distortion, 2.5, 1e-9) {
 		t.Errorf("%+v", wide)

@@ -68,7 +68,7 @@ func TestACurvedFloorFallsWhereTheStraightLineRises(t *testing.T) {
 			t.Fatalf("the straight line falls too, at %v", step)
 		}
 	}
-	ahead, back := g.follow(t, space.Unbounded(1, 1), 1), g.follow(t, space.Unbounded(1, 1), -1)
+	ahead, back := g.follow(t, partstest.Unbounded(1, 1), 1), g.follow(t, partstest.Unbounded(1, 1), -1)
 	if ahead.Ending != scan.Fall || ahead.Lowest.F > g.height(1)/2 || ahead.Lowest.F != g.f(ahead.Lowest.X) || ahead.Offset <= 0 {
 		t.Errorf("ahead: %+v", ahead)
 	}
@@ -81,7 +81,7 @@ func TestAMinimumRisesOnBothSides(t *testing.T) {
 	height := func(x float64) float64 { return 1e-3 * numeric.Square(x-1) }
 	for name, g := range map[string]ground{"straight": straight(height), "parabola": parabola(height), "hyperbola": hyperbola(height)} {
 		for _, sign := range []float64{-1, 1} {
-			if floor := g.follow(t, space.Unbounded(1, 1), sign); floor.Ending != scan.Rise || floor.Change < numeric.Clear*noise || floor.IsLost {
+			if floor := g.follow(t, partstest.Unbounded(1, 1), sign); floor.Ending != scan.Rise || floor.Change < numeric.Clear*noise || floor.IsLost {
 				t.Errorf("%s, side %v: %+v", name, sign, floor)
 			}
 		}
@@ -91,7 +91,7 @@ func TestAMinimumRisesOnBothSides(t *testing.T) {
 func TestRedundantParametersStayLevelAllTheWay(t *testing.T) {
 	for name, g := range map[string]ground{"a difference": straight(level), "a product": hyperbola(level)} {
 		for _, sign := range []float64{-1, 1} {
-			if floor := g.follow(t, space.Unbounded(1, 1), sign); floor.Ending != scan.Level || floor.IsLost {
+			if floor := g.follow(t, partstest.Unbounded(1, 1), sign); floor.Ending != scan.Level || floor.IsLost {
 				t.Errorf("%s, side %v: %+v", name, sign, floor)
 			}
 		}
@@ -101,7 +101,7 @@ func TestRedundantParametersStayLevelAllTheWay(t *testing.T) {
 func TestAFallThatIsTwoDecadesAwayIsReached(t *testing.T) {
 	height := func(x float64) float64 { return -1e-4 * max(0, math.Log(x/100)) }
 	for name, g := range map[string]ground{"by amounts": straight(height), "by factors": hyperbola(height)} {
-		if floor := g.follow(t, space.Unbounded(1, 1), 1); floor.Ending != scan.Fall || floor.Lowest.X[0] < 100 {
+		if floor := g.follow(t, partstest.Unbounded(1, 1), 1); floor.Ending != scan.Fall || floor.Lowest.X[0] < 100 {
 			t.Errorf("%s: %+v", name, floor)
 		}
 	}
@@ -116,7 +116,7 @@ func TestABoundEndsALevelFloor(t *testing.T) {
 
 func TestAFloorThatEndsInFailuresIsLost(t *testing.T) {
 	g := straight(func(x float64) float64 { return 0 * math.Sqrt(2-x) })
-	if floor := g.follow(t, space.Unbounded(1, 1), 1); !floor.IsLost || floor.Ending != scan.Level {
+	if floor := g.follow(t, partstest.Unbounded(1, 1), 1); !floor.IsLost || floor.Ending != scan.Level {
 		t.Errorf("%+v", floor)
 	}
 }
@@ -124,7 +124,7 @@ func TestAFloorThatEndsInFailuresIsLost(t *testing.T) {
 func TestTheEndOfTheRunIsPassedUp(t *testing.T) {
 	g := hyperbola(level)
 	for limit := 1; limit < 6; limit++ {
-		walker, source := g.walker(space.Unbounded(1, 1))
+		walker, source := g.walker(partstest.Unbounded(1, 1))
 		source.Limit = limit
 		if _, err := walker.Follow(g.valley(), 1); err != partstest.ErrSpent {
 			t.Errorf("with %d calls: %v", limit, err)
