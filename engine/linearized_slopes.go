@@ -157,6 +157,7 @@ func (l *linearized) siteAt(p gate.Point) jacobian.Site {
 	site.NoiseAt = func(outputs []float64) float64 {
 		return max(numeric.WeightedNorm(meter.OfRest(gate.Point{F: several.value(outputs), Rest: outputs}), weights), level.Tiny)
 	}
+	site.Noise = site.NoiseAt(p.Rest)
 	site.IsNearKink = l.optimizer.HasKinks()
 	if (l.stepper.Planned().IsElastic || l.isRestoring()) && !site.IsNearKink {
 		site.Needed = make([]float64, len(weights))
@@ -238,7 +239,7 @@ func (l *linearized) suspectsNoise() bool {
 // checkNoise takes tables for a repeatable noise. If that proves much larger than was thought, the method starts over.
 func (l *linearized) checkNoise(reason string) (hasSurged bool, err error) {
 	site := l.siteAt(l.now.Point)
-	before := site.NoiseAt(site.Rest)
+	before := site.Noise
 	l.hasSurveyed = true
 	if err := l.calls.meter.Survey(reason); err != nil {
 		return false, err

@@ -32,6 +32,8 @@ type Keeper struct {
 	// confirmed is the best point whose value was not chosen for being low. It has no X before the first.
 	confirmed Estimate
 	buffer    []float64
+	// tolerances are those of the latest call.
+	tolerances []tolerance
 }
 
 // Violation is the largest at a point, in units of each limit's noise.
@@ -57,15 +59,28 @@ func (k *Keeper) violationOf(p gate.Point, limit roles.Limit) (violation float64
 // goes by it, or calls that only seem feasible would drive out all that surely are.
 func (k *Keeper) risk(p gate.Point) float64 {
 	worst := 0.0
-	for _, limit := range k.Limits {
-		noise, isRandom := k.noiseOf(limit)
-		excess := limit.Excess(p.Rest)
-		if isRandom && !limit.IsEquality {
-			excess += numeric.Clear * noise
+	for position, limit := range k.Limits {
+		t := k.tolerances[position]
+		if violation := limit.Violation(limit.Excess(p.Rest) + t.margin); violation > 0 {
+			worst = max(worst, numeric.Finite(violation/t.noise))
 		}
-		worst = max(worst, numeric.Finite(limit.Violation(excess)/noise))
 	}
 	return worst
+}
+
+// tolerance is a limit's noise, and how far inside it the risk begins.
+type tolerance struct{ noise, margin float64 }
+
+func (k *Keeper) noteTolerances() {
+	k.tolerances = k.tolerances[:0]
+	for _, limit := range k.Limits {
+		noise, isRandom := k.noiseOf(limit)
+		t := tolerance{noise: noise}
+		if isRandom && !limit.IsEquality {
+			t.margin = numeric.Clear * noise
+		}
+		k.tolerances = append(k.tolerances, t)
+	}
 }
 
 func (k *Keeper) noiseOf(limit roles.Limit) (noise float64, isRandom bool) {
@@ -93,6 +108,7 @@ func (k *Keeper) IsFeasible(mean gate.Point, draws int) bool {
 // Observe takes in the call at that position of a batch.
 func (k *Keeper) Observe(b gate.Batch, position int, f float64, rest []float64, dim int) {
 	p := gate.Point{F: f, Rest: rest}
+	k.noteTolerances()
 	mayRepeat := k.Noise != nil && !b.VariesOne()
 	if !mayRepeat && k.isBeaten(p) { // spares writing out a point of a long stencil
 		return

@@ -23,6 +23,8 @@ type Site struct {
 	// Weights makes the outputs comparable, and NoiseAt is e where they have some values.
 	Weights []float64
 	NoiseAt func(outputs []float64) float64
+	// Noise is e at the point itself.
+	Noise float64
 	// Scale is the weighted norm of the outputs, or of what they should be if that is larger.
 	Scale float64
 	// Least is the narrowest interval, in reach. It guards against a noise that has not been measured yet.
@@ -155,7 +157,7 @@ func summarize(r stencil.Ray, site Site, along direction) stencil.Ray {
 
 // loudnessOf is how many times larger the noise is at the ray's points than at the site.
 func loudnessOf(r stencil.Ray, site Site, along direction) float64 {
-	own, loudest := site.NoiseAt(site.Rest), numeric.Epsilon*along.steepest*r.Width()
+	own, loudest := site.Noise, numeric.Epsilon*along.steepest*r.Width()
 	for k := range r.Count {
 		loudest = max(loudest, site.NoiseAt(numeric.Sum(site.Rest, r.Rest[k])))
 	}
@@ -167,7 +169,7 @@ func (d *Differencer) isScanDue(e float64) bool { return d.Inert == nil || e < d
 
 // noteEffects marks the variables that no scan has shown to matter, and lets the others' sizes hold their first stencil.
 func (d *Differencer) noteEffects(site Site, along frame, cuts []scan.Cut, summary func(int, stencil.Ray) stencil.Ray) {
-	if e := site.NoiseAt(site.Rest); d.isScanDue(e) {
+	if e := site.Noise; d.isScanDue(e) {
 		d.scannedUnder = e
 	}
 	if d.Inert == nil {
@@ -178,8 +180,8 @@ func (d *Differencer) noteEffects(site Site, along frame, cuts []scan.Cut, summa
 		if i < 0 || !d.Inert[i] {
 			continue
 		}
-		d.Inert[i] = summary(j, r).Response() < scan.Clear*site.NoiseAt(site.Rest)
-		if cuts[j].HasWidth() || cuts[j].Finding == scan.Straight && cuts[j].Response() >= usable*site.NoiseAt(site.Rest) {
+		d.Inert[i] = summary(j, r).Response() < scan.Clear*site.Noise
+		if cuts[j].HasWidth() || cuts[j].Finding == scan.Straight && cuts[j].Response() >= usable*site.Noise {
 			d.Resize(i, max(d.Size(i), r.Width()*along.Vectors[j][i]))
 		}
 	}
@@ -227,7 +229,7 @@ func (dir direction) judge(r stencil.Ray, site Site) Difference {
 		return d
 	}
 	weights := r.CurvatureWeights()
-	ofNoise := stencil.Sensitivity(weights) * loudness * site.NoiseAt(site.Rest)
+	ofNoise := stencil.Sensitivity(weights) * loudness * site.Noise
 	d.Curvature = numeric.Finite(max(numeric.WeightedNorm(r.Combine(weights), site.Weights), ofNoise))
 	if d.Curvature > numeric.Likely*ofNoise {
 		d.Truncation = numeric.Finite(ofEstimate * min(numeric.Square(d.Curvature*h)/dir.steepest/6, d.Curvature*h))
@@ -270,7 +272,7 @@ func (d *Differencer) enlargeWeak(site Site) error {
 func (d *Differencer) fitSizes(site Site) {
 	const fastest, furthest = 0.3, 1e-3 // shares of the size and of the start, so that a variable which crosses 0 keeps some
 	const felt, absurd = 100, 1e3       // in e, for a slope to 1%; times the outputs and the noise, which is wrong by a prefix
-	e := site.NoiseAt(site.Rest)
+	e := site.Noise
 	for i, start := range d.Space.Start {
 		slope := numeric.WeightedNorm(d.latest.Columns[i], site.Weights)
 		if d.Space.HasUnit(i) || slope == 0 {

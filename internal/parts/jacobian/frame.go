@@ -33,7 +33,7 @@ type direction struct {
 }
 
 func (d *Differencer) requestAt(site Site) stencil.Request {
-	e, along := site.NoiseAt(site.Rest), d.frameAt(site)
+	e, along := site.Noise, d.frameAt(site)
 	intervals := make([]float64, len(site.X))
 	for j := range along.directions {
 		dir := &along.directions[j]
@@ -106,7 +106,7 @@ func (d *Differencer) turn(site Site, variables []int, units [][]float64, slopes
 
 // span is the share of the direction over which the outputs change by no more than their scale, or than it takes to see them clearly.
 func (dir direction) span(site Site) float64 {
-	if span := numeric.Clear * max(site.Scale, sharp*site.NoiseAt(site.Rest)) / dir.slope; span < 1 {
+	if span := numeric.Clear * max(site.Scale, sharp*site.Noise) / dir.slope; span < 1 {
 		return span
 	}
 	return 1
@@ -146,7 +146,7 @@ func (d *Differencer) Interval(site Site) float64 {
 		move[i] = d.Reach()[i]
 		slope := numeric.WeightedNorm(column, site.Weights) * move[i]
 		dir := direction{axis: i, slope: slope, steepest: slope, curvature: d.latest.Curvature(move)}
-		intervals[i] = dir.interval(site, site.NoiseAt(site.Rest))
+		intervals[i] = dir.interval(site, site.Noise)
 	}
 	return numeric.Median(intervals)
 }

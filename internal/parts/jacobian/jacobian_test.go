@@ -42,7 +42,7 @@ func (b bench) siteAt(formula stencil.Formula, x ...float64) Site {
 	p := b.source.At(x...)
 	e := b.noise * math.Sqrt(float64(len(p.Rest)))
 	return Site{
-		Point: p, Weights: numeric.Filled(len(p.Rest), 1.0), NoiseAt: func([]float64) float64 { return e },
+		Point: p, Weights: numeric.Filled(len(p.Rest), 1.0), Noise: e, NoiseAt: func([]float64) float64 { return e },
 		Scale: numeric.Norm(p.Rest), Formula: formula,
 	}
 }

@@ -115,8 +115,9 @@ func (s *Stepper) readErrors(plan *Plan, solution qp.Solution) {
 		}
 	}
 	if s.isStiff() {
+		variance, rows := numeric.Square(s.OutputNoise()), s.rows()
 		for _, curvature := range p.Curvatures {
-			plan.OfValues += curvature / (curvature + plan.damping) * numeric.Square(s.OutputNoise()) / s.rows() / draws
+			plan.OfValues += curvature / (curvature + plan.damping) * variance / rows / draws
 		}
 	}
 }

@@ -168,8 +168,8 @@ func sensitivity(m jacobian.Model, reach []float64) float64 {
 }
 
 // isFirm reports whether the residuals' change along direction k is that many times its error.
-func (s *Stepper) isFirm(spectrum Spectrum, k int, times float64) bool {
-	return math.Sqrt(spectrum.Curvatures[k]/2) > times*s.model.Error(spectrum.Directions[k], s.OutputNoise(), 1)
+func (s *Stepper) isFirm(spectrum Spectrum, k int, times, outputNoise float64) bool {
+	return math.Sqrt(spectrum.Curvatures[k]/2) > times*s.model.Error(spectrum.Directions[k], outputNoise, 1)
 }
 
 // trusted leaves out the directions of a sum of squares whose curvature and slope are both lost in their errors.
@@ -177,15 +177,16 @@ func (s *Stepper) isFirm(spectrum Spectrum, k int, times float64) bool {
 func (s *Stepper) trusted(all Spectrum, gradient []float64) Spectrum {
 	const firm, sloped = 1.5, 0.5 // times those errors; tuned on the Moré-Wild fits
 	var kept Spectrum
+	noise := s.OutputNoise()
 	ofNoise, ofTruncation := s.gradientErrors()
 	for k, direction := range all.Directions {
 		isSloped := math.Abs(numeric.Dot(direction, gradient)) > sloped*s.model.Error(direction, ofNoise, ofTruncation)
-		if !s.isFirm(all, k, firm) && !isSloped && len(s.Limits) == 0 {
+		if !s.isFirm(all, k, firm, noise) && !isSloped && len(s.Limits) == 0 {
 			continue
 		}
 		span := 1.0
-		if curvature := s.model.Curvature(direction); curvature > 0 && s.isFirm(all, k, numeric.Clear) {
-			span = max(1, math.Sqrt(s.OutputNoise()/curvature))
+		if curvature := s.model.Curvature(direction); curvature > 0 && s.isFirm(all, k, numeric.Clear, noise) {
+			span = max(1, math.Sqrt(noise/curvature))
 		}
 		kept.Directions = append(kept.Directions, numeric.Scaled(span, direction))
 		kept.Curvatures = append(kept.Curvatures, span*span*all.Curvatures[k])

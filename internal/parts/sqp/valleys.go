@@ -18,7 +18,7 @@ func (s *Stepper) Valleys(goal Goal, noise float64) (valleys []valley.Valley) {
 	s.curvature = learnt
 	for k := len(all.Directions) - 1; k >= 1 && len(valleys) < most; k-- {
 		width := math.Sqrt(4 * numeric.Certain * noise / all.Curvatures[k])
-		if s.isFirm(all, k, numeric.Clear) && width < math.Sqrt(all.Curvatures[k]/all.Curvatures[0]) {
+		if s.isFirm(all, k, numeric.Clear, s.OutputNoise()) && width < math.Sqrt(all.Curvatures[k]/all.Curvatures[0]) {
 			break
 		}
 		valleys = append(valleys, valley.Valley{Stride: numeric.Scaled(min(width, firstStride), all.Directions[k]), Across: s.across(goal, all, k)})
@@ -29,8 +29,9 @@ func (s *Stepper) Valleys(goal Goal, noise float64) (valleys []valley.Valley) {
 // across is the Gauss-Newton step without the weak direction, and without any that is lost in its error.
 func (s *Stepper) across(goal Goal, all Spectrum, weak int) func(gate.Point) ([]float64, float64, error) {
 	var walls Spectrum
+	noise := s.OutputNoise()
 	for k, direction := range all.Directions {
-		if k != weak && s.isFirm(all, k, numeric.Clear) {
+		if k != weak && s.isFirm(all, k, numeric.Clear, noise) {
 			walls.Directions, walls.Curvatures = append(walls.Directions, direction), append(walls.Curvatures, all.Curvatures[k])
 		}
 	}
