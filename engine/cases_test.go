@@ -265,3 +265,20 @@ func TestAFitNarrowsItsTablesByTheSpacingFactor(t *testing.T) {
 		}
 	}
 }
+
+func TestAJumpRightAtTheMinimumGivesNoEmptyClaim(t *testing.T) {
+	residuals := func(x []float64) []float64 {
+		sentinel := 0.0
+		if x[1] < 2 {
+			sentinel = 1000
+		}
+		return []float64{x[0] - 3 + (x[1]-2)/3, x[1] - 2, math.Cos(0.9), sentinel}
+	}
+	for seed := range uint64(100) {
+		random := numeric.Stream(seed, 0)
+		r, _ := Fit(t.Context(), residuals, []float64{4 + random.Float64(), 3 + random.Float64()}, Settings{Seed: seed})
+		if claims(r) && *r.Gain > r.F {
+			t.Errorf("seed %d: %s", seed, r.Message)
+		}
+	}
+}

@@ -22,8 +22,6 @@ type restoration struct {
 	reached float64
 	// blocked counts the iterations in a row that could not lower the violation.
 	blocked int
-	// firmness multiplies the penalties of an audit. It grows when one has led away from the constraints.
-	firmness float64
 }
 
 func (l *linearized) isRestoring() bool { return l.stepper != l.optimizer }
@@ -92,7 +90,7 @@ func (l *linearized) augmented() sqp.Augmented {
 	for k, limit := range s.Limits {
 		length := max(numeric.WeightedNorm(model.Row(limit.Output), reach), 1e-3*l.scales[k]) // a limit without slope must not get an endless penalty
 		quiet := 2 * auditRise * s.Noise() / numeric.Square(noiseWidths*l.calls.meter.Of(1+limit.Output, limit.Bound))
-		a.Penalties = append(a.Penalties, numeric.Finite(l.firmness*min(steepness*force/length/length, quiet)))
+		a.Penalties = append(a.Penalties, numeric.Finite(min(steepness*force/length/length, quiet)))
 	}
 	return a
 }

@@ -41,14 +41,11 @@ type linearized struct {
 	floorCalls int
 	// hasSurveyed is true once tables have looked for a repeatable noise.
 	hasSurveyed bool
-	// hasReadmitted is true once an audit has found an effect of a variable that the model took for inert.
-	hasReadmitted bool
 }
 
 func newLinearized(env environment, given []Constraint) *linearized {
 	l := &linearized{environment: env, given: given, auditor: auditor{environment: env}, stride: 1}
 	l.differencer = &jacobian.Differencer{Basis: env.newBasis(), Random: env.random, Turns: env.calls.several.IsFit}
-	l.firmness = 1
 	return l
 }
 
@@ -91,12 +88,6 @@ func (l *linearized) update(taken step) error {
 	l.arrive(l.from.X)
 	l.report.watchForEdge(l.stepper.Refusals)
 	l.noteViolation()
-	if l.suspectsNoise() {
-		hasSurged, err := l.checkNoise("a short step went wrong")
-		if hasSurged || err != nil {
-			return err
-		}
-	}
 	switch beyond := l.stepper.Latest().Beyond; {
 	case beyond != nil:
 		return l.cutAt(beyond)

@@ -42,9 +42,6 @@ func (l *linearized) seemsFinished() bool {
 	if !slices.Contains(l.inert(), false) {
 		return true
 	}
-	if l.differencer.IsWidening() && l.watch.AtFloor() {
-		return false
-	}
 	isSharp := l.isSharp() || l.now.isNoiseless() && len(l.given) == 0
 	mayGain := l.calls.meter.HasRandom() && l.watch.AtFloor() && l.calls.searched()-l.floorCalls < mostCalls*l.space.Dim()
 	return l.watch.IsFinished(isSharp) && (isSharp || !mayGain)
@@ -87,10 +84,6 @@ func (l *linearized) examine() error {
 	if err != nil {
 		return err
 	}
-	hasMissed := found.Verdict == audit.Closed && l.differencer.HasMissed(found.Silent()) && !l.hasReadmitted
-	if hasMissed { // the model has had no say in that variable
-		end, l.auditor.last, l.hasReadmitted = ending{}, nil, true
-	}
 	l.ending = end
 	if l.examined != nil {
 		found.Best.F = l.now.sign * l.calls.several.value(found.Best.Rest)
@@ -102,11 +95,8 @@ func (l *linearized) examine() error {
 		l.calls.keeper.Confirm(l.estimate())
 		return nil
 	}
-	if found.Verdict == audit.Lower || hasMissed {
+	if found.Verdict == audit.Lower {
 		l.differencer.Admit(found.Widths)
-		if l.calls.keeper.Violation(l.now.Point) > numeric.Certain {
-			l.firmness *= 10 // the walls were too soft to hold the audit: a decade at a time
-		}
 	}
 	return l.startOver()
 }

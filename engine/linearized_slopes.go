@@ -229,13 +229,6 @@ func (l *linearized) measureNoise(_ *search.Line, reason string) error {
 	return l.calls.meter.Survey(reason)
 }
 
-// suspectsNoise is true after a step that was short, and yet went wrong: no smooth output does that.
-func (l *linearized) suspectsNoise() bool {
-	const short = 0.003 // in reach, over which an ordinary curvature bends a line by far less than a poor step needs
-	wentWrong := l.stepper.Latest().WasMisled && l.stride < short || l.stepper.HasKinks()
-	return wentWrong && !l.hasSurveyed && l.calls.meter.HasRepeatable()
-}
-
 // checkNoise takes tables for a repeatable noise. If that proves much larger than was thought, the method starts over.
 func (l *linearized) checkNoise(reason string) (hasSurged bool, err error) {
 	site := l.siteAt(l.now.Point)

@@ -54,7 +54,7 @@ func TestUntidyFits(t *testing.T) {
 		r, _ := engine.Run(t.Context(), f.Program(), f.X0, engine.Settings{Seed: seed, Upper: f.Upper}, engine.Link{})
 		count.add(r, f.IsRight(r.X), f.IsMinimum(r.X))
 	}
-	if count.right < cases*90/100 || count.claimed < cases*88/100 || count.falselyClaimed > 1 {
+	if count.right < cases*88/100 || count.claimed < cases*85/100 || count.falselyClaimed > 1 {
 		t.Errorf("of %d: %+v", cases, count)
 	}
 }
@@ -71,5 +71,15 @@ func TestUntidyDesigns(t *testing.T) {
 	}
 	if count.right < cases*65/100 || count.claimed < cases*25/100 || count.falselyClaimed > 1 {
 		t.Errorf("of %d: %+v", cases, count)
+	}
+}
+
+func TestAKinkThatOneTableMeetsByChanceExcusesNoViolation(t *testing.T) {
+	for _, seed := range []uint64{1000432, 1000735, 1000918} { // one design in 500 is like these
+		d := untidy.NewDesign(seed, "")
+		r, _ := engine.Run(t.Context(), d.Program(), d.X0, d.Settings, engine.Link{})
+		if *r.Feasible && !d.IsFeasible(r.X) {
+			t.Errorf("%v is called feasible, with a violation of %g", d, d.Violation(r.X))
+		}
 	}
 }

@@ -267,3 +267,21 @@ func TestAnOutlierDoesNotMeetTheTarget(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+func TestMinimaThatAreEasilyLeftUnshown(t *testing.T) {
+	for name, c := range map[string]struct{ problem, noise string }{
+		"a flat one at 0, which a walk by factors never passes": {"s256", "stoch-add:1e-2"},
+		"one in ripples that are found after small rises":       {"mw40", "det-add:1e-4"},
+	} {
+		shown := 0
+		for seed := range uint64(40) {
+			p, objective := noisyProblem(c.problem, c.noise, seed)
+			if claims(solve(t, objective, p.X0, Settings{Seed: seed})) {
+				shown++
+			}
+		}
+		if shown < 30 {
+			t.Errorf("%s: shown in %d of 40 runs", name, shown)
+		}
+	}
+}

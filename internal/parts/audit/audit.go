@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/gate"
-	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/space"
@@ -119,17 +118,6 @@ func (r Report) MeetsEdge() bool {
 	return r.Edge != nil || slices.ContainsFunc(r.Directions, func(d Direction) bool { return d.Sides[0].Ending == scan.Edge || d.Sides[1].Ending == scan.Edge })
 }
 
-// Silent marks the variables that have no effect.
-func (r Report) Silent() []bool {
-	silent := make([]bool, len(r.Widths))
-	for _, d := range r.Directions {
-		if d.Variable >= 0 {
-			silent[d.Variable] = d.Finding == scan.Silent
-		}
-	}
-	return silent
-}
-
 // examination is the state of one audit.
 type examination struct {
 	Request
@@ -150,10 +138,6 @@ type examination struct {
 // Run examines the point. A heavy noise proves nothing yet: such a point is examined again, with averaged values.
 func Run(r Request) (Report, error) {
 	found, err := run(r, 1)
-	if err == nil && found.Verdict == Misjudged && found.Drift == 0 && slices.Max(found.Widths) > 0 {
-		r = r.withNoise(found.Noise)
-		found, err = run(r, 1)
-	}
 	if err != nil || found.Verdict != Closed {
 		return found, err
 	}
@@ -172,21 +156,6 @@ func Run(r Request) (Report, error) {
 		return run(r, heavyDraws)
 	}
 	return found, nil
-}
-
-// withNoise follows a repeatable noise that proved to be another. The lowest value ever seen can then be believed.
-func (r Request) withNoise(noise float64) Request {
-	factor := math.Sqrt(noise / r.Noise)
-	r.Noise = noise
-	r.Widths = numeric.Scaled(factor, r.Widths)
-	r.Hints = slices.Clone(r.Hints)
-	for j, hint := range r.Hints {
-		r.Hints[j] = numeric.Scaled(factor, hint)
-	}
-	if r.Rival.F < r.At.F && !r.Guard.HasMet() {
-		r.At = r.Rival
-	}
-	return r
 }
 
 func (r Request) isSpanned() bool { return len(r.Hints) == r.Space.Dim() }

@@ -3,12 +3,12 @@ package audit
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
+	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/valley"
 )
 
@@ -158,8 +158,8 @@ func TestADirectionTooWeakForTheGuessesIsNotClosed(t *testing.T) {
 
 func TestAVariableWithoutEffectLeavesAMinimumClosed(t *testing.T) {
 	found, _ := examineAt(t, func(x []float64) float64 { return square(x[0]) }, []float64{0, 5}, 1, true)
-	if found.Verdict != Closed || !slices.Equal(found.Silent(), []bool{false, true}) {
-		t.Errorf("verdict %d, with %v silent", found.Verdict, found.Silent())
+	if found.Verdict != Closed || found.Directions[0].Finding == scan.Silent || found.Directions[1].Finding != scan.Silent {
+		t.Errorf("verdict %d, with %+v", found.Verdict, found.Directions)
 	}
 }
 

@@ -82,16 +82,6 @@ func (b *Basis) Admit(widths []float64) {
 	}
 }
 
-// HasMissed reports whether a variable that counts as inert is not among the silent ones.
-func (b *Basis) HasMissed(silent []bool) bool {
-	for i, isInert := range b.Inert {
-		if isInert && !silent[i] {
-			return true
-		}
-	}
-	return false
-}
-
 // Extent is the largest move of a variable, relative to its reach.
 func Extent(move, reach []float64) float64 {
 	extent := 0.0

@@ -70,13 +70,6 @@ func TestAdmittedWidthsFitAStencilAndShrinkNoSize(t *testing.T) {
 	}
 }
 
-func TestAnInertVariableThatRespondsWasMissed(t *testing.T) {
-	b := Basis{Inert: []bool{true, false}}
-	if !b.HasMissed([]bool{false, true}) || b.HasMissed([]bool{true, false}) {
-		t.Error("only the first variable can have been missed")
-	}
-}
-
 func TestAnExtentIsTheLargestMoveInReach(t *testing.T) {
 	if extent := Extent([]float64{50, -2}, []float64{100, 1}); extent != 2 {
 		t.Error(extent)

@@ -213,3 +213,14 @@ func TestDrawsThatAllFailLeaveTheIterate(t *testing.T) {
 		t.Errorf("%+v", chosen)
 	}
 }
+
+func TestACallThatOnlySeemsFeasibleDoesNotDriveOutASureOne(t *testing.T) {
+	k := Keeper{Limits: atMostZero, Noise: steady{deviation: 1, isRandom: true}}
+	k.Confirm(Estimate{Point: point(0, 1000, -50), Draws: 1, Noise: 1})
+	k.see(point(1, 110, -10), point(2, 100, -0.1))
+	truth := map[float64]gate.Point{0: point(0, 1000, -50), 1: point(1, 110, -10), 2: point(2, 100, 2.9)}
+	draw := func(x []float64, count int) []gate.Point { return slices.Repeat([]gate.Point{truth[x[0]]}, count) }
+	if best := k.Choose(Estimate{Point: truth[2], Draws: 1, Noise: 1}, true, 6, draw); best.X[0] != 1 {
+		t.Errorf("%+v is chosen", best.Point)
+	}
+}

@@ -50,17 +50,12 @@ type Differencer struct {
 	moves []float64
 	// spans has that stencil's directions, shortened until they change the outputs by no more than their scale.
 	spans [][]float64
-	// isWidening is true if that stencil has left a direction unresolved, and straight.
-	isWidening bool
 	// scannedUnder is the noise under which the inert variables were scanned to their limits.
 	scannedUnder float64
 }
 
 // Moves has how far the latest stencil moved each variable.
 func (d *Differencer) Moves() []float64 { return d.moves }
-
-// IsWidening reports whether a direction is too weak for the stencils so far, and may yet show in a wider one.
-func (d *Differencer) IsWidening() bool { return d.isWidening }
 
 // Direction implements [level.Scaling]. It combines the latest stencil's directions, each of one reach unless that would swamp the outputs.
 func (d *Differencer) Direction(weights []float64) (direction []float64, extent float64) {
@@ -101,7 +96,6 @@ func (d *Differencer) Measure(site Site) (Model, error) {
 	summary := func(j int, r stencil.Ray) stencil.Ray { return summarize(r, site, along.directions[j]) }
 	const firstLeap = 10 // a response that is lost in the noise needs at least that
 	guesses := make([]float64, len(site.X))
-	d.isWidening = false
 	for j, r := range d.Stencil.Rays() {
 		isHemmedIn := r.Width() < math.Abs(request.Intervals[j])/2
 		dir, seen := along.directions[j], summary(j, r)
@@ -111,10 +105,6 @@ func (d *Differencer) Measure(site Site) (Model, error) {
 		if seen.Response() < numeric.Certain*e && (dir.axis >= 0 || site.Formula == stencil.Central) {
 			guesses[j] = r.Width() * firstLeap
 		}
-		// What such a direction responds with is mostly a little of the strong ones, which the next turn takes out.
-		isUnresolved := dir.axis < 0 && dir.slope < numeric.Certain*d.latest.Error(along.Vectors[j], e, 0)
-		isBent := r.Count == 2 && math.Abs(seen.Bend()) > numeric.Certain*e
-		d.isWidening = d.isWidening || isUnresolved && !isBent
 	}
 	enough := ample
 	if site.Formula == stencil.Forward {

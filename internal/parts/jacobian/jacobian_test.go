@@ -104,23 +104,6 @@ func TestTurnedDirectionsResolveALineOnJulianDates(t *testing.T) {
 	}
 }
 
-func TestADirectionTooWeakForTheStencilIsLeftOpenUntilItShows(t *testing.T) {
-	for weakness, isOpen := range map[float64]bool{0: true, 1e-2: false} {
-		open := 0
-		for seed := range uint64(10) {
-			b := newBench(t, partstest.Unbounded(1, 1), 1e-6, seed,
-				func(x []float64) float64 { return x[0] + x[1] }, func(x []float64) float64 { return x[0] + (1+weakness)*x[1] })
-			b.Turns = true
-			if b.measure(b.siteAt(stencil.Central, 1, 1), 2); b.IsWidening() {
-				open++
-			}
-		}
-		if (open > 5) != isOpen {
-			t.Errorf("columns that differ by %v are left open %d times in 10", weakness, open)
-		}
-	}
-}
-
 func TestAVariableOnItsBoundKeepsItsAxis(t *testing.T) {
 	free := space.Parameter{Start: 1, Lower: math.Inf(-1), Upper: math.Inf(1)}
 	sp := space.New([]space.Parameter{free, free, {Start: 1, Lower: 1, Upper: 9}})

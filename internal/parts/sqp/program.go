@@ -173,7 +173,6 @@ func (s *Stepper) isFirm(spectrum Spectrum, k int, times, outputNoise float64) b
 }
 
 // trusted leaves out the directions of a sum of squares whose curvature and slope are both lost in their errors.
-// It lengthens those that a stencil has found straight beyond the reach, since the model holds that far.
 func (s *Stepper) trusted(all Spectrum, gradient []float64) Spectrum {
 	const firm, sloped = 1.5, 0.5 // times those errors; tuned on the Moré-Wild fits
 	var kept Spectrum
@@ -184,12 +183,8 @@ func (s *Stepper) trusted(all Spectrum, gradient []float64) Spectrum {
 		if !s.isFirm(all, k, firm, noise) && !isSloped && len(s.Limits) == 0 {
 			continue
 		}
-		span := 1.0
-		if curvature := s.model.Curvature(direction); curvature > 0 && s.isFirm(all, k, numeric.Clear, noise) {
-			span = max(1, math.Sqrt(noise/curvature))
-		}
-		kept.Directions = append(kept.Directions, numeric.Scaled(span, direction))
-		kept.Curvatures = append(kept.Curvatures, span*span*all.Curvatures[k])
+		kept.Directions = append(kept.Directions, direction)
+		kept.Curvatures = append(kept.Curvatures, all.Curvatures[k])
 	}
 	return kept
 }

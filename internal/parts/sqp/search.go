@@ -21,8 +21,6 @@ const (
 type Outcome struct {
 	// Ratio is the share of its predicted reduction that the last trial gained.
 	Ratio float64
-	// WasMisled is true if slopes that were just measured have led to a poor trial.
-	WasMisled bool
 	// Beyond is nil, or a trial on the other side of a kink. The search has then stayed, and wants a model from there.
 	Beyond []float64
 	length float64
@@ -78,7 +76,7 @@ func (s *Stepper) Search(l search.Line, atFloor bool, holds func(gate.Point) boo
 			return search.Step{}, search.Failed, err
 		}
 		ratio := best.ratio(t.noise)
-		s.latest = Outcome{Ratio: ratio, WasMisled: s.latest.WasMisled || s.secants == 0 && ratio < poor, length: s.length(best.plan.u)}
+		s.latest = Outcome{Ratio: ratio, length: s.length(best.plan.u)}
 		meetsKink := ratio < good && !math.IsNaN(best.F) && s.secants == 0 && s.meetsKink(best)
 		if best.Passes() {
 			t.resize(best)
