@@ -96,6 +96,8 @@ func (k *Keeper) Meets(mean gate.Point, limit roles.Limit, draws int) bool {
 	violation, isRandom := k.violationOf(mean, limit)
 	if isRandom {
 		violation += luck / math.Sqrt(float64(draws))
+	} else if !limit.IsEquality { // a ripple is one draw, however often it is repeated
+		violation += luck
 	}
 	return violation <= numeric.Clear
 }

@@ -44,7 +44,7 @@ func TestTheBestIsTheLowestFeasibleCallInAnyOrder(t *testing.T) {
 			// f falls beyond the limit, which fills the filter.
 			rest[0] = float64(rapid.IntRange(-2, 40).Draw(t, "excess"))
 			p := point(float64(x), float64(rapid.IntRange(0, 15).Draw(t, "f"))-10*rest[0], rest...)
-			if rest[0] <= numeric.Clear {
+			if rest[0] <= numeric.Clear/2 {
 				lowest = min(lowest, p.F)
 			}
 			calls = append(calls, p.Clone())
@@ -194,8 +194,8 @@ func TestLimitsComeBeforeF(t *testing.T) {
 		"only the call is feasible":     {point(0, -100, 50), point(1, 100, -1), nil, true},
 		"only the iterate is":           {point(0, 100, -1), point(1, -100, 50), nil, false},
 		"the call is nearer":            {point(0, -100, 90), point(1, 100, 50), nil, true},
-		"the call uses the tolerance":   {point(0, 0, 0), point(1, -100, 2), []float64{50}, false},
-		"it gains more than that gives": {point(0, 0, 0), point(1, -200, 2), []float64{50}, true},
+		"the call uses the tolerance":   {point(0, 0, 0), point(1, -100, 1), []float64{100}, false},
+		"it gains more than that gives": {point(0, 0, 0), point(1, -200, 1), []float64{100}, true},
 	} {
 		k := Keeper{Limits: atMostZero, Noise: steady{deviation: 1}}
 		k.see(c.call)
