@@ -34,7 +34,7 @@ type ConstraintState struct {
 	Value float64 `json:"value"`
 	Error float64 `json:"error"`
 	Noise float64 `json:"noise"`
-	// Holds is true if it is met within three times that noise, and Active if it also keeps f from improving.
+	// Holds is true if it is surely met within three times that noise, and Active if it also keeps f from improving.
 	Holds  bool `json:"holds"`
 	Active bool `json:"active"`
 	// Price is the change of f for a unit of the limit. Where it was not measured it is 0, and Unpriced says why.

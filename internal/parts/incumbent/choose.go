@@ -43,8 +43,8 @@ func (k *Keeper) Choose(iterate Estimate, trustsSingleCalls bool, draws int, dra
 		}
 	}
 	enter(k.confirmed)
-	for _, p := range slices.Backward(k.filter) {
-		if trustsSingleCalls || draws > 0 {
+	for _, p := range slices.Backward(append(slices.Clone(k.filter), k.reserve)) {
+		if p.X != nil && (trustsSingleCalls || draws > 0) {
 			enter(Estimate{Point: p, Draws: 1, Noise: k.Noise.OfF(p), isLowest: true})
 		}
 	}

@@ -29,6 +29,8 @@ type Keeper struct {
 	Noise Noise
 	// filter is sorted by f, the lowest first.
 	filter []gate.Point
+	// reserve is the last call that was surely feasible when a lower one drove it out. A repeat may yet disown that one.
+	reserve gate.Point
 	// confirmed is the best point whose value was not chosen for being low. It has no X before the first.
 	confirmed Estimate
 	buffer    []float64
@@ -136,6 +138,9 @@ func (k *Keeper) admit(p gate.Point) {
 	var own gate.Point
 	k.filter = slices.DeleteFunc(k.filter, func(kept gate.Point) bool {
 		isBeaten := p.F <= kept.F && risk <= k.risk(kept)
+		if isBeaten && len(k.Limits) > 0 && k.risk(kept) == 0 {
+			k.reserve.Set(kept)
+		}
 		if isBeaten {
 			own = kept // whose memory serves again
 		}

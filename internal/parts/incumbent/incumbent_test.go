@@ -224,3 +224,12 @@ func TestACallThatOnlySeemsFeasibleDoesNotDriveOutASureOne(t *testing.T) {
 		t.Errorf("%+v is chosen", best.Point)
 	}
 }
+
+func TestARepeatThatDisownsTheBestCallLeavesTheOneBefore(t *testing.T) {
+	k := Keeper{Limits: atMostZero, Noise: steady{deviation: 1, isRandom: true}}
+	k.Confirm(Estimate{Point: point(0, 1000, -50), Draws: 1, Noise: 1})
+	k.see(point(1, 110, -10), point(2, 100, -3), point(2, 100, 3))
+	if best := k.Choose(Estimate{Point: point(2, 100, 3), Draws: 1, Noise: 1}, true, 0, nil); best.X[0] != 1 {
+		t.Errorf("%+v is chosen", best.Point)
+	}
+}
