@@ -24,6 +24,9 @@ type caller struct {
 	now     *iterate
 	report  *reporter
 	target  *float64
+	// seed is the run's, from which those of the calls are made if isSeeded.
+	seed     uint64
+	isSeeded bool
 	// guard is nil for a method that takes every value as it comes.
 	guard  *outlier.Guard
 	keeper *incumbent.Keeper
@@ -57,12 +60,27 @@ func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, p
 }
 
 func (c *caller) call(ctx context.Context, call gate.Call[Purpose]) (float64, error) {
-	f, err := c.ask(ctx, Call{Index: call.Index, Iteration: c.report.iteration, Purpose: call.Purpose, X: call.X}, call.Rest)
+	f, err := c.ask(ctx, Call{Index: call.Index, Iteration: c.report.iteration, Purpose: call.Purpose, X: call.X, Seed: c.seedOf(call)}, call.Rest)
 	if math.IsInf(f, 0) {
 		return f, err // a failure, to be told with the sign that it had
 	}
 	return c.now.sign * f, err
 }
+
+// seedOf gives a new seed to each call that shares none. A slice is on one seed throughout, and changes no other.
+func (c *caller) seedOf(call gate.Call[Purpose]) int {
+	switch {
+	case !c.isSeeded:
+		return 0
+	case call.Seed != 0:
+		return call.Seed
+	case call.Purpose == ForSlice:
+		return c.newSeed(0)
+	}
+	return c.newSeed(call.Index - c.spent.Slice)
+}
+
+func (c *caller) newSeed(key int) int { return gate.DrawSeed(numeric.Stream(c.seed, uint64(key))) }
 
 func (c *caller) ask(ctx context.Context, call Call, rest []float64) (float64, error) {
 	if c.several != nil {

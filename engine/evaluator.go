@@ -17,6 +17,8 @@ type Call struct {
 	Purpose   Purpose
 	// X is the solver's own buffer: do not change it, and copy it to keep it.
 	X []float64
+	// Seed is for the objective's random numbers, from 1 to 2³¹-1. It is 0 without Settings.Seeded.
+	Seed int
 }
 
 // Evaluator computes the objective.

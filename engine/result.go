@@ -124,6 +124,9 @@ type Result struct {
 	// Resolution is nil, or holds how far each parameter can move before f changes by
 	// more than the noise. It is 0 for a parameter that is fixed, on a bound or inert.
 	Resolution []float64 `json:"resolution,omitzero"`
+	// XError is nil, or has the standard error with which each parameter has been located under heavy random noise.
+	// An entry is nil for a parameter that is fixed, or held by a bound. A fit has its own in Fit.
+	XError []*float64 `json:"x_error,omitzero"`
 	// Inert lists the parameters that had no effect, counting from 0.
 	Inert []int `json:"inert,omitzero"`
 	// Audit is the last one, or nil.

@@ -71,6 +71,8 @@ type Settings struct {
 	MaxTime time.Duration
 	// Target ends the run once f is at or below it (above, when maximizing).
 	Target *float64
+	// Tolerance ends the run with [Converged] once what is left to gain is shown to be below it. Default: none. The Paper method has none.
+	Tolerance float64
 	// KeepGoing spends the budget instead of stopping at the noise floor or on stagnation.
 	KeepGoing bool
 
@@ -79,6 +81,9 @@ type Settings struct {
 	NoiseLevel *float64
 	// Seed fixes the random directions: the same seed, settings and values give the same run.
 	Seed uint64
+	// Seeded hands each call a seed in Call.Seed, from which a simulation should draw all its random numbers. Points that are
+	// compared then share a seed, which may save most of the calls. The result holds for the mean over seeds.
+	Seeded bool
 	// Jobs is how many evaluations may run at once. Above 1, the objective must be
 	// safe for concurrent use. It never changes the result. Default: Batch, or 1.
 	Jobs int

@@ -57,6 +57,7 @@ func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []
 	s.steering = newSteering(ctx, settings, link, s.report)
 	s.calls = &caller{
 		objective: objective, several: several, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
+		seed: settings.Seed, isSeeded: settings.Seeded,
 		keeper: &incumbent.Keeper{}, allowance: s.allowance, halt: s.halt, end: s.conclude,
 	}
 	s.calls.open(ctx, s.space, settings, prior)

@@ -95,6 +95,8 @@ func (s Settings) checkRun() *SettingError {
 		require(s.Budget >= 0, "budget", s.Budget, "at least 1"),
 		require(s.MaxTime >= 0, "max_time", s.MaxTime, "a positive duration"),
 		require(numeric.IsFinite(valueOr(s.Target, 0)), "target", valueOr(s.Target, 0), "a finite number"),
+		notNegative("tolerance", s.Tolerance),
+		require(s.Method != Paper || s.Tolerance == 0, "tolerance", s.Tolerance, "left out with the paper method, which has no audit to show it"),
 		notNegative("noise_level", valueOr(s.NoiseLevel, 0)),
 		within("batch", cmp.Or(s.Batch, 1), 1, maxBatch),
 		require(s.Method != Paper || s.Batch == 0, "batch", s.Batch, "left out with the paper method, which stays as published (it can use jobs)"),

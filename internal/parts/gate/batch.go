@@ -1,6 +1,11 @@
 package gate
 
-import "fdlm/internal/parts/space"
+import (
+	"math"
+	"math/rand/v2"
+
+	"fdlm/internal/parts/space"
+)
 
 // Batch describes points that may be evaluated side by side. It does not hold
 // them: a stencil would cost n² memory.
@@ -11,6 +16,8 @@ type Batch struct {
 	// ... or that point is base with one variable changed, which spares a copy of all n.
 	base   []float64
 	change func(k int) (variable int, value float64)
+	// seed is nil unless some points share their random numbers.
+	seed func(k int) int
 }
 
 // Points is the batch whose k-th point the function writes into z.
@@ -26,15 +33,33 @@ func Repeated(point []float64, times int) Batch {
 	return Points(times, func(_ int, z []float64) { copy(z, point) })
 }
 
+// Seeded is the batch whose k-th point has that seed.
+func (b Batch) Seeded(seed func(k int) int) Batch {
+	b.seed = seed
+	return b
+}
+
+// Seed is that of the k-th point, or 0 if any new one will do.
+func (b Batch) Seed(k int) int {
+	if b.seed == nil {
+		return 0
+	}
+	return b.seed(k)
+}
+
+// DrawSeed gives one that every program's signed 32-bit integer holds.
+func DrawSeed(random *rand.Rand) int { return 1 + random.IntN(math.MaxInt32) }
+
 // VariesOne reports whether each point differs from a base in one variable. Such a point is no repeat.
 func (b Batch) VariesOne() bool { return b.point == nil }
 
 // Subset is the batch of the points at those positions.
 func (b Batch) Subset(positions []int) Batch {
+	subset := Variations(len(positions), b.base, func(k int) (int, float64) { return b.change(positions[k]) })
 	if b.point != nil {
-		return Points(len(positions), func(k int, z []float64) { b.point(positions[k], z) })
+		subset = Points(len(positions), func(k int, z []float64) { b.point(positions[k], z) })
 	}
-	return Variations(len(positions), b.base, func(k int) (int, float64) { return b.change(positions[k]) })
+	return subset.Seeded(func(k int) int { return b.Seed(positions[k]) })
 }
 
 // Write sets z to the k-th point.

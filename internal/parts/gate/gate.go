@@ -30,6 +30,8 @@ type Call[P comparable] struct {
 	Purpose P
 	// Index counts from 1.
 	Index int
+	// Seed is that of [Batch.Seed].
+	Seed int
 	// X is in the caller's units, and Rest takes the outputs beside f.
 	X, Rest []float64
 }

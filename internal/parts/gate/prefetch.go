@@ -58,6 +58,11 @@ func (g *Gate[P]) evaluateAhead(purpose P, b Batch, values Values) error {
 		} else {
 			copy(z, prefetches[k-needed.Size].x)
 		}
+	}).Seeded(func(k int) int {
+		if k < needed.Size {
+			return needed.Seed(k)
+		}
+		return 0
 	})
 	if err := g.attempt(filled); err != nil {
 		return err
@@ -77,7 +82,7 @@ func (a *ahead[P]) handOut(b Batch, values Values, n int) (missing []int) {
 	x := make([]float64, n)
 	for k := range b.Size {
 		found := -1
-		if len(a.taken) > 0 {
+		if len(a.taken) > 0 && b.Seed(k) == 0 {
 			b.Write(k, x)
 			found = slices.IndexFunc(a.taken, func(t taken) bool { return slices.Equal(t.X, x) })
 		}
