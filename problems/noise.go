@@ -73,11 +73,15 @@ func (n Noise) Apply(f float64, x []float64, seed uint64, index int) float64 {
 }
 
 func uniform(seed uint64, index int) float64 {
-	// Seeding one generator from another keeps neighbouring seeds and indices unrelated.
-	var source rand.PCG
-	source.Seed(seed, uint64(index))
-	source.Seed(source.Uint64(), source.Uint64())
+	source := stream(seed, uint64(index))
 	return float64(source.Uint64()>>11)*0x1p-52 - 1
+}
+
+func stream(seed, index uint64) (source rand.PCG) {
+	// Seeding one generator from another keeps neighbouring seeds and indices unrelated.
+	source.Seed(seed, index)
+	source.Seed(source.Uint64(), source.Uint64())
+	return source
 }
 
 // oscillation is the deterministic noise of Moré and Wild (2009).
