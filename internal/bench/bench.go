@@ -19,8 +19,9 @@ import (
 
 // Plan says what to run, and where the results go.
 type Plan struct {
-	Problems []problems.Problem
-	Seeds    []uint64
+	Problems    []problems.Problem
+	Simulations []problems.Simulation
+	Seeds       []uint64
 	// Fits and Constrained add the sets of those methods.
 	Fits, Constrained bool
 	// Batch is the size whose rounds are counted, or 0.
@@ -80,6 +81,11 @@ func Run(ctx context.Context, plan Plan) error {
 		}
 		if len(rows) > 1 {
 			p.table(s.name, s.title, s.alignment, rows)
+		}
+	}
+	if len(plan.Simulations) > 0 {
+		if err := p.simulations(ctx); err != nil {
+			return err
 		}
 	}
 	fmt.Fprintf(p.Out, "\nThe CSV and SVG files are in %s\n", plan.Folder)

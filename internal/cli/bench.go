@@ -29,6 +29,7 @@ func benchCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) (err error) {
 			plan.Fits, plan.Constrained = slices.Contains(names, bench.Residuals), slices.Contains(names, bench.HockSchittkowski)
 			names = slices.DeleteFunc(names, func(name string) bool { return name == bench.Residuals || name == bench.HockSchittkowski })
+			plan.Simulations, names = chooseSimulations(names)
 			plan.Problems, err = chooseProblems(names)
 			if err != nil {
 				return misuse(err)
@@ -55,7 +56,7 @@ func benchCommand() *cobra.Command {
 			return cmp.Or(signalExit(ctx), err)
 		},
 	}
-	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski), bench.Residuals, bench.HockSchittkowski}, "the sets or single problems to run")
+	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski), bench.Residuals, bench.HockSchittkowski, bench.Simulations}, "the sets or single problems to run")
 	cmd.Flags().IntVar(&seeds, "seeds", 3, "how many seeds to run")
 	cmd.Flags().IntVar(&firstSeed, "seed", 1, "the first seed")
 	cmd.Flags().IntSliceVar(&plan.RosenbrockSizes, "rosenbrock", []int{10, 50, 100, 1000, 2000, 5000}, "the dimensions of the Rosenbrock table; 0 for none")
@@ -65,11 +66,23 @@ func benchCommand() *cobra.Command {
 	return cmd
 }
 
+// chooseSimulations also returns the names that mean something else.
+func chooseSimulations(names []string) (chosen []problems.Simulation, others []string) {
+	others = slices.Clone(names)
+	for _, s := range problems.Simulations() {
+		if slices.Contains(names, s.Name) || slices.Contains(names, bench.Simulations) {
+			chosen = append(chosen, s)
+			others = slices.DeleteFunc(others, func(name string) bool { return name == s.Name || name == bench.Simulations })
+		}
+	}
+	return chosen, others
+}
+
 func chooseProblems(names []string) (chosen []problems.Problem, err error) {
 	all := slices.DeleteFunc(problems.All(), func(p problems.Problem) bool { return p.Set == problems.Extended })
 	for _, name := range names {
 		if !slices.ContainsFunc(all, func(p problems.Problem) bool { return name == p.Name || name == string(p.Set) }) {
-			return nil, fmt.Errorf("--problems takes more-wild, schittkowski, the names of their problems, more-wild-residuals or hock-schittkowski, not %q", name)
+			return nil, fmt.Errorf("--problems takes more-wild, schittkowski, simulations, the names of their problems, more-wild-residuals or hock-schittkowski, not %q", name)
 		}
 	}
 	return slices.DeleteFunc(all, func(p problems.Problem) bool {
