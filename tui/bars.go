@@ -116,53 +116,18 @@ func (v view) describeF(plusMinus string) string {
 	return fmt.Sprintf("%s %s %s", text.Meaningful(f, 3*noise.Level), plusMinus, text.Number(noise.Level, 1))
 }
 
-func (v view) findings() []history.Finding {
-	if v.past {
-		return v.DiagnoseMoment(v.count - 1)
-	}
-	return v.Diagnose()
-}
-
-// statusLine answers the latest key, or else says what the run's evidence shows.
-func (m *model) statusLine(v view) line {
-	switch {
-	case m.budgetPrompt != nil:
-		return fitSegments([]segment{
-			{0, join(say(strong, "New total budget: "+*m.budgetPrompt), say(banner, " "))},
-			{1, sayf(faint, "enter sets it (empty: %d)", 2*v.Budget)}, {2, say(faint, "esc cancels")},
-		}, m.screen.width)
-	case m.message != "":
-		return say(accent, " "+m.message)
-	case v.count == 0 && v.State == history.Running && len(v.Decisions) > 0 && v.Decisions[len(v.Decisions)-1].Weight == history.Warning:
-		return say(warning, " ! "+v.Decisions[len(v.Decisions)-1].Text)
-	}
-	if m.focus == slicePanel && v.Slice != nil && v.sliceStatus() != nil {
-		return v.sliceStatus()
-	}
-	var segments []segment
-	for i, finding := range v.findings() {
-		if finding.Condition == history.NeedsBudget && (!m.attached || v.Result == nil) {
-			finding.Advice = "Press b to raise it."
-		}
-		if finding.Healthy() {
-			segments = append(segments, segment{2 * i, say(good, finding.Fact)})
-		} else {
-			segments = append(segments, segment{2 * i, say(warning, "! "+finding.Fact)})
-		}
-		if finding.Advice != "" {
-			segments = append(segments, segment{2*i + 1, say(plain, finding.Advice)})
-		}
-	}
-	if len(segments) == 0 && v.Result != nil {
-		return say(plain, " "+v.Result.Message)
-	}
-	return fitSegments(segments, m.screen.width)
-}
-
-func (m *model) keyLine() line {
+// keyLine points to the help if the status has left findings out.
+func (m *model) keyLine(hiddenFindings int) line {
 	var segments []segment
 	hint := func(rank int, keys, word string) {
 		segments = append(segments, segment{rank, join(say(strong, keys), say(faint, " "+word))})
+	}
+	if m.question != nil {
+		for _, a := range m.question.answers {
+			hint(0, a.keys[0], a.word)
+		}
+		hint(1, "esc", "cancel")
+		return fitSegments(segments, m.screen.width)
 	}
 	if m.focus == slicePanel && !m.helping {
 		hint(2, "esc", "back")
@@ -175,15 +140,16 @@ func (m *model) keyLine() line {
 	if m.focus == slicePanel && !m.helping {
 		hint(2, "+ -", "wider, narrower")
 	}
-	steerable := m.history.State == history.Running || m.history.State == history.Paused
 	for _, b := range bindings {
 		switch word := b.hint; {
-		case b.rank == 0, b.steers && !steerable:
+		case b.rank == 0, b.steers && !m.isLive(), word == "detach" && !m.CanLeave:
+		case word == "help" && hiddenFindings > 0 && !m.helping:
+			segments = append(segments, segment{b.rank, join(say(strong, b.shown), say(warning, " "+text.Count(hiddenFindings, "more finding")))})
 		case word == "pause" && m.state() == history.Paused:
 			hint(b.rank, b.shown, "continue")
 		case word == "step" && m.state() == history.Paused:
 			hint(4, b.shown, word)
-		case word == "quit" && m.attached:
+		case word == "quit" && m.Attached:
 			hint(b.rank, b.shown, "leave")
 		default:
 			hint(b.rank, b.shown, word)

@@ -2,6 +2,11 @@ package tui
 
 func drawHelp(v view) (string, []line) {
 	var lines []line
+	for _, finding := range v.findings() {
+		if v.hasHiddenFindings {
+			lines = append(append(lines, findingLines(finding, v.room.width)...), nil)
+		}
+	}
 	for _, b := range bindings {
 		lines = append(lines, wrapBeside(sayf(strong, " %-9s", b.shown), b.help, v.room.width)...)
 	}
@@ -16,10 +21,5 @@ func drawHelp(v view) (string, []line) {
 	}
 	section("The top line", "The run's state; the differences (FD forward, CD central, CD4 fourth-order, auto if the solver chooses); "+
 		"f with its noise; the evaluations spent of the budget; and, with several jobs, how much of the time they have been busy.")
-	diagnosis := ""
-	for _, finding := range v.findings() {
-		diagnosis += finding.Fact + " " + finding.Advice + "\n"
-	}
-	section("What the run's evidence shows", diagnosis)
 	return "keys, then panels", v.scrolled(lines)
 }

@@ -36,23 +36,25 @@ var bindings = []binding{
 	{[]string{" ", "p"}, "space", "pause and continue (also p)", "pause", 3, true, just((*model).togglePause)},
 	{[]string{"n"}, "n", "run one iteration, and pause", "step", 9, true, sending(engine.Step, "Running one iteration.")},
 	{[]string{"e"}, "e", "estimate the noise anew", "noise", 5, true, sending(engine.EstimateNoise, "Estimating the noise, once this gradient or line search is complete.")},
-	{[]string{"m"}, "m", "switch between forward (FD) and central (CD) differences", "FD/CD", 6, true, sending(engine.SwitchDifferences, "Switching the differences, from the next gradient on.")},
+	{[]string{"m"}, "m", "switch between forward (FD) and central (CD) differences", "FD/CD", 7, true, sending(engine.SwitchDifferences, "Switching the differences, from the next gradient on.")},
+	{[]string{"a"}, "a", "give that choice back to the solver", "auto", 11, true, just((*model).automate)},
 	{[]string{"s"}, "s", "take a slice of f, along the chosen parameter or else the search direction", "slice", 6, false, just((*model).askSlice)},
 	{[]string{"+", "-", "="}, "+ -", "take it again, wider or narrower", "", 0, false, just((*model).resizeSlice)},
-	{[]string{"a"}, "a", "give that choice back to the solver", "auto", 11, true, just((*model).automate)},
 	{[]string{"b"}, "b", "raise the budget, also once it is spent", "budget", 10, false, just((*model).askBudget)},
 	{[]string{"tab", "shift+tab"}, "tab", "focus the next panel (shift+tab: the one before)", "panel", 4, false, just((*model).moveFocus)},
-	{[]string{"enter"}, "enter", "enlarge the focused panel", "open", 8, false, just(func(m *model, _ int) { m.enlarged, m.helping, m.scroll = !m.enlarged || m.helping, false, 0 })},
+	{[]string{"enter"}, "enter", "enlarge the focused panel", "open", 9, false, just(func(m *model, _ int) { m.enlarged, m.helping, m.scroll = !m.enlarged || m.helping, false, 0 })},
 	{[]string{"y"}, "y", "graph f itself, or its distance from the best level", "scale", 13, false, just((*model).toggleScale)},
 	{[]string{"z"}, "z", "graph the recent half, fifth or twentieth of the run, or all again", "recent", 14, false, just((*model).zoomIn)},
 	{[]string{"esc"}, "esc", "go back", "", 0, false, just((*model).goBack)},
-	{[]string{"left", "right"}, "←→", "move through past iterations", "past", 7, false, just((*model).moveCursor)},
+	{[]string{"left", "right"}, "←→", "move through past iterations", "past", 8, false, just((*model).moveCursor)},
 	{[]string{"[", "]"}, "[ ]", "jump to the recovery before or after", "recoveries", 12, false, just((*model).jumpToRecovery)},
 	{[]string{"home", "end"}, "home end", "the first iteration; live again", "", 0, false, just((*model).jumpToEnd)},
 	{[]string{"up", "down", "pgup", "pgdown"}, "↑↓", "scroll the focused panel, or choose its row (also pgup, pgdn)", "", 0, false, just((*model).scrollBy)},
+	{[]string{"x"}, "x", "give up the longest-running call, which counts as failed; asks first", "", 0, true, just((*model).askGiveUp)},
+	{[]string{"d"}, "d", "leave the monitor, and let the run go on without this terminal", "detach", 6, true, (*model).leave},
 	{[]string{"ctrl+z"}, "ctrl+z", "suspend; fg brings it back", "", 0, false, func(*model, int) tea.Cmd { return tea.Suspend }},
 	{[]string{"?"}, "?", "this help", "help", 2, false, just(func(m *model, _ int) { m.helping, m.scroll = !m.helping, 0 })},
-	{[]string{"q", "ctrl+c"}, "q", "stop the run and quit; an attached monitor leaves it going", "quit", 1, false, func(*model, int) tea.Cmd { return tea.Quit }},
+	{[]string{"q"}, "q", "stop the run and quit; asks once it has cost a minute (ctrl+c never)", "quit", 1, false, (*model).quit},
 }
 
 func (m *model) press(key tea.KeyMsg) tea.Cmd {
@@ -66,7 +68,13 @@ func (m *model) press(key tea.KeyMsg) tea.Cmd {
 	var commands []tea.Cmd
 	for _, name := range names {
 		m.message = ""
-		if m.budgetPrompt != nil && m.typeBudget(name) {
+		switch {
+		case name == "ctrl+c", m.isLoading && name == "q":
+			return tea.Quit
+		case m.question != nil:
+			commands = append(commands, m.answer(name))
+			continue
+		case m.budgetPrompt != nil && m.typeBudget(name):
 			continue
 		}
 		offered := m.offeredBudget
@@ -88,16 +96,15 @@ func sending(action engine.Action, message string) func(*model, int) tea.Cmd {
 }
 
 func (m *model) sendWhileLive(action engine.Action, message string) {
-	state := m.history.State
-	if state == history.Finished || state == history.Dead {
-		m.message = fmt.Sprintf("The run is %s, so there is nothing to steer.", state)
+	if !m.isLive() {
+		m.message = fmt.Sprintf("The run is %s, so there is nothing to steer.", m.history.State)
 		return
 	}
 	m.send(engine.Control{Action: action}, message)
 }
 
 func (m *model) send(control engine.Control, message string) bool {
-	if err := m.steer(control); err != nil {
+	if err := m.Steer(control); err != nil {
 		m.message = "Not sent: " + err.Error()
 		return false
 	}

@@ -50,7 +50,7 @@ func requestOf(s *history.Slice, factor float64) engine.SliceRequest {
 func (m *model) sendSlice(request engine.SliceRequest) {
 	const keptBack = 10 // at most, for the result
 	h := m.history
-	hasEnded := h.State == history.Dead || h.Result != nil && (m.attached || !h.Result.Status.Lingers())
+	hasEnded := h.State == history.Dead || h.Result != nil && (m.Attached || !h.Result.Status.Lingers())
 	if hasEnded {
 		m.message = "The run has ended. Take a slice with: " + text.Command("fdlm", "slice", h.Folder)
 		return

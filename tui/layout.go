@@ -82,24 +82,30 @@ func (p place) cutBeside(columns int, id panelID) (left, right place) {
 const (
 	// pairedWidth is the narrowest screen with two panels in a row.
 	pairedWidth = 76
-	// tierRows is the room that each of the two tiers needs, and leastRows that of any panel.
-	tierRows  = 9
+	// tierRows is the room that the ECnoise table needs with a remark, and graphRows what a graph above it can do with.
+	tierRows, graphRows = 9, 6
+	// leastRows is the room that any panel needs.
 	leastRows = 3
 )
 
 // draw lays out the screen. The state at the top and the keys at the bottom give way last.
 func (m *model) draw() []line {
+	if m.isLoading {
+		return m.drawLoading()
+	}
 	v := m.view()
-	top, status, bottom := m.header(v), m.statusLine(v), m.keyLine()
+	status, hidden := m.status(v)
+	top, bottom := m.header(v), m.keyLine(hidden)
+	v.hasHiddenFindings = hidden > 0
 	if m.screen.height < 3 {
 		return block([]line{top, bottom}, m.screen)
 	}
-	room := size{m.screen.width, m.screen.height - 3}
+	room := size{m.screen.width, m.screen.height - 2 - len(status)}
 	var body []line
 	if room.width >= 8 && room.height >= 3 {
 		body = m.drawBody(v, room)
 	}
-	return block(slices.Concat([]line{top}, block(body, room), []line{status, bottom}), m.screen)
+	return block(slices.Concat([]line{top}, block(body, room), status, []line{bottom}), m.screen)
 }
 
 func (m *model) drawBody(v view, room size) []line {
@@ -145,7 +151,7 @@ func (m *model) fill(p panel, v view, at place) box {
 func (m *model) pairs(v view, whole place) []place {
 	const upperShare = 52 // percent
 	rows := whole.room().height - 1
-	isLow := rows < 2*tierRows
+	isLow := rows < tierRows+graphRows
 	isBelow := m.focus >= fitPanel && m.focus <= recoveryPanel
 	switch {
 	case isLow && isBelow:

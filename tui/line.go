@@ -45,23 +45,54 @@ func (l line) text() string {
 	return whole.String()
 }
 
-// clip cuts the line to that width, marking the cut.
-func (l line) clip(width int) (clipped line) {
+// clip cuts the line to that width, marking the cut. It cuts between two words, unless that would leave less than half.
+func (l line) clip(width int) line {
 	if l.width() <= width {
 		return l
 	}
 	if width <= 0 {
 		return nil
 	}
-	room := width - 1
-	for _, p := range l {
-		whole := ansi.StringWidth(p.text)
-		if whole > room {
-			return append(clipped, piece{ansi.Truncate(p.text, room, "") + "…", p.style})
-		}
-		clipped, room = append(clipped, p), room-whole
+	kept := ansi.Truncate(l.text(), width-1, "")
+	gap := strings.LastIndex(l.text()[:len(kept)+1], " ")
+	if whole := strings.TrimRight(kept[:max(gap, 0)], " ,:"); 2*ansi.StringWidth(whole) >= width {
+		kept = whole
 	}
-	return clipped
+	clipped := l.part(0, len(kept))
+	return append(clipped, piece{"…", l.part(0, len(kept)+1)[max(len(clipped)-1, 0)].style})
+}
+
+// part goes by the bytes of the line's text.
+func (l line) part(from, to int) (part line) {
+	for _, p := range l {
+		if words := p.text[min(max(from, 0), len(p.text)):min(max(to, 0), len(p.text))]; words != "" {
+			part = append(part, piece{words, p.style})
+		}
+		from, to = from-len(p.text), to-len(p.text)
+	}
+	return part
+}
+
+// flow breaks a line into rows of that width, and keeps its styles.
+func flow(l line, width int) (rows []line) {
+	whole, from := l.text(), 0
+	for _, row := range text.Wrap(whole, width) {
+		from += strings.Index(whole[from:], row)
+		rows, from = append(rows, l.part(from, from+len(row))), from+len(row)
+	}
+	return rows
+}
+
+// firstRows marks the last of them if more would follow.
+func firstRows(lines []line, room size) []line {
+	if len(lines) <= room.height {
+		return lines
+	}
+	lines = slices.Clone(lines[:max(room.height, 0)])
+	if last := len(lines) - 1; last >= 0 {
+		lines[last] = join(lines[last], say(plain, " …")).clip(room.width)
+	}
+	return lines
 }
 
 // fit makes the line exactly that wide.
@@ -85,7 +116,7 @@ func (l line) merged() (merged line) {
 
 // wrap breaks a text into lines of that width.
 func wrap(s style, words string, width int) (lines []line) {
-	for row := range strings.SplitSeq(ansi.Wrap(text.Clean(words), max(width, 1), ""), "\n") {
+	for _, row := range text.Wrap(text.Clean(words), width) {
 		lines = append(lines, say(s, row))
 	}
 	return lines

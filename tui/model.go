@@ -24,15 +24,15 @@ const (
 
 // model is the monitor's state: the run's history, and where the user is looking.
 type model struct {
-	ctx      context.Context
-	batches  <-chan []feed.Entry
-	steer    func(engine.Control) error
-	attached bool
-	look     look
+	Monitor
+	ctx  context.Context
+	look look
 
 	history *history.History
 	screen  size
 	frame   string
+	// isLoading is true until the monitor has first caught up with the run.
+	isLoading bool
 
 	// cursor is the moment shown, or live.
 	cursor int
@@ -50,7 +50,13 @@ type model struct {
 	budgetPrompt *string
 	// offeredBudget is what the latest key would need for a slice, or 0.
 	offeredBudget int
-	window        window
+	// question is the one that waits for its answer, or nil.
+	question *question
+	// givenUp is the index of the call that is being given up, or 0.
+	givenUp int
+	// isLeft is true once the user has asked for the run to go on without the monitor.
+	isLeft bool
+	window window
 
 	// pending lists the controls sent that have not taken effect yet, so that the screen can acknowledge them.
 	pending []engine.Action
@@ -59,8 +65,8 @@ type model struct {
 	bug     error
 }
 
-func newModel(l look, steer func(engine.Control) error, attached bool) *model {
-	return &model{look: l, steer: steer, attached: attached, history: history.New(), screen: size{80, 24}, cursor: live, window: window{out: io.Discard}}
+func newModel(l look, link Monitor) *model {
+	return &model{Monitor: link, look: l, isLoading: true, history: history.New(), screen: size{80, 24}, cursor: live, window: window{out: io.Discard}}
 }
 
 type batchMsg []feed.Entry
@@ -74,7 +80,7 @@ func (m *model) receive(delay time.Duration) tea.Cmd {
 		case <-m.ctx.Done():
 		}
 		select {
-		case batch := <-m.batches:
+		case batch := <-m.Batches:
 			return batchMsg(batch)
 		case <-m.ctx.Done():
 			return nil
@@ -103,6 +109,7 @@ func (m *model) update(message tea.Msg) (_ tea.Model, command tea.Cmd) {
 		command = m.press(msg)
 	case batchMsg:
 		m.apply(msg)
+		m.isLoading = m.isLoading && len(msg) >= feed.FullBatch
 	}
 	m.frame = m.look.render(m.draw())
 	batch, isBatch := message.(batchMsg)
@@ -135,8 +142,10 @@ func (m *model) apply(batch []feed.Entry) {
 		switch e := entry.Event.(type) {
 		case engine.Steered:
 			m.settle(e.Action)
+		case feed.Evaluated:
+			m.noteEnded(e.Index, e.F == nil)
 		case engine.Finished, feed.Abandoned, feed.Resumed:
-			m.pending, m.message = nil, ""
+			m.pending, m.message, m.question = nil, "", nil
 		}
 	}
 }
@@ -191,6 +200,8 @@ type view struct {
 	past                bool
 	room                size
 	enlarged, isFocused bool
+	// hasHiddenFindings is true if the status has no room for them all.
+	hasHiddenFindings bool
 	// chosen, showsF and zoom are the model's.
 	chosen, zoom int
 	showsF       bool

@@ -3,7 +3,6 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"fdlm/internal/feed"
 	"fdlm/internal/history"
@@ -11,7 +10,10 @@ import (
 )
 
 const evaluationsHelp = "The calls of your program that are running, and those that failed, with their point. " +
-	"Then what the evaluations were spent on. Enlarged, it shows the end of each failure's output."
+	"Then what the evaluations were spent on. Enlarged, it shows the end of what each has printed."
+
+// shownOutput is how many lines of a call's output the enlarged panel has.
+const shownOutput = 5
 
 func drawEvaluations(v view) (remark string, lines []line) {
 	spent, running, failures := v.Spent, v.Activity.Running, v.Failures
@@ -25,6 +27,9 @@ func drawEvaluations(v view) (remark string, lines []line) {
 	}
 	for _, e := range running {
 		lines = append(lines, v.runningLine(e))
+		if v.enlarged {
+			lines = append(lines, outputLines(text.LastLines(e.Output, shownOutput))...)
+		}
 	}
 	if len(running) > 0 && v.Jobs > 1 {
 		remark = fmt.Sprintf("%d of %d jobs", len(running), v.Jobs)
@@ -35,12 +40,22 @@ func drawEvaluations(v view) (remark string, lines []line) {
 		lines = slices.Concat(lines, v.failureLines(failures[max(0, len(failures)-1):], 1), shares)
 		return remark, lines[:min(len(lines), max(v.room.height, 0))]
 	}
-	return remark, v.scrolled(append(lines, v.failureLines(failures, 5)...))
+	return remark, v.scrolled(append(lines, v.failureLines(failures, shownOutput)...))
 }
 
 func (v view) runningLine(e feed.Underway) line {
-	elapsed := text.Duration(max(0, v.Updated.Sub(e.Since)).Truncate(time.Second))
-	return join(say(good, "run "), sayf(plain, "#%d %s ", e.Index, elapsed), say(faint, string(e.Purpose)+" "+text.Point(e.X)))
+	state := say(good, "run ")
+	if v.IsOverdue(e) && v.Lowest != nil {
+		state = say(warning, "SLOW ")
+	}
+	return join(state, sayf(plain, "#%d %s ", e.Index, text.Duration(v.Age(e))), say(faint, string(e.Purpose)+" "+text.Point(e.X)))
+}
+
+func outputLines(output []string) (lines []line) {
+	for _, row := range output {
+		lines = append(lines, say(faint, "│ "+row))
+	}
+	return lines
 }
 
 // activityLine stands in for the panel where that has no room.
@@ -55,22 +70,20 @@ func (v view) activityLine() line {
 	return sayf(faint, "%s, %d failed", text.Count(v.evaluations, "call"), v.Failed)
 }
 
-func (v view) failureLines(failures []feed.Evaluated, outputLines int) (lines []line) {
+func (v view) failureLines(failures []feed.Evaluated, rowsEach int) (lines []line) {
 	// Only as many are written out as the user has scrolled to.
 	for _, e := range slices.Backward(failures) {
 		if len(lines) > *v.scroll+2*v.room.height {
 			break
 		}
 		lines = append(lines, join(say(bad, "FAIL "), sayf(plain, "#%d %s", e.Index, text.Point(e.X))))
-		output := text.LastLines(e.Output, outputLines)
+		output := text.LastLines(e.Output, rowsEach)
 		if v.enlarged {
 			lines = append(lines, wrap(plain, e.Failure, v.room.width)...)
 		} else if len(output) == 0 {
 			lines = append(lines, say(faint, e.Failure))
 		}
-		for _, row := range output {
-			lines = append(lines, say(faint, "│ "+row))
-		}
+		lines = append(lines, outputLines(output)...)
 	}
 	return lines
 }

@@ -47,11 +47,7 @@ func (v view) weightiestDecisions(count, rows int) []line {
 	}
 	var entries []entry
 	add := func(position int) {
-		lines := decisionLines(v.Decisions[position], v.room.width)
-		if len(lines) > rows {
-			lines = lines[:rows]
-			lines[rows-1] = join(lines[rows-1].clip(v.room.width-1), say(plain, "…"))
-		}
+		lines := firstRows(decisionLines(v.Decisions[position], v.room.width), size{v.room.width, rows})
 		rows -= len(lines)
 		entries = append(entries, entry{position, lines})
 	}

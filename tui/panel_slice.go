@@ -106,9 +106,9 @@ func (v view) sliceStatus() line {
 	_, reading := v.SliceValues()
 	switch {
 	case reading.Shape.Advice() != "":
-		return join(sayf(warning, " The slice shows %s. ", reading.Shape), say(plain, reading.Shape.Advice()))
+		return join(sayf(warning, "The slice shows %s. ", reading.Shape), say(plain, reading.Shape.Advice()))
 	case reading.Parabola != nil:
-		return sayf(plain, " The values scatter by %s about a smooth curve. The solver assumes %s.", text.Number(reading.Scatter, 2), text.Number(v.Slice.Noise.Level, 2))
+		return sayf(plain, "The values scatter by %s about a smooth curve. The solver assumes %s.", text.Number(reading.Scatter, 2), text.Number(v.Slice.Noise.Level, 2))
 	}
 	return nil
 }

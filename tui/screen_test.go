@@ -32,15 +32,20 @@ var update = flag.Bool("update", false, "rewrite the golden screens")
 // session is a monitor without a terminal.
 type session struct {
 	*model
-	sent []engine.Control
+	sent      []engine.Control
+	abandoned []int
 }
 
 func newSession(l look, screen size, entries []feed.Entry) *session {
 	s := &session{}
-	s.model = newModel(l, func(control engine.Control) error { s.sent = append(s.sent, control); return nil }, false)
+	s.model = newModel(l, Monitor{
+		Steer:  func(control engine.Control) error { s.sent = append(s.sent, control); return nil },
+		GiveUp: func(index int) error { s.abandoned = append(s.abandoned, index); return nil }, CanLeave: true,
+	})
 	s.ctx = context.Background()
 	s.update(tea.WindowSizeMsg{Width: screen.width, Height: screen.height})
 	s.update(batchMsg(entries))
+	s.update(batchMsg(nil))
 	return s
 }
 
@@ -123,7 +128,7 @@ func TestKeysAreAcknowledgedBeforeTheEngineAnswers(t *testing.T) {
 	if got := fmt.Sprint(s.sent); got != "[{pause 0 <nil>} {switch-differences 0 <nil>} {estimate-noise 0 <nil>} {continue 0 <nil>} {auto-differences 0 <nil>} {set-budget 450 <nil>}]" {
 		t.Error(got)
 	}
-	s.steer = func(engine.Control) error { return errors.New("no answer") }
+	s.Steer = func(engine.Control) error { return errors.New("no answer") }
 	s.typeKeys("p")
 	s.shows(t, "RUNNING", "Not sent: no answer")
 }
@@ -139,7 +144,7 @@ func TestAFinishedRunExplainsItsKeys(t *testing.T) {
 		t.Error(s.sent)
 	}
 	s = newSession(colourless, size{80, 24}, finished(engine.BudgetSpent, ""))
-	s.attached = true
+	s.Attached = true
 	s.typeKeys("b")
 	s.shows(t, "fdlm resume fdlm-runs/one --budget 600")
 
@@ -300,7 +305,7 @@ func TestAnyRunFitsAnyScreen(t *testing.T) {
 					t.Fatalf("at %v: %q", s.screen, row)
 				}
 			}
-			usable := s.screen.width >= 40 && s.screen.height >= 12
+			usable := s.question == nil && s.screen.width >= 40 && s.screen.height >= 12
 			if len(rows) != s.screen.height || usable && !(strings.Contains(rows[0], strings.ToUpper(string(s.state()))) && strings.Contains(rows[len(rows)-1], "q quit")) {
 				t.Fatalf("at %v:\n%s", s.screen, frame)
 			}

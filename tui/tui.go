@@ -16,16 +16,33 @@ import (
 	_ "fdlm/tui/internal/quietstart" // for its init
 )
 
-// Run shows a run until the user quits or ctx is done, and restores the terminal.
-// steer passes a control on to the run. An attached monitor does not own the run.
-func Run(ctx context.Context, batches <-chan []feed.Entry, steer func(engine.Control) error, attached bool) error {
-	m := newModel(terminalLook(), steer, attached)
-	m.ctx, m.batches = ctx, batches
+// Monitor connects the screen with a run.
+type Monitor struct {
+	Batches <-chan []feed.Entry
+	// Steer passes a control on to the run, and GiveUp ends its evaluation with that index.
+	Steer  func(engine.Control) error
+	GiveUp func(index int) error
+	// Attached is true if the run belongs to another process. Otherwise CanLeave says whether it could go on without the terminal.
+	Attached, CanLeave bool
+}
+
+// Show draws the run until the user quits or ctx is done, and restores the terminal.
+// isLeft is true if the user wants the run to go on.
+func (link Monitor) Show(ctx context.Context) (isLeft bool, err error) {
+	m := newModel(terminalLook(), link)
+	m.ctx = ctx
 	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(30), tea.WithOutput(os.Stdout))
 	defer context.AfterFunc(ctx, program.Quit)()
 	m.window.out = os.Stdout
 	fmt.Print(saveTitle)
 	defer fmt.Print(ansi.SetWindowTitle(""), restoreTitle)
-	_, err := program.Run()
-	return errors.Join(err, m.bug)
+	_, err = program.Run()
+	return m.isLeft, errors.Join(err, m.bug)
+}
+
+// Run is [Monitor.Show] for a run that can only be steered.
+func Run(ctx context.Context, batches <-chan []feed.Entry, steer func(engine.Control) error, attached bool) error {
+	giveUp := func(int) error { return errors.ErrUnsupported }
+	_, err := Monitor{Batches: batches, Steer: steer, GiveUp: giveUp, Attached: attached}.Show(ctx)
+	return err
 }

@@ -28,13 +28,14 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Re
 		defer o.warnOfSharedFiles(modificationTimes(w.dir))
 	}
 	r, failure := o.runIn(ctx, w, point)
-	interrupted := failure != nil && ctx.Err() != nil
+	interrupted := failure != nil && isInterrupted(ctx)
 	w.clear(failure != nil && !interrupted)
 	switch {
 	case interrupted:
 		return output.Reading{}, ctx.Err()
 	case failure != nil:
 		failure.Command, failure.Folder = w.args, w.folder
+		failure.ifGivenUp(ctx)
 		if o.spec.Protocol == Dakota && failure.hasRun && !o.hasWorked.Load() {
 			failure.Reason += dakotaAdvice(o.spec)
 		}
@@ -50,6 +51,7 @@ func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (outpu
 		return output.Reading{}, &Failure{Reason: err.Error()}
 	}
 	defer p.end()
+	showOutput(ctx, &p.output, 0)
 	o.watchSteps(ctx, p)
 	timedOut := p.await(ctx, p.finished, o.spec.Timeout)
 	if timedOut || ctx.Err() != nil && !p.hasFinished() {

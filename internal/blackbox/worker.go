@@ -140,9 +140,10 @@ func (o *Objective) askWorker(ctx context.Context, call engine.Call) (output.Rea
 	r, failure := o.converse(ctx, w, strings.TrimSuffix(newFields(o.spec.Names, call.X).line(), "\n"))
 	if failure != nil {
 		w.stop(0)
-		if ctx.Err() != nil {
+		if isInterrupted(ctx) {
 			return r, ctx.Err()
 		}
+		failure.ifGivenUp(ctx)
 		failure.Command = o.spec.Command
 		return r, failure
 	}
@@ -161,7 +162,10 @@ func (o *Objective) converse(ctx context.Context, w *worker, question string) (o
 	defer watchers.Wait() // so that no hint comes after the evaluation
 	defer giveUp()
 	if w.served == 0 {
+		showOutput(ctx, &w.output, 0)
 		watchers.Go(func() { o.watchSteps(waiting, w.process) })
+	} else {
+		showOutput(ctx, &w.output, w.output.length())
 	}
 	timeout, timedOut := o.putQuestion(waiting, w, question)
 	if _, early := w.talk.take(); early > 0 && w.served > 0 {

@@ -39,23 +39,30 @@ func attachCommand() *cobra.Command {
 			}
 			ctx, release := untilStopped()
 			defer release()
-			if err := monitor(ctx, r, folder); err != nil || ctx.Err() != nil {
+			isLeft, err := monitor(ctx, r, folder)
+			switch {
+			case err != nil || ctx.Err() != nil:
 				return cmp.Or(signalExit(ctx), err)
+			case isLeft:
+				tellHowToAttach(folder)
+				return nil
 			}
 			return summarize(folder)
 		},
 	}
 }
 
-func monitor(ctx context.Context, r *record.Reader, folder string) error {
+func monitor(ctx context.Context, r *record.Reader, folder string) (isLeft bool, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	batches := make(chan []feed.Entry)
 	var follower sync.WaitGroup
 	follower.Go(func() { r.Follow(ctx, batches) })
 	defer follower.Wait()
 	defer cancel()
-	return tui.Run(ctx, batches, func(control engine.Control) error {
+	steer := func(control engine.Control) error {
 		_, err := record.Ask(folder, control)
 		return err
-	}, true)
+	}
+	giveUp := func(index int) error { return record.GiveUp(folder, index) }
+	return tui.Monitor{Batches: batches, Steer: steer, GiveUp: giveUp, Attached: true}.Show(ctx)
 }

@@ -36,7 +36,7 @@ func hasScreen() bool {
 }
 
 // conduct carries a run through to its summary, under the monitor or the log.
-func conduct(s *session.Session, output config.Output) error {
+func conduct(s *session.Session, output config.Output, t *tether) error {
 	ctx, release := untilSignal(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	defer release()
 	// Neither a hang-up nor a closed pipe may end the run. Catching them, rather than
@@ -54,7 +54,7 @@ func conduct(s *session.Session, output config.Output) error {
 	}
 	watch := watchByLog(s)
 	if monitored {
-		watch = watchByMonitor(connected, s)
+		watch = watchByMonitor(connected, s, t)
 	}
 	var runErr error
 	var running sync.WaitGroup
@@ -83,7 +83,7 @@ func watchByLog(s *session.Session) func() {
 }
 
 // watchByMonitor must be called before the run begins. If the terminal goes away, a recorded run goes on without it.
-func watchByMonitor(connected context.Context, s *session.Session) func() {
+func watchByMonitor(connected context.Context, s *session.Session, t *tether) func() {
 	ctx, cancel := context.WithCancel(connected)
 	batches := make(chan []feed.Entry)
 	past := pastOf(s)
@@ -95,14 +95,24 @@ func watchByMonitor(connected context.Context, s *session.Session) func() {
 			past(ctx, batches)
 			s.Watch(ctx, batches)
 		}()
-		err := tui.Run(ctx, batches, s.Steer, false)
+		isLeft, err := tui.Monitor{Batches: batches, Steer: s.Steer, GiveUp: s.GiveUp, CanLeave: t != nil && s.Folder() != ""}.Show(ctx)
 		quit := err == nil && connected.Err() == nil
-		if quit || s.Folder() == "" {
+		switch {
+		case isLeft:
+			tellHowToAttach(s.Folder())
+			if err := t.cut(s.Folder()); err != nil {
+				warn("it could not leave this terminal (%v), but it outlives a hang-up", err)
+			}
+		case quit || s.Folder() == "":
 			_ = s.Steer(engine.Control{Action: engine.Stop}) // it may have ended already
-		} else if err != nil {
+		case err != nil:
 			warn("the monitor has closed (%v). The run goes on; watch it with: %s", err, text.Command("fdlm", "attach", s.Folder()))
 		}
 	}
+}
+
+func tellHowToAttach(folder string) {
+	fmt.Printf("The run goes on in the background. Watch it again with:\n  %s\n", text.Command("fdlm", "attach", folder))
 }
 
 // pastOf returns a function that sends what the journal holds now, if the session has resumed a run.

@@ -27,7 +27,7 @@ func detach(s *session.Session, resumeFlags *pflag.FlagSet, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	log, err := os.OpenFile(filepath.Join(folder, "output.log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	log, err := openLog(folder)
 	if err != nil {
 		return err
 	}
@@ -55,6 +55,11 @@ func detach(s *session.Session, resumeFlags *pflag.FlagSet, asJSON bool) error {
 	}
 	_, err = fmt.Println(folder)
 	return err
+}
+
+// openLog is where a run without a terminal prints.
+func openLog(folder string) (*os.File, error) {
+	return os.OpenFile(filepath.Join(folder, "output.log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
 }
 
 // awaitTakeover is false if the child failed before it answered. One that cannot have a socket never answers.

@@ -25,7 +25,7 @@ func resumeCommand() *cobra.Command {
 RUN is its folder; the default is the newest under ./fdlm-runs.
 This runs the command that the journal names, so resume only runs that you trust.`,
 		Args: atMost(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: leavable(func(cmd *cobra.Command, args []string, t *tether) error {
 			folder, err := findRun(args)
 			if err != nil {
 				return err
@@ -52,8 +52,8 @@ This runs the command that the journal names, so resume only runs that you trust
 			case output.Detach:
 				return detach(s, cmd.Flags(), output.JSON)
 			}
-			return conduct(s, output)
-		},
+			return conduct(s, output, t)
+		}),
 	}
 	config.AddResumeFlags(cmd.Flags())
 	return cmd

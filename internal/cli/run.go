@@ -25,7 +25,7 @@ Its value is the last line of stdout that holds one number and nothing else.`,
   fdlm --problem s271 --noise stoch-add:1e-3 --json`,
 		Args:                  afterDashes,
 		DisableFlagsInUseLine: true,
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: leavable(func(cmd *cobra.Command, args []string, t *tether) error {
 			settings, err := loadSettings(cmd, args, demo)
 			if err != nil {
 				return err
@@ -37,8 +37,8 @@ Its value is the last line of stdout that holds one number and nothing else.`,
 			if settings.Output.Detach {
 				return detach(s, nil, settings.Output.JSON)
 			}
-			return conduct(s, settings.Output)
-		},
+			return conduct(s, settings.Output, t)
+		}),
 	}
 	config.AddObjectiveFlags(cmd.Flags())
 	config.AddRunFlags(cmd.Flags())

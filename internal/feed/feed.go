@@ -67,6 +67,8 @@ type Underway struct {
 	Purpose engine.Purpose `json:"purpose"`
 	X       []float64      `json:"x"`
 	Since   time.Time      `json:"since"`
+	// Output is the end of what it has printed, if it is among those that have run longest.
+	Output string `json:"output,omitzero"`
 }
 
 // Evaluated is a finished evaluation of a user's objective. With several jobs

@@ -60,7 +60,7 @@ func (h *History) Diagnose() []Finding {
 	} else if h.State == Dead {
 		e.status = engine.Stopped
 	}
-	return e.findings()
+	return h.withHang(e.findings())
 }
 
 // DiagnoseMoment is [History.Diagnose] for one of Moments.

@@ -81,6 +81,8 @@ type History struct {
 
 	ledger ledger.Ledger
 	curves curves
+	// durations has the seconds of the latest calls that gave a value.
+	durations []float64
 	// jobSeconds is the time that all jobs together could have been busy.
 	jobSeconds float64
 	// cautions lists the concerns of the warnings that are not the engine's.
@@ -270,6 +272,7 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.addResponses(e)
 	h.noteIfFeasible(e)
 	h.addCurve(e)
+	h.noteDuration(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++

@@ -1,6 +1,18 @@
 package history
 
-import "cmp"
+import (
+	"cmp"
+	"time"
+)
+
+// Cost is the time that the run has taken, or that of its calls together if that is more.
+func (h *History) Cost() time.Duration {
+	var busy time.Duration
+	for _, spent := range h.Busy {
+		busy += spent
+	}
+	return max(h.Elapsed, busy)
+}
 
 // BusyShare is how much of their time the jobs have spent in the user's program. It is false with one job, and before any time has passed.
 func (h *History) BusyShare() (share float64, isKnown bool) {

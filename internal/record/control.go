@@ -29,11 +29,20 @@ const (
 
 type request struct {
 	Controls []engine.Control `json:"controls,omitzero"`
+	// GiveUp is the index of an evaluation, or 0.
+	GiveUp int `json:"give_up,omitzero"`
+}
+
+// Controlled is a live run, as its socket reaches it.
+type Controlled struct {
+	Steer    func(engine.Control) error
+	GiveUp   func(index int) error
+	Activity func() feed.Activity
 }
 
 // Serve answers on the run's control socket until the returned function is called.
 // Only the journal's writer may call it.
-func (w *Writer) Serve(steer func(engine.Control) error, activity func() feed.Activity) (stop func(), err error) {
+func (w *Writer) Serve(run Controlled) (stop func(), err error) {
 	private := filepath.Join(w.Folder, controlFolder)
 	socket := filepath.Join(private, socketName)
 	if err := os.MkdirAll(private, 0o700); err != nil {
@@ -59,7 +68,7 @@ func (w *Writer) Serve(steer func(engine.Control) error, activity func() feed.Ac
 	handlers.Go(func() {
 		for ctx.Err() == nil {
 			if connection, err := listener.Accept(); err == nil {
-				handlers.Go(func() { answer(ctx, connection, steer, activity) })
+				handlers.Go(func() { answer(ctx, connection, run) })
 			} else if !errors.Is(err, net.ErrClosed) { // out of descriptors, say
 				time.Sleep(100 * time.Millisecond)
 			}
@@ -74,7 +83,7 @@ func (w *Writer) Serve(steer func(engine.Control) error, activity func() feed.Ac
 	}, nil
 }
 
-func answer(ctx context.Context, connection net.Conn, steer func(engine.Control) error, activity func() feed.Activity) {
+func answer(ctx context.Context, connection net.Conn, run Controlled) {
 	defer connection.Close()
 	_ = connection.SetDeadline(time.Now().Add(patience))
 	defer context.AfterFunc(ctx, func() { _ = connection.SetReadDeadline(time.Now()) })()
@@ -83,15 +92,28 @@ func answer(ctx context.Context, connection net.Conn, steer func(engine.Control)
 		return
 	}
 	for _, control := range asked.Controls {
-		if steer(control) != nil {
+		if run.Steer(control) != nil {
 			return
 		}
 	}
-	_ = json.NewEncoder(connection).Encode(activity()) // the client may have gone
+	if asked.GiveUp > 0 {
+		_ = run.GiveUp(asked.GiveUp) // if it has ended by itself, the journal says so
+	}
+	_ = json.NewEncoder(connection).Encode(run.Activity()) // the client may have gone
 }
 
 // Ask sends controls, if any, to a live run, and returns what it is doing.
-func Ask(folder string, controls ...engine.Control) (activity feed.Activity, err error) {
+func Ask(folder string, controls ...engine.Control) (feed.Activity, error) {
+	return exchange(folder, request{Controls: controls})
+}
+
+// GiveUp has a live run end the evaluation with that index as a failure.
+func GiveUp(folder string, index int) error {
+	_, err := exchange(folder, request{GiveUp: index})
+	return err
+}
+
+func exchange(folder string, asked request) (activity feed.Activity, err error) {
 	err = throughShortPath(filepath.Join(folder, controlFolder, socketName), func(path string) error {
 		connection, err := net.DialTimeout("unix", path, patience)
 		if err != nil {
@@ -99,7 +121,7 @@ func Ask(folder string, controls ...engine.Control) (activity feed.Activity, err
 		}
 		defer connection.Close()
 		_ = connection.SetDeadline(time.Now().Add(patience))
-		if err := json.NewEncoder(connection).Encode(request{controls}); err != nil {
+		if err := json.NewEncoder(connection).Encode(asked); err != nil {
 			return err
 		}
 		return json.NewDecoder(connection).Decode(&activity)

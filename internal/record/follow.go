@@ -17,6 +17,7 @@ func (r *Reader) Follow(ctx context.Context, batches chan<- []feed.Entry) {
 		over     bool // the feed so far ends in a Finished or Abandoned
 		reported *damagedLine
 		pulse    feed.Pulse
+		wasFull  bool // then a smaller batch must follow, to say that no more is waiting
 	)
 	for {
 		live := r.Live()
@@ -38,7 +39,8 @@ func (r *Reader) Follow(ctx context.Context, batches chan<- []feed.Entry) {
 				batch = pulse.Add(batch, activity)
 			}
 		}
-		if len(batch) > 0 {
+		if len(batch) > 0 || wasFull {
+			wasFull = len(batch) >= feed.FullBatch
 			select {
 			case batches <- batch:
 			case <-ctx.Done():

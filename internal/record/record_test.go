@@ -72,7 +72,7 @@ func TestTheSocketIsPrivateAndWorksUnderAnyPath(t *testing.T) {
 	for _, name := range []string{"r", strings.Repeat("long name/", 40)} {
 		folder := filepath.Join(t.TempDir(), name)
 		w, received := create(t, folder, 1), make(chan engine.Control, 1)
-		stop, err := w.Serve(func(c engine.Control) error { received <- c; return nil }, func() feed.Activity { return feed.Activity{Failed: 3} })
+		stop, err := w.Serve(Controlled{Steer: func(c engine.Control) error { received <- c; return nil }, Activity: func() feed.Activity { return feed.Activity{Failed: 3} }})
 		if err != nil {
 			t.Fatal(err)
 		}

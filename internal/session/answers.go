@@ -23,8 +23,10 @@ func (r *recorder) respond(ctx context.Context, call engine.Call) (float64, []fl
 		return recorded.f, recorded.outputs, r.recordedFailure(call, recorded)
 	}
 	x, began := slices.Clone(call.X), time.Now()
-	defer r.announce(feed.Underway{Index: call.Index, Purpose: call.Purpose, X: x[:min(len(x), 9)], Since: began})()
-	f, responses, err := r.objective.Respond(ctx, call)
+	watched, watch, release := blackbox.Watched(ctx)
+	defer release()
+	defer r.announce(feed.Underway{Index: call.Index, Purpose: call.Purpose, X: x[:min(len(x), 9)], Since: began}, watch)()
+	f, responses, err := r.objective.Respond(watched, call)
 	r.firstCall.Do(func() {
 		if id, isNew := r.inputs.afterFirstCall(); isNew {
 			r.submit(id)
@@ -57,16 +59,4 @@ func (r *recorder) recordedFailure(call engine.Call, recorded answer) error {
 		return errors.New(recorded.failure)
 	}
 	return nil
-}
-
-// announce lists an evaluation as running until the returned function is called.
-func (r *recorder) announce(evaluation feed.Underway) (withdraw func()) {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	r.activity.Running = append(r.activity.Running, evaluation)
-	return func() {
-		r.mutex.Lock()
-		defer r.mutex.Unlock()
-		r.activity.Running = slices.DeleteFunc(r.activity.Running, func(u feed.Underway) bool { return u.Index == evaluation.Index })
-	}
 }

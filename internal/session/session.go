@@ -8,11 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 
 	"fdlm/engine"
+	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
 	"fdlm/internal/feed"
 	"fdlm/internal/history"
@@ -42,6 +42,8 @@ type Session struct {
 	// mutex guards the fields below, which monitors reach from their own goroutines.
 	mutex    sync.Mutex
 	activity feed.Activity
+	// watches has one for each running evaluation, by its index.
+	watches map[int]*blackbox.Watch
 	// steering lists the controls that the engine has not taken yet; steered signals them.
 	steering []engine.Control
 	steered  chan struct{}
@@ -102,7 +104,7 @@ func Resume(folder string) (*Session, error) {
 }
 
 func newSession() *Session {
-	return &Session{History: history.New(), past: newPast(), steered: make(chan struct{}, 1), news: newsQueue{wake: make(chan struct{})}}
+	return &Session{History: history.New(), past: newPast(), watches: map[int]*blackbox.Watch{}, steered: make(chan struct{}, 1), news: newsQueue{wake: make(chan struct{})}}
 }
 
 // shortest writes a path inside the current folder relative to it.
@@ -195,14 +197,6 @@ func (s *Session) Attend(attended bool) {
 	}
 }
 
-func (s *Session) snapshot() feed.Activity {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	activity := s.activity
-	activity.Running = slices.Clone(activity.Running)
-	return activity
-}
-
 // Run goes on until the run ends, and leaves its result in History. When ctx is done, it stops cleanly.
 func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	defer s.news.close()
@@ -216,7 +210,7 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	defer s.objective.Release()
 	s.clearLeftovers()
 	if s.journal != nil {
-		stop, err := s.journal.Serve(s.Steer, s.snapshot)
+		stop, err := s.journal.Serve(record.Controlled{Steer: s.Steer, GiveUp: s.GiveUp, Activity: s.snapshot})
 		if err != nil {
 			r.keep(feed.Notice{Text: fmt.Sprintf("This run cannot be steered from outside: %v.", err)})
 		} else {

@@ -51,6 +51,26 @@ func LastLines(s string, count int) []string {
 // Shorten cuts s to that many cells, marking the cut.
 func Shorten(s string, width int) string { return ansi.Truncate(s, width, "...") }
 
+// Wrap breaks a text into lines of that many cells. It breaks at spaces only, so that a flag or a number
+// such as 1e-3 stays whole, unless a word is longer than a line.
+func Wrap(s string, width int) (lines []string) {
+	width = max(width, 1)
+	for line := range strings.SplitSeq(s, "\n") {
+		for ansi.StringWidth(line) > width {
+			end := len(ansi.Truncate(line, width, ""))
+			if gap := strings.LastIndex(line[:end+1], " "); gap > 0 && strings.TrimSpace(line[:gap]) != "" {
+				end = gap
+			} else if end == 0 {
+				first, _ := ansi.FirstGraphemeCluster(line, ansi.GraphemeWidth)
+				end = len(first)
+			}
+			lines, line = append(lines, strings.TrimRight(line[:end], " ")), strings.TrimLeft(line[end:], " ")
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
 var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$|^\{\w+\}$`)
 
 // Command writes arguments as one would type them into a shell.
