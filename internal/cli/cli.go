@@ -79,11 +79,15 @@ func newRoot(demo []byte) *cobra.Command {
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(runCommand(demo), noiseCommand(demo), sliceCommand(demo), resumeCommand(), attachCommand(), reportCommand(),
 		compareCommand(), runsCommand(), stopCommand(), problemsCommand(), initCommand(demo), benchCommand())
+	keepHelpShort(root)
 	return root
 }
 
 func explainFlagError(cmd *cobra.Command, err error) error {
 	advice := fmt.Sprintf("see %s --help", cmd.CommandPath())
+	if !cmd.HasParent() {
+		advice = "see fdlm run --help"
+	}
 	if name, unknown := strings.CutPrefix(err.Error(), "unknown flag: --"); unknown {
 		var names []string
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })

@@ -22,7 +22,7 @@ func resumeCommand() *cobra.Command {
 		Use:   "resume [RUN]",
 		Short: "Go on with an interrupted run, or give a finished one more budget",
 		Long: `Go on with a recorded run, without repeating a finished evaluation.
-RUN is its folder; the default is the newest under ./fdlm-runs.
+RUN is its folder, or a unique part of its name; the default is the newest under ./fdlm-runs.
 This runs the command that the journal names, so resume only runs that you trust.`,
 		Args: atMost(1),
 		RunE: leavable(func(cmd *cobra.Command, args []string, t *tether) error {

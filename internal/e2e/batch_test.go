@@ -34,5 +34,5 @@ func TestIdleJobsLeadToAdvice(t *testing.T) {
 }
 
 func TestHelpGroupsTheFlags(t *testing.T) {
-	assertContains(t, fdlm(t, t.TempDir(), "--help").stdout, "\nParameters:\n      --x0", "\nFitting:\n      --residuals")
+	assertContains(t, fdlm(t, t.TempDir(), "run", "--help").stdout, "\nParameters:\n      --x0", "\nFitting:\n      --residuals")
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"fdlm/internal/config"
+	"fdlm/internal/text"
 )
 
 // Root is where runs are kept, unless told otherwise.
@@ -63,7 +64,7 @@ func List(root string) ([]string, error) {
 }
 
 // Find returns the folder that a user means: the one named, also by its journal or
-// by its name under [Root], or else the newest.
+// by a unique part of its name under [Root], or else the newest.
 func Find(name string) (string, error) {
 	if name == "" {
 		folders, err := List(Root)
@@ -75,12 +76,36 @@ func Find(name string) (string, error) {
 	if filepath.Base(name) == journalName {
 		return AsArgument(filepath.Dir(name)), nil
 	}
-	if _, err := os.Stat(name); err != nil {
-		if _, err := os.Stat(filepath.Join(Root, name)); err == nil {
-			return filepath.Join(Root, name), nil
+	for _, folder := range []string{name, filepath.Join(Root, name)} {
+		if holdsJournal(folder) {
+			return AsArgument(filepath.Clean(folder)), nil
 		}
 	}
-	return AsArgument(filepath.Clean(name)), nil
+	matches := namesWith(strings.TrimPrefix(filepath.Clean(name), Root+"/"))
+	switch len(matches) {
+	case 0:
+		return AsArgument(filepath.Clean(name)), nil
+	case 1:
+		return filepath.Join(Root, matches[0]), nil
+	}
+	slices.Reverse(matches) // their names begin with the time
+	return "", fmt.Errorf("%q is part of the names of %d runs: %s. Give more of one", name, len(matches), text.List(matches))
+}
+
+// namesWith lists the runs under [Root] that have that part in their name.
+func namesWith(part string) (names []string) {
+	entries, _ := os.ReadDir(Root) // without it, there are none
+	for _, entry := range entries {
+		if part != "." && strings.Contains(entry.Name(), part) && holdsJournal(filepath.Join(Root, entry.Name())) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+func holdsJournal(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, journalName))
+	return err == nil
 }
 
 // AsArgument keeps a folder's path from passing for a flag.
@@ -92,7 +117,4 @@ func AsArgument(folder string) string {
 }
 
 // IsRecord is true for a run's folder, and for [Root].
-func IsRecord(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, journalName))
-	return err == nil || filepath.Base(dir) == Root
-}
+func IsRecord(dir string) bool { return holdsJournal(dir) || filepath.Base(dir) == Root }
