@@ -139,7 +139,7 @@ func unshared() Simulation {
 }
 
 // regression is the mean squared error of twelve coefficients on 20 fresh rows. Neighbouring columns are
-// correlated and their sizes differ, for a condition number of about 1000.
+// correlated and their sizes differ, for a condition number of about 600.
 func regression() Simulation {
 	const rows, correlation, sigma = 20, 0.9, 2
 	best := []float64{1.5, -0.8, 2, 0.5, -1.2, 3, 0.7, -2, 1, 2.5, -0.6, 1.8}
