@@ -7,6 +7,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -36,6 +37,8 @@ type Spec struct {
 	Names    []string
 	Worker   bool
 	Protocol Protocol
+	// Seeded hands the program each call's seed.
+	Seeded bool
 
 	// AnalysisComponents and Aprepro are for a Dakota driver's parameters file.
 	AnalysisComponents []string
@@ -99,8 +102,10 @@ type Objective struct {
 	spec      Spec
 	options   Options
 	templates []template
-	launcher  *launcher
-	workers   workerPool
+	// leavesSeedField is true if the command or a template has {seed}, and nothing fills it.
+	leavesSeedField bool
+	launcher        *launcher
+	workers         workerPool
 
 	hinted sync.Map
 	// hasWorked is true once an evaluation has given its numbers.
@@ -120,7 +125,9 @@ func New(spec Spec, options Options) (*Objective, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Objective{spec: spec, options: options, templates: templates, launcher: newLauncher(spec, options)}, nil
+	o := &Objective{spec: spec, options: options, templates: templates, launcher: newLauncher(spec, options)}
+	o.leavesSeedField = spec.leavesSeedField(spec.Command...) || slices.ContainsFunc(templates, func(t template) bool { return spec.leavesSeedField(t.content) })
+	return o, nil
 }
 
 // Evaluate returns the program's value, or a [*Failure].
@@ -131,6 +138,9 @@ func (o *Objective) Evaluate(ctx context.Context, call engine.Call) (float64, er
 
 // Respond also returns the outputs, if they have names or are a list.
 func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error) {
+	if o.leavesSeedField {
+		o.warn(aboutSeedField, idleSeedField)
+	}
 	ask := o.runCommand
 	if o.spec.Worker {
 		ask = o.askWorker

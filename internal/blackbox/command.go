@@ -14,7 +14,7 @@ import (
 
 // runCommand starts one process for one point.
 func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Reading, error) {
-	point := newFields(o.spec.Names, call.X)
+	point := o.spec.fieldsOf(call)
 	w, err := o.prepare(call.Index, point)
 	if err != nil {
 		w.clear(false)
@@ -46,7 +46,7 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Re
 
 func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (output.Reading, *Failure) {
 	finder := output.NewFinder(o.spec.Format)
-	p, err := o.launcher.start(w.args, w.dir, strings.NewReader(point.line()), finder)
+	p, err := o.launcher.start(w.args, w.dir, point.seed, strings.NewReader(point.line()), finder)
 	if err != nil {
 		return output.Reading{}, &Failure{Reason: err.Error()}
 	}

@@ -18,6 +18,8 @@ var field = regexp.MustCompile(`\$\{[^{}]*\}|\{[^{}]+\}`)
 type fields struct {
 	values []string
 	byName map[string]string
+	// seed is empty unless the program takes one.
+	seed string
 }
 
 func newFields(names []string, x []float64) fields {
@@ -59,7 +61,7 @@ var loneField = regexp.MustCompile(`^(?:[\w-]+=)?(\{[\pL\pM\pN_]+\})$`)
 func strayField(filled []string) string {
 	for _, arg := range filled {
 		match := loneField.FindStringSubmatch(arg)
-		if match != nil && match[1] != "{print}" { // a whole awk program
+		if match != nil && match[1] != "{print}" && match[1] != seedField { // a whole awk program; a field with a warning of its own
 			return match[1]
 		}
 	}
@@ -76,6 +78,5 @@ func (spec Spec) wantsPointFile() bool {
 
 // PointInArguments reports whether the command has a field, which a worker's cannot.
 func (spec Spec) PointInArguments() bool {
-	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
-	return spec.wantsPointFile() || !slices.Equal(origin.arguments(spec.Command), spec.Command)
+	return spec.wantsPointFile() || !slices.Equal(spec.anyFields().arguments(spec.Command), spec.Command)
 }

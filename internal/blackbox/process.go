@@ -50,11 +50,14 @@ type process struct {
 	ending            sync.Once
 }
 
-// start's error completes a sentence that begins with the command.
-func (l *launcher) start(args []string, dir string, stdin io.Reader, stdout io.Writer) (*process, error) {
+// start's error completes a sentence that begins with the command. The seed may be empty.
+func (l *launcher) start(args []string, dir, seed string, stdin io.Reader, stdout io.Writer) (*process, error) {
 	p := &process{notice: plainNotice, running: make(chan struct{}), finished: make(chan struct{})}
 	var stderr io.Writer = &p.output
 	var environment []string
+	if seed != "" {
+		environment = append(environment, seedVariable+"="+seed)
+	}
 	if l.spec.Protocol == Dakota {
 		args = slices.Concat([]string{findDriver(args[0], dir, l.spec.Dir)}, args[1:])
 		environment = append(environment, dakotaPath(l.spec.Dir))

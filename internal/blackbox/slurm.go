@@ -4,7 +4,6 @@ import (
 	"io"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -20,7 +19,11 @@ func srunCommand(spec Spec, jobs int, args []string) []string {
 	if os.Getenv("SLURM_JOB_ID") != "" {
 		srun = append(srun, stepShare(os.Getenv, jobs, spec.SlurmArgs)...)
 	}
-	return slices.Concat(srun, spec.SlurmArgs, args)
+	srun = append(srun, spec.SlurmArgs...)
+	if spec.Seeded && !spec.Worker {
+		srun = append(srun, exportSeed(os.Getenv, spec.SlurmArgs)...)
+	}
+	return append(srun, args...)
 }
 
 var (

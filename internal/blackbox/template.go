@@ -28,7 +28,7 @@ func FilledName(path string) string {
 }
 
 func loadTemplates(spec Spec) (templates []template, err error) {
-	origin := newFields(spec.Names, make([]float64, len(spec.Names)))
+	origin := spec.anyFields()
 	for _, path := range spec.Templates {
 		info, err := os.Stat(Within(spec.Dir, path))
 		switch {
@@ -46,6 +46,9 @@ func loadTemplates(spec Spec) (templates []template, err error) {
 		}
 		content := withoutDefaults(string(data), origin, spec.Protocol == Dakota)
 		if origin.fill(content) == content {
+			if spec.leavesSeedField(content) {
+				return nil, fmt.Errorf("the template %s has no field but %s: add --seeded, which fills that", path, seedField)
+			}
 			return nil, fmt.Errorf("the template %s has no field such as {%s}: add one (in a UTF-8 or ASCII file), or list the file under copy", path, spec.Names[0])
 		}
 		templates = append(templates, template{FilledName(path), content, info.Mode().Perm() | 0o600})

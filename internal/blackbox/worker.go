@@ -3,7 +3,6 @@ package blackbox
 import (
 	"context"
 	"errors"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -91,7 +90,7 @@ func (o *Objective) startWorker() (*worker, error) {
 		return nil, errors.New(whyNotStarted(err, o.spec.Command[0], o.spec.Dir))
 	}
 	w := &worker{talk: talk}
-	w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, talk.itsQuestions, talk.itsAnswers)
+	w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, "", talk.itsQuestions, talk.itsAnswers)
 	if err != nil {
 		talk.close()
 		return nil, err
@@ -137,7 +136,7 @@ func (o *Objective) askWorker(ctx context.Context, call engine.Call) (output.Rea
 			return output.Reading{}, &Failure{Command: o.spec.Command, Reason: err.Error()}
 		}
 	}
-	r, failure := o.converse(ctx, w, strings.TrimSuffix(newFields(o.spec.Names, call.X).line(), "\n"))
+	r, failure := o.converse(ctx, w, o.spec.fieldsOf(call).question())
 	if failure != nil {
 		w.stop(0)
 		if isInterrupted(ctx) {

@@ -59,11 +59,11 @@ func (r *Run) makeParameters(startCount int) error {
 }
 
 func (o Objective) findProblem(n int) (problems.Problem, error) {
-	problem, found := problems.Find(o.Problem)
+	problem, found := o.builtIn()
 	switch {
 	case !found:
 		var names []string
-		for _, p := range problems.All() {
+		for _, p := range BuiltIns() {
 			names = append(names, p.Name)
 		}
 		advice := "fdlm problems lists them"
@@ -88,6 +88,9 @@ func (o Objective) findProblem(n int) (problems.Problem, error) {
 
 // resolve checks the run, and writes out its defaults.
 func (r *Run) resolve() error {
+	if err := r.resolveSimulation(); err != nil {
+		return err
+	}
 	if err := r.checkParameters(); err != nil {
 		return err
 	}
@@ -237,7 +240,7 @@ func (r *Run) checkProgram() error {
 	case o.Pattern != "" && o.Column != 0:
 		return &keyError{"objective.column", "and a pattern cannot both choose the value: drop one"}
 	case o.Worker && spec.PointInArguments():
-		return &keyError{"objective.command", "has a {field}, but a worker reads its points from stdin: drop the field"}
+		return &keyError{"objective.command", "has a {field}, but a worker reads its points and seeds from stdin: drop the field"}
 	case o.SlurmArgs != "" && !o.Slurm:
 		return &keyError{"objective.slurm_args", "has no effect without --slurm"}
 	}

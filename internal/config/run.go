@@ -43,6 +43,7 @@ type Objective struct {
 	Command    []string          `toml:"command,omitempty" json:"command,omitzero"`
 	Dir        string            `toml:"dir,omitempty" json:"dir,omitzero"`
 	Worker     bool              `toml:"worker,omitempty" json:"worker,omitzero"`
+	Seeded     bool              `toml:"seeded,omitempty" json:"seeded,omitzero"`
 	Protocol   blackbox.Protocol `toml:"protocol,omitempty" json:"protocol,omitzero"`
 	Responses  []string          `toml:"responses,omitempty" json:"responses,omitzero"`
 	Value      string            `toml:"value,omitempty" json:"value,omitzero"`
@@ -93,6 +94,7 @@ type Solver struct {
 	Budget     int                `toml:"budget" json:"budget"`
 	MaxTime    Duration           `toml:"max_time,omitzero" json:"max_time,omitzero"`
 	Target     *float64           `toml:"target" json:"target,omitzero"`
+	Tolerance  float64            `toml:"tolerance,omitzero" json:"tolerance,omitzero"`
 	KeepGoing  bool               `toml:"keep_going,omitempty" json:"keep_going,omitzero"`
 	Seed       int                `toml:"seed" json:"seed"`
 	Jobs       int                `toml:"jobs" json:"jobs"`
@@ -141,14 +143,14 @@ func (r Run) Settings() engine.Settings {
 		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
 		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
-		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, KeepGoing: s.KeepGoing,
-		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Jobs: s.Jobs, Batch: s.Batch, Retries: s.Retries, Tuning: r.Tuning,
+		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, Tolerance: s.Tolerance, KeepGoing: s.KeepGoing,
+		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Seeded: r.Objective.Seeded, Jobs: s.Jobs, Batch: s.Batch, Retries: s.Retries, Tuning: r.Tuning,
 	}
 }
 
 // BuiltIn returns the problem and its noise, if the objective is no program.
 func (r Run) BuiltIn() (problem problems.Problem, noise problems.Noise, ok bool) {
-	problem, ok = problems.Find(r.Objective.Problem)
+	problem, ok = r.Objective.builtIn()
 	if ok && problem.Set == problems.Extended {
 		var err error
 		problem, err = problems.Rosenbrock(len(r.Parameters))
@@ -162,7 +164,7 @@ func (r Run) BuiltIn() (problem problems.Problem, noise problems.Noise, ok bool)
 func (r Run) Program() (blackbox.Spec, error) {
 	o := r.Objective
 	spec := blackbox.Spec{
-		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Protocol: o.Protocol,
+		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Seeded: o.Seeded, Protocol: o.Protocol,
 		AnalysisComponents: o.AnalysisComponents, Aprepro: o.Aprepro,
 		Format: output.Format{Responses: o.Responses, Column: o.Column, IsList: o.IsList()}, Roles: r.roles(),
 		OutputFile: o.OutputFile, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
@@ -201,13 +203,16 @@ func (r Run) Describe(folder string) feed.Opened {
 		Title: text.Command(r.Objective.Command...), Script: cmp.Or(r.Objective.Problem, Script(r.Objective.Command)), Names: r.Names(), X0: r.X0(),
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
 		Responses: r.Objective.Responses, Value: r.Objective.valuePosition(),
-		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints, Jobs: r.Solver.Jobs, Batch: r.Solver.Batch,
+		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints, Jobs: r.Solver.Jobs, Batch: r.Solver.Batch, Seeded: settings.Seeded,
 	}
 	if opened.IsFit {
 		opened.Value = ledger.NoValue
 	}
 	if problem, noise, ok := r.BuiltIn(); ok {
 		opened.Title, opened.BuiltIn = problem.Name+" "+noise.String(), true
+		if problem.Set == SimulationSet {
+			opened.Title = problem.Name + " simulation"
+		}
 		if !settings.Maximize {
 			opened.FStar = &problem.FStar
 		}

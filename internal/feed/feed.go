@@ -30,6 +30,8 @@ type Opened struct {
 	Lower, Upper []float64
 	Maximize     bool
 	BuiltIn      bool
+	// Seeded is true if each call is handed a seed.
+	Seeded bool
 	// Responses names the objective's outputs, if the user has. Value is the position of f among them.
 	Responses []string
 	Value     int
@@ -78,6 +80,8 @@ type Evaluated struct {
 	Index   int            `json:"index"`
 	Purpose engine.Purpose `json:"purpose"`
 	X       []float64      `json:"x"`
+	// Seed is 0 unless the run hands out seeds.
+	Seed int `json:"seed,omitzero"`
 	// F is nil after a failure.
 	F *float64 `json:"f"`
 	// Responses holds all the outputs, if they have names or are those of a fit.

@@ -16,11 +16,14 @@ import (
 // problem stores no evaluations, and has a row for each iterate instead.
 func CSV(w io.Writer, each func(visit func(feed.Entry)) error) error {
 	out := csv.NewWriter(w)
-	row := func(index, iteration int, purpose string, x []float64, rest ...string) {
+	var opened feed.Opened
+	row := func(index, iteration int, purpose, seed string, x []float64, rest ...string) {
 		cells := []string{strconv.Itoa(index), strconv.Itoa(iteration), asText(purpose)}
+		if opened.Seeded {
+			cells = append(cells, seed)
+		}
 		_ = out.Write(slices.Concat(cells, exactly(x), rest)) // out.Error has it below
 	}
-	var opened feed.Opened
 	err := each(func(entry feed.Entry) {
 		switch e := entry.Event.(type) {
 		case feed.Opened:
@@ -32,10 +35,10 @@ func CSV(w io.Writer, each func(visit func(feed.Entry)) error) error {
 				f = text.Exact(*e.F)
 				copy(responses, exactly(e.Responses[:len(responses)])) // a fit's list has no names, and no columns
 			}
-			row(e.Index, e.Iteration, string(e.Purpose), e.X, append([]string{f, text.Exact(e.Seconds), asText(e.Failure)}, responses...)...)
+			row(e.Index, e.Iteration, string(e.Purpose), strconv.Itoa(e.Seed), e.X, append([]string{f, text.Exact(e.Seconds), asText(e.Failure)}, responses...)...)
 		case engine.Iterated:
 			if opened.BuiltIn {
-				row(e.Evaluations, e.Iteration, "iterate", e.X, text.Exact(e.F), "", "")
+				row(e.Evaluations, e.Iteration, "iterate", "", e.X, text.Exact(e.F), "", "")
 			}
 		}
 	})
@@ -57,6 +60,9 @@ func exactly(values []float64) []string {
 // csvHeader gives a parameter or response whose name is taken a suffix.
 func csvHeader(run feed.Opened) []string {
 	before, after := []string{"evaluation", "iteration", "purpose"}, []string{"f", "seconds", "failure"}
+	if run.Seeded {
+		before = append(before, "seed")
+	}
 	taken := map[string]bool{}
 	distinct := func(names []string, suffix string) []string {
 		columns := make([]string, len(names))

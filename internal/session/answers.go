@@ -38,7 +38,7 @@ func (r *recorder) respond(ctx context.Context, call engine.Call) (float64, []fl
 	}
 	event := feed.Evaluated{
 		Stamp: engine.Stamp{Iteration: call.Iteration, Evaluations: call.Index},
-		Index: call.Index, Purpose: call.Purpose, X: x, F: &f, Responses: responses, Seconds: time.Since(began).Round(time.Microsecond).Seconds(),
+		Index: call.Index, Purpose: call.Purpose, X: x, Seed: call.Seed, F: &f, Responses: responses, Seconds: time.Since(began).Round(time.Microsecond).Seconds(),
 	}
 	if failed {
 		event.F, event.Failure, event.Output, event.CutOff = nil, failure.Summary(), failure.Output, failure.CutOff
@@ -49,7 +49,7 @@ func (r *recorder) respond(ctx context.Context, call engine.Call) (float64, []fl
 
 func (r *recorder) recordedFailure(call engine.Call, recorded answer) error {
 	switch {
-	case recorded.point != r.past.fingerprint(call.X):
+	case recorded.point != r.past.fingerprint(call.X) || recorded.seed != call.Seed:
 		reason := departure(fmt.Sprintf("This release or processor decides differently from the journal, at evaluation %d", call.Index))
 		r.departed(reason)
 		return reason

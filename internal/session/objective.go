@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -26,13 +27,18 @@ type Objective interface {
 
 // NewObjective is for evaluations outside a run. It starts nothing yet.
 func NewObjective(settings config.Run, hint func(blackbox.Hint)) (Objective, error) {
-	return newObjective(settings, "", "", hint)
+	objective, err := newObjective(settings, "", "", hint)
+	if err != nil || !settings.Objective.Seeded {
+		return objective, err
+	}
+	return seeding{objective, uint64(settings.Solver.Seed)}, nil
 }
 
 // newObjective puts the files of evaluations into the run's folder, if it has one.
 func newObjective(settings config.Run, folder, owner string, hint func(blackbox.Hint)) (Objective, error) {
 	if problem, noise, ok := settings.BuiltIn(); ok {
-		return builtIn{problem, noise, uint64(settings.Solver.Seed)}, nil
+		simulation, _ := settings.Objective.Simulation()
+		return builtIn{problem, noise, simulation.Draw, uint64(settings.Solver.Seed)}, nil
 	}
 	if len(settings.Objective.Command) == 0 {
 		return nil, errors.New("the run names neither a command nor a problem that this release knows")
@@ -59,11 +65,16 @@ func newObjective(settings config.Run, folder, owner string, hint func(blackbox.
 type builtIn struct {
 	problem problems.Problem
 	noise   problems.Noise
-	seed    uint64
+	// draw is nil unless the problem is the mean of a simulation.
+	draw func(x []float64, seed int) float64
+	seed uint64
 }
 
 func (b builtIn) Evaluate(_ context.Context, call engine.Call) (float64, error) {
-	return b.noise.Apply(b.problem.F(call.X), call.X, b.seed, call.Index), nil
+	if b.draw != nil {
+		return b.draw(call.X, cmp.Or(call.Seed, callSeed(b.seed, call.Index))), nil
+	}
+	return b.noise.Apply(b.problem.F(call.X), call.X, b.seed, cmp.Or(call.Seed, call.Index)), nil
 }
 
 func (b builtIn) Respond(ctx context.Context, call engine.Call) (float64, []float64, error) {

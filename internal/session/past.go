@@ -32,6 +32,7 @@ type past struct {
 // answer is a recorded evaluation. Its point is kept as a fingerprint, to save memory.
 type answer struct {
 	point   uint64
+	seed    int
 	f       float64
 	outputs []float64
 	failure string
@@ -60,7 +61,7 @@ func (p *past) note(event engine.Event) {
 	}
 	switch e := event.(type) {
 	case feed.Evaluated:
-		recorded := answer{point: p.fingerprint(e.X), failure: e.Failure, cutOff: e.CutOff}
+		recorded := answer{point: p.fingerprint(e.X), seed: e.Seed, failure: e.Failure, cutOff: e.CutOff}
 		if e.F != nil {
 			recorded.f, recorded.outputs = *e.F, e.Responses
 			p.outputs = len(e.Responses)
