@@ -15,7 +15,7 @@ func (a *adaptive) review() error {
 	}
 	rise, from := auditRise*a.now.noise.Value, a.subjectOfF()
 	from.Reach, from.Widths, from.Hints = a.differencer.Reach(), a.differencer.Widths(rise), a.differencer.Hints(rise)
-	from.roundingError = a.differencer.RoundingError(0)
+	from.roundingError, from.predicted = a.differencer.RoundingError(0), a.predicted
 	found, end, err := a.auditor.run(from)
 	if err != nil {
 		return err

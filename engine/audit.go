@@ -8,7 +8,9 @@ type Audit struct {
 	F     float64 `json:"f"`
 	Noise float64 `json:"noise"`
 	// Bound is the most that is left to gain near the point. It is nil unless the verdict is AuditClosed.
-	Bound       *float64 `json:"bound"`
+	Bound *float64 `json:"bound"`
+	// Expected is the best estimate of what is left, where Bound allows for the worst. It is nil when that is.
+	Expected    *float64 `json:"expected"`
 	Evaluations int      `json:"evaluations"`
 	// Directions holds each parameter that is not fixed, and then combinations of them.
 	Directions []Direction `json:"directions"`

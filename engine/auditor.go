@@ -30,6 +30,8 @@ type subject struct {
 	at *iterate
 	// roundingError is the noise that the rounding of x causes.
 	roundingError float64
+	// predicted is the gain that the method's own model expects, or 0.
+	predicted float64
 	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
 	isNearZero bool
 	// reword, if set, turns the words on f into those on what was really examined.
@@ -78,6 +80,9 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 		return found, ending{}, err
 	}
 	a.temper(&found, from)
+	if found.IsRandom && from.predicted > 0 { // the noise inflates both estimates, each by draws of its own
+		found.Expected = min(found.Expected, from.predicted)
+	}
 	at.Set(found.Best)
 	a.f, a.unit, a.issued = at.F, found.Unit, a.calls.searched()
 	a.last = new(a.describe(at, found, a.issued-before))

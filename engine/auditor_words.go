@@ -26,7 +26,7 @@ func (a *auditor) describe(at *iterate, found audit.Report, evaluations int) Aud
 		Evaluations: evaluations, Directions: []Direction{},
 	}
 	if found.Verdict == audit.Closed {
-		described.Bound = new(numeric.Finite(found.Bound))
+		described.Bound, described.Expected = new(numeric.Finite(found.Bound)), new(numeric.Finite(found.Expected))
 	}
 	for _, d := range scanned(found) {
 		described.Directions = append(described.Directions, a.describeDirection(d))
@@ -91,13 +91,19 @@ func (a *auditor) interpret(at *iterate, found audit.Report, believed float64) (
 		finding, advice := a.explainOpen(found)
 		return finding, unshownEnding(finding, advice)
 	}
-	reason = fmt.Sprintf("f gets worse in every direction: at most %.2g is left to gain", numeric.RoundUp(found.Bound))
+	left := leftToGain(found.Expected, found.Bound)
+	end = ending{NoiseFloor, "f gets worse in every direction, and " + left + ".", true}
 	if at.isNoiseless() && !found.IsRandom && !hasStairs(at, found) {
-		return reason, ending{Converged, fmt.Sprintf("f gets worse in every direction, and at most %.2g is left to gain.", numeric.RoundUp(found.Bound)), true}
+		end.status = Converged
 	}
-	return reason, ending{NoiseFloor, fmt.Sprintf(
-		"f gets worse in every direction, and at most %.2g is left to gain, against a noise of about %.1g.",
-		numeric.RoundUp(found.Bound), max(found.Noise, found.Unit)), true}
+	return "f gets worse in every direction: " + left, end
+}
+
+func leftToGain(expected, bound float64) string {
+	if expected > 0 {
+		return fmt.Sprintf("at most %.2g is left to gain, probably about %.1g", numeric.RoundUp(bound), expected)
+	}
+	return fmt.Sprintf("at most %.2g is left to gain", numeric.RoundUp(bound))
 }
 
 func (a *auditor) explainOpen(found audit.Report) (finding, advice string) {

@@ -115,16 +115,14 @@ func (l *linearized) reword(found audit.Report, reason string, end ending) (stri
 		return reason, end
 	}
 	// f lies above the augmented Lagrangian by what the binding constraints have to spare.
-	bound := found.Bound
+	spared := 0.0
 	for k, multiplier := range l.stepper.Planned().Multipliers {
-		bound += math.Abs(multiplier * l.stepper.Limits[k].Excess(found.Best.Rest))
+		spared += math.Abs(multiplier * l.stepper.Limits[k].Excess(found.Best.Rest))
 	}
-	l.auditor.last.Bound = new(numeric.Finite(bound))
-	reason = fmt.Sprintf("f gets worse in every direction that the constraints allow: at most %.2g is left to gain", numeric.RoundUp(bound))
+	last := l.auditor.last
+	last.Bound, last.Expected = new(numeric.Finite(found.Bound+spared)), new(numeric.Finite(found.Expected+spared))
+	reason = "f gets worse in every direction that the constraints allow: " + leftToGain(*last.Expected, *last.Bound)
 	end.message = reason + "."
-	if end.status == NoiseFloor {
-		end.message = fmt.Sprintf("%s, against a noise of about %.1g.", reason, max(found.Noise, found.Unit))
-	}
 	return reason, end
 }
 

@@ -16,12 +16,13 @@ func (s *solver) describeIterate() Iterated {
 	stretch := func(i int) float64 { return sp.Stretch(i, now.X[i]) }
 	intervals := sp.PerParameter(func(i int) float64 { return found.Intervals[i] * stretch(i) })
 	var constraints []ConstraintState
+	var standardErrors []*float64
 	if m, hasAll := s.method.(*linearized); hasAll {
-		constraints = m.constraints()
+		constraints, standardErrors = m.constraints(), m.currentErrors()
 	}
 	return Iterated{
-		Constraints: constraints,
-		Stamp:       s.report.stamp(), X: sp.Parameters(now.X), F: now.sign * now.F,
+		Constraints: constraints, Errors: standardErrors,
+		Stamp: s.report.stamp(), X: sp.Parameters(now.X), F: now.sign * now.F,
 		Gradient:      sp.PerParameter(func(i int) float64 { return now.sign * found.Gradient[i] / stretch(i) }),
 		Intervals:     intervals,
 		SignalToNoise: sp.PerParameter(func(i int) float64 { return math.Abs(found.Gradient[i]) / found.Errors[i] }),

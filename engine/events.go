@@ -198,9 +198,11 @@ type Iterated struct {
 	Inert []int `json:"inert,omitzero"`
 	// Constraints has the state of each, if there are any.
 	Constraints []ConstraintState `json:"constraints,omitzero"`
-	Spent       Spent             `json:"spent"`
-	Failed      int               `json:"failed"`
-	Rounds      int               `json:"rounds,omitzero"`
+	// Errors is nil, or has a fit's standard errors by the latest slopes and scatter. They settle to those of [Uncertainty] as the fit does.
+	Errors []*float64 `json:"x_error,omitzero"`
+	Spent  Spent      `json:"spent"`
+	Failed int        `json:"failed"`
+	Rounds int        `json:"rounds,omitzero"`
 }
 
 // Steered reports that a control took effect. A replayed control is not reported again.

@@ -79,6 +79,7 @@ func (l *linearized) examine() error {
 		l.examined, from = goal, l.subjectOf(goal)
 	}
 	l.guess(&from, goal)
+	from.predicted = l.outlook.Predicted
 	before := slices.Clone(l.now.X)
 	found, end, err := l.auditor.run(from)
 	if err != nil {

@@ -91,7 +91,7 @@ func floorEnding(now *iterate, gain float64) ending {
 	if now.isNoiseless() {
 		return ending{Converged, fmt.Sprintf("No progress is left at machine precision: the model expects about %.1g more.", gain), true}
 	}
-	return ending{NoiseFloor, fmt.Sprintf("The model expects about %.1g more, against a noise of about %.1g.", gain, now.noise.Value), true}
+	return ending{NoiseFloor, fmt.Sprintf("The model expects only about %.1g more, which the noise hides.", gain), true}
 }
 
 func stalledEnding(now *iterate, iterations int, gain float64) ending {

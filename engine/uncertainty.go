@@ -22,30 +22,60 @@ func (l *linearized) variance(f float64, rank int) float64 {
 
 // describeFit adds the standard errors and what the residuals show, if the measured model puts the point within one such error of a minimum.
 func (l *linearized) describeFit(r *Result, best incumbent.Estimate) {
-	model, several := l.optimizer.Measured(), l.calls.several
-	if model.X == nil || r.Gain == nil || r.Feasible != nil && !*r.Feasible {
+	if r.Gain == nil || r.Feasible != nil && !*r.Feasible {
 		return
 	}
-	fit := squares.Fit{Model: model, Squares: several.squares, Noises: l.calls.meter.OfRest(best.Point), Stencils: l.average.Rounds}
-	normals, isHeld := slices.Clone(l.optimizer.Planned().Normals), make([]bool, len(best.X))
-	for j, axis := range numeric.Identity(len(best.X)) {
-		if isHeld[j] = l.space.OnBound(j, best.X[j]); isHeld[j] {
+	fit, covariance, ok := l.covarianceAt(best)
+	_, isAudited := l.audit()
+	if !ok || !isAudited && !(fit.Left(covariance, best.X) < l.variance(r.F, covariance.Rank)) {
+		return
+	}
+	l.describeUncertainty(r, best, fit, covariance)
+	r.Warnings = slices.Concat(r.Warnings, l.warningsOf(r.Fit), l.conditionsOf(best.X), l.misfitOf(r.Fit, fit, best.Rest, covariance))
+}
+
+// currentErrors are a fit's at the iterate, or nil. They cost no evaluation, and change nothing.
+func (l *linearized) currentErrors() []*float64 {
+	if !l.calls.several.IsFit || l.isRestoring() {
+		return nil
+	}
+	now := l.estimate()
+	fit, covariance, ok := l.covarianceAt(now)
+	if !ok {
+		return nil
+	}
+	r := Result{X: l.space.Parameters(now.X), F: now.F}
+	l.describeUncertainty(&r, now, fit, covariance)
+	return r.Fit.Errors
+}
+
+// covarianceAt takes the bounds and the constraints that hold the point as given.
+func (l *linearized) covarianceAt(at incumbent.Estimate) (fit squares.Fit, covariance squares.Covariance, ok bool) {
+	model := l.optimizer.Measured()
+	if model.X == nil || !model.IsComplete {
+		return fit, covariance, false
+	}
+	fit = squares.Fit{Model: model, Squares: l.calls.several.squares, Noises: l.calls.meter.OfRest(at.Point), Stencils: l.average.Rounds}
+	normals := slices.Clone(l.optimizer.Planned().Normals)
+	for j, axis := range numeric.Identity(len(at.X)) {
+		if l.space.OnBound(j, at.X[j]) {
 			normals = append(normals, axis)
 		}
 	}
-	covariance, ok := fit.Covariance(normals)
-	_, isAudited := l.audit()
-	if !ok || !model.IsComplete || !isAudited && !(fit.Left(covariance, best.X) < l.variance(r.F, covariance.Rank)) {
-		return
-	}
+	covariance, ok = fit.Covariance(normals)
+	return fit, covariance, ok
+}
+
+func (l *linearized) describeUncertainty(r *Result, best incumbent.Estimate, fit squares.Fit, covariance squares.Covariance) {
 	u := &Uncertainty{DegreesOfFreedom: len(fit.Rows) - covariance.Rank}
-	if several.Sigma != nil {
+	if l.calls.several.Sigma != nil {
 		u.ChiSquared = new(r.F)
 	}
+	isHeld := make([]bool, len(best.X))
 	const pinned = 1e-4 // of the error that a parameter would have if the others were known: only constraints make it less
-	for j, column := range model.Columns {
+	for j, column := range fit.Columns {
 		share := math.Sqrt(covariance.Inverse.At(j, j)) * numeric.WeightedNorm(column, fit.Weights)
-		if share < pinned && !slices.Contains(slices.Concat(covariance.Loose...), j) {
+		if l.space.OnBound(j, best.X[j]) || share < pinned && !slices.Contains(slices.Concat(covariance.Loose...), j) {
 			isHeld[j] = true
 		}
 	}
@@ -62,7 +92,6 @@ func (l *linearized) describeFit(r *Result, best incumbent.Estimate) {
 	}
 	r.Fit = u
 	l.describeErrors(r, best, covariance, isHeld)
-	r.Warnings = slices.Concat(r.Warnings, l.warningsOf(u), l.conditionsOf(best.X), l.misfitOf(u, fit, best.Rest, covariance))
 }
 
 func (l *linearized) describeErrors(r *Result, best incumbent.Estimate, covariance squares.Covariance, isHeld []bool) {

@@ -99,8 +99,8 @@ type Report struct {
 	IsRandom    bool
 	// Drift is by how much the value at the point has changed during the audit, if that is clear.
 	Drift float64
-	// Bound is the most that is left to gain at a closed point.
-	Bound float64
+	// Bound is the most that is left to gain at a closed point, and Expected what the measured parabolas predict.
+	Bound, Expected float64
 	// Directions holds the axes, and then the combined directions.
 	Directions []Direction
 	// IsPartial is true if the verdict is open only because there are too many directions to examine under such a noise.

@@ -16,11 +16,12 @@ func (e *examination) tryNewtonPoint() error {
 		predicted += vertexGain(cut, e.Unit)
 	}
 	if len(e.crossTerms.lines) == 0 {
-		e.Bound = 2*predicted + margin*e.Unit
+		e.Expected, e.Bound = predicted, 2*predicted+margin*e.Unit
 		return nil
 	}
 	firm, _ := e.crossTerms.split()
 	move, together, imbalance := e.crossTerms.newton(firm, e.Unit)
+	e.Expected = together
 	e.Bound = 2*max(predicted, together) + imbalance + margin*e.Unit
 	if together < negligible*e.Unit {
 		return nil
