@@ -170,6 +170,9 @@ func takeSlices(settings config.Run, request slice.Request, plot string) error {
 	defer objective.Release()
 	if !settings.Output.JSON {
 		warn("slicing %s, in %d evaluations", settings.Describe("").Script, len(request.Along)*request.Points)
+		if settings.Objective.Seeded {
+			warn("all are on one seed, so they show one draw of f, and not its mean")
+		}
 	}
 	taken, err := slice.Take(ctx, objective, request)
 	if err != nil {

@@ -213,3 +213,21 @@ func TestSeedsPassThroughSlurmWhateverItExports(t *testing.T) {
 	t.Setenv("SLURM_EXPORT_ENV", "NONE")
 	same("", printsSeed)
 }
+
+func TestTheQueueExampleTakesItsSeedInEitherWay(t *testing.T) {
+	needs(t, "python3")
+	folder := filepath.Join(repoRoot, "examples", "queue")
+	costOf := func(flags ...string) float64 {
+		r := fdlm(t, t.TempDir(), append([]string{"--json", "--budget=1", "--config", filepath.Join(folder, "config.toml")}, flags...)...).result(t)
+		if r.F == nil {
+			t.Fatalf("%+v", r)
+		}
+		return *r.F
+	}
+	if first, second := costOf(), costOf(); first == second {
+		t.Errorf("two days without a seed both cost %v", first)
+	}
+	if worker, command := costOf("--seeded"), costOf("--seeded", "--worker=false"); worker != command {
+		t.Errorf("one seed costs %v in a worker, and %v in a command", worker, command)
+	}
+}

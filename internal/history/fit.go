@@ -19,6 +19,8 @@ type Curve struct {
 	*sample
 	// Outputs holds the program's predictions, or its residuals if there are no data.
 	Outputs []float64
+	// draws counts the calls of which they are the mean.
+	draws int
 }
 
 // sample is the rows that are shown.
@@ -115,7 +117,7 @@ func (h *History) curveOf(e feed.Evaluated) *Curve {
 	if h.curves.sample == nil {
 		return nil
 	}
-	c := &Curve{sample: h.curves.sample}
+	c := &Curve{sample: h.curves.sample, draws: 1}
 	for _, position := range c.outputs {
 		c.Outputs = append(c.Outputs, At(e.Responses, position))
 	}
@@ -126,6 +128,12 @@ func (h *History) addCurve(e feed.Evaluated) {
 	c := h.curveOf(e)
 	if c == nil || e.Purpose == engine.ForSlice {
 		return
+	}
+	if before := h.recentCurve(e.X); before != nil {
+		c.draws += before.draws
+		for k, mean := range before.Outputs {
+			c.Outputs[k] = mean + (c.Outputs[k]-mean)/float64(c.draws)
+		}
 	}
 	h.curves.recent[ledger.Fingerprint(h.curves.seed, e.X)] = c
 	if e.Purpose == engine.ForStart {

@@ -44,7 +44,8 @@ func (h *History) Outcome() engine.Result {
 	if r.Noise.Kind == engine.RandomNoise {
 		margin = 6 * r.Noise.Level
 	}
-	mayBeWild := h.Now.hasWarning(engine.Outliers) && r.Draws > 0
+	// A wild draw may be far below, and so may all those of one seed.
+	mayBeWild := (h.Now.hasWarning(engine.Outliers) || h.Seeded) && r.Draws > 0
 	isBetter := func(e *feed.Evaluated) bool { return e != nil && !mayBeWild && !(h.sign()*(r.F-*e.F) <= margin) }
 	switch feasible := h.lowestFeasible; {
 	case isBetter(feasible) || feasible != nil && r.Feasible != nil && !*r.Feasible:

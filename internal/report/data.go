@@ -75,7 +75,7 @@ func JSON(w io.Writer, h *history.History) error { return WriteJSON(w, describeR
 func describeResult(h *history.History) resultObject {
 	r := h.Outcome()
 	object := resultObject{
-		Status: r.Status, Message: r.Message, X: r.X, Names: h.Names, FError: r.FError,
+		Status: r.Status, Message: r.Message, X: r.X, Names: h.Names, FError: r.FError, XError: r.XError,
 		Noise: nullIfZero(r.Noise.Level), NoiseKind: nullIfZero(r.Noise.Kind), Inert: append([]string{}, h.NamesOf(r.Inert)...),
 		Warnings: append([]string{}, r.Warnings...), Audit: r.Audit, Responses: r.Responses,
 		Feasible: r.Feasible, Constraints: describeConstraints(r.Constraints),

@@ -56,6 +56,9 @@ func batchAdvice(h *history.History) []string {
 // widthsPerResolution is how many times the move that changes f by its noise an audit's width is, at most.
 const widthsPerResolution = 10
 
+// errorsPerDigit keeps one digit more than a standard error suggests: across a valley, x is known better than that.
+const errorsPerDigit = 10
+
 // auditedWidths has the width of each parameter alone, where an audit has closed it. Only that says which
 // digits can go: in a valley, a parameter's resolution is far coarser, since the others follow it.
 func auditedWidths(r engine.Result) map[int]float64 {
@@ -80,6 +83,7 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 	for i, value := range r.X[:min(len(r.X), listedParameters)] {
 		resolution, remark := history.At(r.Resolution, i), ""
 		position := h.PositionOf(r.X, i)
+		isLocated := r.Fit == nil && i < len(r.XError) && r.XError[i] != nil
 		switch {
 		case position == history.Fixed:
 			remark = "fixed"
@@ -87,11 +91,13 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 			remark = "no effect"
 		case position != "":
 			remark = fmt.Sprintf("at its %s bound", position)
-		case resolution > 0 && r.Status == engine.NoiseFloor:
+		case resolution > 0 && r.Status == engine.NoiseFloor && !isLocated:
 			remark = "+- " + text.Number(resolution, 2)
 		}
 		printed := text.Exact(value)
-		if widths[i] > 0 && h.PositionOf(r.X, i) == "" {
+		if isLocated && position == "" {
+			printed = text.Meaningful(value, *r.XError[i]/errorsPerDigit)
+		} else if widths[i] > 0 && position == "" {
 			printed = text.Meaningful(value, widths[i]/widthsPerResolution)
 		} else if r.Noise.Kind == engine.RandomNoise && len(printed) > len("-0.1234567890123") {
 			printed = text.Number(value, 12)
@@ -101,6 +107,9 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 	rows = withRest(rows, len(r.X))
 	if r.Fit != nil {
 		return withErrors(rows, r.Fit)
+	}
+	if r.XError != nil {
+		return withErrors(rows, &engine.Uncertainty{Errors: r.XError})
 	}
 	return rows
 }
