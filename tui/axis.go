@@ -1,11 +1,14 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/charmbracelet/x/ansi"
 
 	"fdlm/internal/history"
 	"fdlm/internal/parts/numeric"
@@ -15,24 +18,35 @@ import (
 // axisWidth is the room left of a chart's columns, for its labels and its axis.
 const axisWidth = 8
 
-// axis gives the rows of a chart round values.
+// axis puts round values on some rows of a chart.
 type axis struct {
-	// first is the lowest row's value in steps, and step the distance between two rows.
-	first, step float64
-	log         bool
+	spacing
+	// first is the lowest row's value, in steps.
+	first float64
+	log   bool
 	// base is taken off the labels, which would otherwise be too long.
 	base float64
 }
 
-// newAxis covers the span with that many rows.
+// spacing has a label every so many rows, which are a step apart.
+type spacing struct {
+	step, rowsPerLabel float64
+}
+
+// overhang is how far a value may lie beyond the middle of the outermost rows. It is still within them.
+const overhang = 0.45
+
+// newAxis covers the span with that many rows, as tightly as two round labels allow.
 func newAxis(span history.Span, rows int, log bool) axis {
-	least := (span.High/2 - span.Low/2) / float64(rows-1) * 2
-	a := axis{log: log, step: min(least, math.MaxFloat64)}
-	a.first = span.Low / a.step
-	for _, step := range roundSteps(least, log) {
-		first := math.Floor(span.Low/step + 1e-9)
-		if step > 0 && !math.IsInf(step*(math.Abs(first)+float64(rows)), 0) && (first+float64(rows-1)+1e-9)*step >= span.High {
-			a.first, a.step = first, step
+	least := (span.High/2 - span.Low/2) / (float64(rows-1) + 2*overhang) * 2
+	a := axis{log: log, spacing: spacing{min(least, math.MaxFloat64), 1}}
+	a.first = span.Low/a.step + overhang
+	for _, s := range roundSpacings(least, log) {
+		first := math.Floor(span.Low/s.step + overhang)
+		last := first + float64(rows-1)
+		hasTwoLabels := math.Floor(last/s.rowsPerLabel) > math.Ceil(first/s.rowsPerLabel)
+		if s.step > 0 && !math.IsInf(s.step*(math.Abs(first)+float64(rows)), 0) && (last+overhang)*s.step >= span.High && hasTwoLabels {
+			a.first, a.spacing = first, s
 			break
 		}
 	}
@@ -48,45 +62,45 @@ func newAxis(span history.Span, rows int, log bool) axis {
 	return a
 }
 
-// roundSteps are those from about the least upwards. On a log axis they lead from one power of ten to another.
-func roundSteps(least float64, log bool) []float64 {
-	var steps []float64
-	if log && least <= 1 {
-		for rowsPerDecade := min(math.Floor(1/least), 30); rowsPerDecade > 1; rowsPerDecade-- {
-			steps = append(steps, 1/rowsPerDecade)
+// roundSpacings are those from the least step upwards. Their labels are 1, 2 or 5 times a power of ten apart, and on a log axis whole decades.
+func roundSpacings(least float64, log bool) (spacings []spacing) {
+	const mostRowsPerLabel, mostRowsPerDecade = 4, 30
+	add := func(distance float64, mostRows int) {
+		for rows := range mostRows {
+			if s := (spacing{distance / float64(rows+1), float64(rows + 1)}); s.step >= least {
+				spacings = append(spacings, s)
+			}
 		}
-		steps = append(steps, 2.0/3, 1, 1.5, 2)
-		slices.Sort(steps)
-		return steps
-	}
-	if log {
-		for halves := math.Ceil(2 * least); len(steps) < 200; halves++ {
-			steps = append(steps, halves/2)
-		}
-		return steps
 	}
 	decade := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, factor := range []float64{1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 30} {
-		steps = append(steps, factor*decade)
+	if log {
+		decade = max(decade, 1)
+		add(1, mostRowsPerDecade)
+		add(3, mostRowsPerLabel)
 	}
-	return steps
+	for _, factor := range []float64{1, 2, 5, 10, 20, 50, 100} {
+		add(factor*decade, mostRowsPerLabel)
+	}
+	slices.SortStableFunc(spacings, func(a, b spacing) int {
+		return cmp.Or(cmp.Compare(a.step, b.step), cmp.Compare(a.rowsPerLabel, b.rowsPerLabel))
+	})
+	return spacings
 }
 
-// row counts from the bottom. It lies beyond the chart for a value that does.
-func (a axis) row(v float64) float64 { return math.Round(v/a.step - a.first) }
+// position is in rows from the middle of the lowest. It lies beyond the chart for a value that does.
+func (a axis) position(v float64) float64 { return v/a.step - a.first }
 
-// label is empty for a row between two powers of ten.
+// label is empty for a row between two round values.
 func (a axis) label(row int) string {
-	v := (a.first + float64(row)) * a.step
-	if !a.log {
-		return a.linearLabel(v)
-	}
-	power := math.Round(v)
-	switch {
-	case math.Abs(v-power) > 1e-6:
+	steps := a.first + float64(row)
+	v := steps * a.step
+	switch power := math.Round(v); {
+	case a.rowsPerLabel > 1 && math.Mod(steps, a.rowsPerLabel) != 0:
 		return ""
-	case power >= 0 && power <= 2:
-		return strconv.Itoa(int(math.Pow(10, power)))
+	case !a.log:
+		return a.linearLabel(v)
+	case power >= -2 && power <= 3:
+		return text.Number(math.Pow(10, power), 4)
 	default:
 		return fmt.Sprintf("1e%.0f", power)
 	}
@@ -129,11 +143,14 @@ func roundUpTo(v float64, factors ...float64) float64 {
 // ruler is the line below a chart. A label that would touch an earlier one is left out.
 type ruler struct{ cells []cell }
 
-func newRuler(columns int) *ruler { return &ruler{make([]cell, max(columns, 1))} }
+func newRuler(columns int) *ruler { return &ruler{make([]cell, max(columns/columnsPerCell, 1))} }
 
-func (r *ruler) put(column int, s style, label string) {
+// put begins a label below that column of the chart.
+func (r *ruler) put(column int, s style, label string) { r.putAt(column/columnsPerCell, s, label) }
+
+func (r *ruler) putAt(position int, s style, label string) {
 	signs := []rune(look{ascii: true}.spell(text.OneLine(label)))
-	start := min(max(column, 0), len(r.cells)-len(signs))
+	start := min(max(position, 0), len(r.cells)-len(signs))
 	if start < 0 {
 		return
 	}
@@ -149,19 +166,23 @@ func (r *ruler) put(column int, s style, label string) {
 
 // putTicks labels round values of a range that spans all columns. None is nearer to the next than the least step.
 func (r *ruler) putTicks(across history.Span, leastStep float64) {
-	const columnsEach, mostTicks = 8, 40
+	const cellsEach, mostTicks = 8, 40
 	extent := across.High - across.Low
-	step := max(roundUpTo(extent*columnsEach/float64(len(r.cells)), 1, 2, 5), leastStep)
+	step := max(roundUpTo(extent*cellsEach/float64(len(r.cells)), 1, 2, 5), leastStep)
 	digits := int(math.Log10(max(math.Abs(across.Low), math.Abs(across.High))/step)) + 2
 	for k, first := 0, math.Ceil(across.Low/step); k < mostTicks && (first+float64(k))*step <= across.High; k++ {
 		v := (first + float64(k)) * step
 		label := text.Number(roundTo(v+0, min(max(digits, 1), 15)), 15)
-		r.put(int(math.Round((v-across.Low)/extent*float64(len(r.cells)-1)))-len(label)/2, faint, label)
+		column := int(math.Round((v - across.Low) / extent * float64(columnsPerCell*len(r.cells)-1)))
+		r.putAt(column/columnsPerCell-len(label)/2, faint, label)
 	}
 }
 
 func (r *ruler) line(name string) line {
-	out := sayf(faint, "%*s ", axisWidth-1, text.Shorten(name, axisWidth-1))
+	if name = text.OneLine(name); ansi.StringWidth(name) >= axisWidth { // half a name says nothing
+		name = ""
+	}
+	out := join(repeat(faint, " ", axisWidth-1-ansi.StringWidth(name)), say(faint, name+" "))
 	for _, drawn := range r.cells {
 		out = append(out, piece{string(max(drawn.sign, ' ')), drawn.style})
 	}

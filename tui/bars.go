@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -51,10 +52,14 @@ func (m *model) header(v view) line {
 		add(1, sayf(banner, " PAST iter %d/%d ", v.moment.Iteration, v.Now.Iteration))
 		formula, automatic = v.moment.Differences, false
 	}
+	differencesRank := 2
+	if v.Result != nil && !v.past { // they no longer matter
+		differencesRank = 12
+	}
 	if automatic {
-		add(2, say(strong, formula.Short()), say(plain, " auto"))
+		add(differencesRank, say(strong, formula.Short()), say(plain, " auto"))
 	} else if formula != "" {
-		add(2, say(strong, formula.Short()))
+		add(differencesRank, say(strong, formula.Short()))
 	}
 	if !v.past {
 		add(8, sayf(plain, "iter %d", v.Now.Iteration))
@@ -85,9 +90,9 @@ func (m *model) stateWord() line {
 	result := m.history.Result
 	switch {
 	case result != nil && (result.Status == engine.Failed || result.Status == engine.Flat || result.Status == engine.Infeasible):
-		return sayf(bad, "%s: %s", word, result.Status)
+		return sayf(bad, "%s: %s", word, m.history.Ending().Short)
 	case result != nil:
-		return sayf(strong, "%s: %s", word, result.Status)
+		return sayf(strong, "%s: %s", word, m.history.Ending().Short)
 	case m.state() == history.Dead:
 		return say(bad, word)
 	case m.state() == history.Paused:
@@ -96,24 +101,23 @@ func (m *model) stateWord() line {
 	return say(good, word)
 }
 
+// describeF gives f with its standard error, which for a single value is the noise.
 func (v view) describeF(plusMinus string) string {
 	f, noise := v.moment.F, v.moment.Noise
+	standardError := noise.Level
 	r := v.Result
 	switch {
 	case r != nil && !v.past && r.Draws > 0:
-		f, noise = r.F, r.Noise
-		if r.FError != nil {
-			noise.Level = *r.FError
-		}
+		f, standardError = r.F, *cmp.Or(r.FError, &noise.Level)
 	case v.count == 0 && v.Lowest != nil:
 		f = *v.Lowest.F
 	case v.count == 0:
 		return ""
 	}
-	if noise.Kind == engine.NoNoise || noise.Level < 1e-7*max(f, -f) || noise.Level == 0 {
+	if noise.Kind == engine.NoNoise || standardError < 1e-7*max(f, -f) || standardError == 0 {
 		return text.Number(f, 8)
 	}
-	return fmt.Sprintf("%s %s %s", text.Meaningful(f, 3*noise.Level), plusMinus, text.Number(noise.Level, 1))
+	return fmt.Sprintf("%s %s %s", text.Meaningful(f, standardError), plusMinus, text.Number(standardError, 2))
 }
 
 // keyLine points to the help if the status has left findings out.

@@ -3,15 +3,18 @@ package tui
 import (
 	"math"
 	"slices"
-	"strings"
-
-	"github.com/guptarohit/asciigraph"
 
 	"fdlm/internal/history"
 	"fdlm/internal/text"
 )
 
-// chart is a graph whose data has been reduced to one entry for each column of the screen.
+// A Braille sign has that many dots across and down. A chart has a column for each of the former, however it is drawn.
+const columnsPerCell, levelsPerCell = 2, 4
+
+// chartColumns is how many a chart of that width has, beside its axis.
+func chartColumns(width int) int { return columnsPerCell * max(width-axisWidth, 2) }
+
+// chart is a graph of any number of curves, whose data has been reduced to one entry for each column.
 type chart struct {
 	curves []curve
 	// log is true if the values are logarithms.
@@ -20,7 +23,15 @@ type chart struct {
 	limits history.Span
 }
 
-// curve is drawn as a line, or with its own sign in each column. Later curves cover earlier ones.
+// The signs with a meaning of their own. Any other is drawn in the cell of each value.
+const (
+	lineSign  rune = 0
+	dotSign        = '·' // as fine as the terminal allows
+	levelSign      = '┄' // left out where it is out of sight
+	bandSign       = '░' // fills the spans
+)
+
+// curve is one series of a chart. Later curves cover earlier ones, but dots join a line that they meet.
 type curve struct {
 	// values has the last value in each column, or NaN. spans, if given, has the range of all
 	// values there, so that a spike between two columns still shows.
@@ -32,6 +43,24 @@ type curve struct {
 	style style
 	// isOnTop draws the sign in the top row, in each column that has a value.
 	isOnTop bool
+}
+
+// band shades the range from below to above in each column. It belongs before the curve that it surrounds.
+func band(below, above []float64, s style) curve {
+	c := curve{values: emptyColumns(len(below)), sign: bandSign, style: s}
+	for column := range below {
+		c.spans = append(c.spans, history.Point(below[column]).Join(history.Point(above[column])))
+	}
+	return c
+}
+
+// shifted adds to each value.
+func shifted(values []float64, by float64) []float64 {
+	values = slices.Clone(values)
+	for i := range values {
+		values[i] += by
+	}
+	return values
 }
 
 // extent is the range of all that the curve draws at its height.
@@ -78,92 +107,25 @@ func (c chart) axis(height int) axis {
 	return newAxis(all, max(height, 2), c.log)
 }
 
-type cell struct {
-	sign  rune
-	style style
-}
-
-// draw gives asciigraph nothing but row numbers, since it fails on extreme, constant and missing values.
-func (c chart) draw(height int) []line {
+func (c chart) draw(l look, height int) []line {
 	if height < 2 || len(c.curves) == 0 {
 		return nil
 	}
-	rows := c.axis(height)
-	grid := make([][]cell, height)
-	for row := range grid {
-		grid[row] = make([]cell, len(c.curves[0].values))
-	}
+	sheet := newCanvas(c.axis(height), size{(len(c.curves[0].values) + 1) / columnsPerCell, height}, l.braille)
 	for _, drawn := range c.curves {
-		drawn.drawInto(grid, rows)
+		sheet.draw(drawn)
 	}
 	lines := make([]line, height)
-	for row, cells := range grid {
-		lines[row] = sayf(faint, "%*s┤", axisWidth-1, text.Shorten(rows.label(height-1-row), axisWidth-1))
+	for row, cells := range sheet.cells {
+		label, tick := sheet.rows.label(height-1-row), "┤"
+		if label == "" {
+			tick = "│"
+		}
+		lines[row] = sayf(faint, "%*s%s", axisWidth-1, text.Shorten(label, axisWidth-1), tick)
 		for _, drawn := range cells {
 			lines[row] = append(lines[row], piece{string(max(drawn.sign, ' ')), drawn.style})
 		}
 		lines[row] = lines[row].merged()
 	}
 	return lines
-}
-
-func (c curve) drawInto(grid [][]cell, rows axis) {
-	top := float64(len(grid) - 1)
-	level := func(v float64) float64 { return min(max(rows.row(v), 0), top) }
-	put := func(column int, level float64, sign rune) {
-		if !math.IsNaN(level) {
-			grid[int(top-level)][column] = cell{sign, c.style}
-		}
-	}
-	putValue := func(column int, v float64) {
-		row := rows.row(v)
-		switch {
-		case c.isOnTop && !math.IsNaN(v):
-			put(column, top, c.sign)
-		case c.sign == '┄' && (row > top || row < 0): // a level out of sight says nothing
-		case row > top:
-			put(column, top, '↑')
-		case row < 0:
-			put(column, 0, '↓')
-		default:
-			put(column, row, c.sign)
-		}
-	}
-	if c.sign == 0 {
-		for column, span := range c.spans {
-			for at := level(span.Low); !span.Empty() && at <= level(span.High); at++ {
-				put(column, at, '│')
-			}
-		}
-		traceLine(c.values, level, len(grid), put)
-		return
-	}
-	for column, v := range c.values {
-		putValue(column, v)
-	}
-	for column, dots := range c.dots {
-		for _, v := range dots {
-			putValue(column, v)
-		}
-	}
-}
-
-func traceLine(values []float64, level func(float64) float64, height int, put func(column int, level float64, sign rune)) {
-	// asciigraph draws the way from each value to the next, so the first is given twice.
-	levels, known := make([]float64, len(values)+1), false
-	for column, v := range values {
-		levels[column+1], known = level(v), known || !math.IsNaN(v)
-	}
-	levels[0] = levels[1]
-	if !known {
-		return
-	}
-	drawing := asciigraph.Plot(levels, asciigraph.Height(height-1), asciigraph.LowerBound(0), asciigraph.UpperBound(float64(height-1)))
-	for row, signs := range strings.Split(drawing, "\n")[:height] {
-		for column, sign := range []rune(signs[strings.IndexAny(signs, "┤┼"):])[1:] {
-			if sign != ' ' && column < len(values) {
-				put(column, float64(height-1-row), sign)
-			}
-		}
-	}
 }

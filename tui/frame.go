@@ -54,6 +54,15 @@ func frame(boxes []box, room size) []line {
 	return lines
 }
 
+// inBorder writes a remark into a row that holds nothing but a border, if it fits.
+func inBorder(border, remark line) line {
+	signs := []rune(border.text())
+	if remark.width()+2 > len(signs) {
+		return border
+	}
+	return join(say(faint, string(signs[:1])), remark, say(faint, string(signs[1+remark.width():])))
+}
+
 func frameRow(borders []int, inserts map[int]line) (row line) {
 	var run []rune
 	for x := 0; x < len(borders); {

@@ -20,6 +20,6 @@ func drawHelp(v view) (string, []line) {
 		}
 	}
 	section("The top line", "The run's state; the differences (FD forward, CD central, CD4 fourth-order, auto if the solver chooses); "+
-		"f with its noise; the evaluations spent of the budget; and, with several jobs, how much of the time they have been busy.")
+		"f with its standard error; the evaluations spent of the budget; and, with several jobs, how much of the time they have been busy.")
 	return "keys, then panels", v.scrolled(lines)
 }

@@ -3,6 +3,7 @@ package tui
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -35,7 +36,7 @@ func just(act func(m *model, which int)) func(*model, int) tea.Cmd {
 var bindings = []binding{
 	{[]string{" ", "p"}, "space", "pause and continue (also p)", "pause", 3, true, just((*model).togglePause)},
 	{[]string{"n"}, "n", "run one iteration, and pause", "step", 9, true, sending(engine.Step, "Running one iteration.")},
-	{[]string{"e"}, "e", "estimate the noise anew", "noise", 5, true, sending(engine.EstimateNoise, "Estimating the noise, once this gradient or line search is complete.")},
+	{[]string{"e"}, "e", "estimate the noise anew", "noise", 5, true, just((*model).askNoise)},
 	{[]string{"m"}, "m", "switch between forward (FD) and central (CD) differences", "FD/CD", 7, true, sending(engine.SwitchDifferences, "Switching the differences, from the next gradient on.")},
 	{[]string{"a"}, "a", "give that choice back to the solver", "auto", 11, true, just((*model).automate)},
 	{[]string{"s"}, "s", "take a slice of f, along the chosen parameter or else the search direction", "slice", 6, false, just((*model).askSlice)},
@@ -67,7 +68,7 @@ func (m *model) press(key tea.KeyMsg) tea.Cmd {
 	}
 	var commands []tea.Cmd
 	for _, name := range names {
-		m.message = ""
+		m.message, m.answered = "", time.Now()
 		switch {
 		case name == "ctrl+c", m.isLoading && name == "q":
 			return tea.Quit
@@ -110,6 +111,15 @@ func (m *model) send(control engine.Control, message string) bool {
 	}
 	m.pending, m.message = append(m.pending, control.Action), message
 	return true
+}
+
+// askNoise brings the table into sight, where another panel has its place.
+func (m *model) askNoise(int) {
+	m.sendWhileLive(engine.EstimateNoise, "Estimating the noise, once this gradient or line search is complete.")
+	if slices.Contains(m.pending, engine.EstimateNoise) && !slices.Contains(m.shown, noisePanel) {
+		m.focusOn(noisePanel)
+		m.enlarged, m.cursor = false, live
+	}
 }
 
 func (m *model) togglePause(int) {

@@ -14,7 +14,7 @@ func (m *model) askBudget(int) {
 	ended := h.State == history.Finished || h.State == history.Dead
 	switch {
 	case h.Result != nil && (h.Result.Status == engine.Converged || !m.Attached && !h.Result.Status.Extendable()):
-		m.message = fmt.Sprintf("The run has ended as %s, which no budget changes.", h.Result.Status)
+		m.message = fmt.Sprintf("The run has ended (%s), and no budget changes that.", h.Ending().Short)
 	case ended && m.Attached:
 		m.message = "The run has ended. Go on with: " + text.Command("fdlm", "resume", h.Folder, "--budget", strconv.Itoa(2*h.Budget))
 	default:

@@ -31,7 +31,7 @@ func (m *model) goBack(int) {
 		m.helping = false
 	case m.enlarged:
 		m.enlarged = false
-	case m.focus == slicePanel || m.focus == auditPanel || m.focus == evaluationsPanel:
+	case m.focus == slicePanel || m.focus == auditPanel || m.focus == evaluationsPanel, m.focus == noisePanel && m.cursor == live:
 		m.focusOn(convergencePanel)
 	default:
 		m.cursor = live

@@ -1,6 +1,10 @@
 package tui
 
-import "slices"
+import (
+	"slices"
+
+	"fdlm/internal/text"
+)
 
 // panel is one box of the monitor.
 type panel struct {
@@ -111,6 +115,7 @@ func (m *model) draw() []line {
 func (m *model) drawBody(v view, room size) []line {
 	whole := place{m.focus, 0, 0, room.width - 1, room.height - 1}
 	if m.helping {
+		m.shown = nil
 		return frame([]box{m.fill(panel{title: "Help", draw: drawHelp}, v, whole)}, room)
 	}
 	places := []place{whole}
@@ -123,10 +128,29 @@ func (m *model) drawBody(v view, room size) []line {
 		places = m.stack(v, whole)
 	}
 	var boxes []box
+	m.shown = nil
 	for _, p := range places {
-		boxes = append(boxes, m.fill(panels[p.id], v, p))
+		boxes, m.shown = append(boxes, m.fill(panels[p.id], v, p)), append(m.shown, p.id)
 	}
-	return frame(boxes, room)
+	lines := frame(boxes, room)
+	if hint := m.hiddenPanels(v); !m.enlarged && hint != nil {
+		lines[len(lines)-1] = inBorder(lines[len(lines)-1], hint)
+	}
+	return lines
+}
+
+// hiddenPanels names those of the solver's reasoning that have no room, or is nil.
+func (m *model) hiddenPanels(v view) line {
+	var names []string
+	for _, id := range []panelID{fitPanel, constraintsPanel, noisePanel, recoveryPanel} {
+		if v.exists(id) && !slices.Contains(m.shown, id) {
+			names = append(names, panels[id].title)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return join(say(strong, " tab"), say(faint, " leads to "+text.List(names)+" "))
 }
 
 func (m *model) fill(p panel, v view, at place) box {

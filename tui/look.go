@@ -29,8 +29,10 @@ const (
 
 // look is what the terminal can show.
 type look struct {
-	ascii  bool
-	styles map[style]lipgloss.Style
+	ascii bool
+	// braille is true if graphs are drawn in its dots.
+	braille bool
+	styles  map[style]lipgloss.Style
 }
 
 func terminalLook() look {
@@ -40,7 +42,9 @@ func terminalLook() look {
 	if os.Getenv("NO_COLOR") != "" || kind == "dumb" || strings.HasPrefix(kind, "vt") || !term.IsTerminal(int(os.Stdout.Fd())) {
 		profile = termenv.Ascii
 	}
-	return newLook(!strings.Contains(strings.ReplaceAll(locale, "-", ""), "UTF8"), profile)
+	l := newLook(!strings.Contains(strings.ReplaceAll(locale, "-", ""), "UTF8"), profile)
+	l.braille = l.braille && kind != "linux" // the console's font has none
+	return l
 }
 
 // newLook keeps to the default colours and to those of the palette that read on light and dark alike.
@@ -48,7 +52,7 @@ func newLook(ascii bool, profile termenv.Profile) look {
 	renderer := lipgloss.NewRenderer(os.Stdout)
 	renderer.SetColorProfile(profile)
 	coloured := func(colour string) lipgloss.Style { return renderer.NewStyle().Foreground(lipgloss.Color(colour)) }
-	return look{ascii: ascii, styles: map[style]lipgloss.Style{
+	return look{ascii: ascii, braille: !ascii, styles: map[style]lipgloss.Style{
 		faint: renderer.NewStyle().Faint(true), strong: renderer.NewStyle().Bold(true), banner: renderer.NewStyle().Bold(true).Reverse(true),
 		accent: coloured("6"), good: coloured("2"), warning: coloured("5"), bad: coloured("1").Bold(true),
 	}}
@@ -58,7 +62,7 @@ func newLook(ascii bool, profile termenv.Profile) look {
 var standIns = map[rune]rune{
 	'─': '-', '│': '|', '╭': '+', '╮': '+', '╰': '+', '╯': '+', '┤': '|', '┼': '|', '╴': '-', '╶': '-',
 	'┌': '+', '┐': '+', '└': '+', '┘': '+', '├': '+', '┬': '+', '┴': '+', '▶': '>',
-	'┄': '~', '·': '.', '█': '#', '░': '.', '✓': '*', '○': 'o',
+	'┄': '~', '·': '.', '█': '#', '░': ':', '✓': '*', '○': 'o',
 	'σ': 's', 'Δ': 'D', '…': '~', '←': '<', '→': '>', '↑': '^', '↓': 'v',
 	'▁': '_', '▂': '.', '▃': ',', '▄': '-', '▅': '=', '▆': '*', '▇': '^',
 }
@@ -68,6 +72,21 @@ func (l look) plusMinus() string {
 		return "+-"
 	}
 	return "±"
+}
+
+// lineSample and dotSample are for legends.
+func (l look) lineSample() string {
+	if l.braille {
+		return "⠒⠒"
+	}
+	return "─"
+}
+
+func (l look) dotSample() string {
+	if l.braille {
+		return "⠂"
+	}
+	return "·"
 }
 
 func (l look) spell(s string) string {

@@ -18,6 +18,8 @@ import (
 const (
 	// live is the cursor's value when it follows the run.
 	live = -1
+	// timeToRead is how long the answer to a key may keep the diagnosis off the screen while the run goes on.
+	timeToRead = 10 * time.Second
 	// bytesPerSecond is the output that a slow SSH link takes in its stride. After a large frame, the next waits longer.
 	bytesPerSecond = 20_000
 )
@@ -60,9 +62,14 @@ type model struct {
 
 	// pending lists the controls sent that have not taken effect yet, so that the screen can acknowledge them.
 	pending []engine.Action
-	// message answers the latest key.
-	message string
-	bug     error
+	// message answers the latest key, since that time.
+	message  string
+	answered time.Time
+	// isEstimating is true from when the solver takes up a request for the noise, until it goes on. Several tables may come.
+	isEstimating bool
+	// shown lists the panels that the layout has room for.
+	shown []panelID
+	bug   error
 }
 
 func newModel(l look, link Monitor) *model {
@@ -141,12 +148,22 @@ func (m *model) apply(batch []feed.Entry) {
 		m.history.Apply(entry)
 		switch e := entry.Event.(type) {
 		case engine.Steered:
+			m.isEstimating = m.isEstimating || e.Action == engine.EstimateNoise && slices.Contains(m.pending, e.Action)
 			m.settle(e.Action)
+		case engine.NoiseSampled:
+			if m.isEstimating && e.Final {
+				m.message, m.answered = describeEstimate(&e), time.Now()
+			}
+		case engine.Tried, engine.Iterated:
+			m.isEstimating = false
 		case feed.Evaluated:
 			m.noteEnded(e.Index, e.F == nil)
 		case engine.Finished, feed.Abandoned, feed.Resumed:
-			m.pending, m.message, m.question = nil, "", nil
+			m.pending, m.message, m.question, m.isEstimating = nil, "", nil, false
 		}
+	}
+	if len(m.pending) == 0 && time.Since(m.answered) > timeToRead {
+		m.message = ""
 	}
 }
 
@@ -194,6 +211,7 @@ func (m *model) differences() (formula engine.Differences, automatic bool) {
 // view is what a panel draws: the run, as it stood at one moment.
 type view struct {
 	*history.History
+	look   look
 	moment history.Moment
 	// count is the number of moments up to that one, and evaluations those spent by then.
 	count, evaluations  int
@@ -211,10 +229,12 @@ type view struct {
 
 func (m *model) view() view {
 	h := m.history
-	v := view{History: h, moment: h.Now, count: len(h.Moments), evaluations: h.Evaluations, showsF: m.showsF, zoom: m.zoom}
+	v := view{History: h, look: m.look, moment: h.Now, count: len(h.Moments), evaluations: h.Evaluations, showsF: m.showsF, zoom: m.zoom}
 	if m.cursor != live {
 		v.moment = h.Moments[m.cursor]
 		v.count, v.evaluations, v.past = m.cursor+1, v.moment.Evaluations, true
+	} else if h.Result != nil { // one figure for the noise, and it is the result's
+		v.moment.Noise = h.Result.Noise
 	}
 	return v
 }

@@ -13,7 +13,7 @@ import (
 )
 
 const auditHelp = "What the audit of a supposed minimum saw, or sees so far. For each parameter, and then for combinations of them: " +
-	"the width that it was moved by, and by how many times the noise f got worse on each side. A tick marks a direction in which nothing can be gained."
+	"the step that it was moved by, and how much worse f got a step down, f(-), and a step up, f(+), in multiples of the noise. A tick marks a direction in which nothing can be gained."
 
 // auditDirections are those of the audit under way, or else of the last.
 func (v view) auditDirections() []engine.Direction {
@@ -33,12 +33,12 @@ func drawAudit(v view) (remark string, lines []line) {
 	m, noise := v.moment, v.moment.Noise.Level
 	switch {
 	case m.Auditing != nil:
-		remark = fmt.Sprintf("%d of %d closed", m.Auditing.Closed, m.Auditing.Of)
+		remark = fmt.Sprintf("%d of %d checked", m.Auditing.Closed, m.Auditing.Of)
 	case m.Audit != nil:
-		remark, noise = fmt.Sprintf("iter %d: %s", m.Audit.Iteration, m.Audit.Audit.Verdict), m.Audit.Audit.Noise
+		remark, noise = fmt.Sprintf("iter %d: %s", m.Audit.Iteration, v.VerdictInWords(m.Audit.Audit.Verdict)), m.Audit.Audit.Noise
 		if v.enlarged || len(v.auditDirections()) == 0 {
-			lines = wrap(plain, fmt.Sprintf("In %s: %s. The noise is %s.",
-				text.Count(m.Audit.Audit.Evaluations, "evaluation"), m.Audit.Reason, text.Number(noise, 2)), v.room.width)
+			lines = wrap(plain, fmt.Sprintf("In %s: %s. Below is how much worse f is a step down and a step up, in multiples of the noise.",
+				text.Count(m.Audit.Audit.Evaluations, "evaluation"), m.Audit.Reason), v.room.width)
 		}
 	default:
 		return "", wrap(faint, "No audit yet.", v.room.width)
@@ -48,7 +48,7 @@ func drawAudit(v view) (remark string, lines []line) {
 		return remark, wrap(faint, "Moving each parameter until f changes clearly.", v.room.width)
 	}
 	const numbersWidth = 21
-	rows := [][]string{{"along", "width", "back", "on"}}
+	rows := [][]string{{"along", "step", "f(-)", "f(+)"}}
 	directions = directions[:min(len(directions), *v.scroll+2*v.room.height)]
 	for _, d := range directions {
 		mark := "? "

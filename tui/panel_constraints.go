@@ -78,22 +78,30 @@ func (v view) constraintTable(states []engine.ConstraintState, chosen int) []lin
 		if c.Price != 0 {
 			price = text.Number(c.Price, 3)
 		}
-		name := v.pointer(k == chosen) + ansi.Truncate(text.OneLine(c.Name), max(7, v.room.width/5), "…")
+		name := v.pointer(k == chosen) + ansi.Truncate(text.OneLine(c.Name), max(9, v.room.width/3), "…")
 		limit := string(c.Relation) + text.Number(c.Limit, digits)
 		cells = append(cells, []string{name, history.ValueOf(c, digits), limit, text.Number(c.Noise, 1), standing, price}[:columns])
 	}
-	return table("lrlrlr", cells, func(k int) style {
+	styleOf := func(k int) style {
 		if !states[k].Holds {
 			return warning
 		}
 		return plain
-	})
+	}
+	lines := table("lrlrlr", cells, styleOf)
+	if !slices.ContainsFunc(lines, func(l line) bool { return l.width() > v.room.width }) {
+		return lines
+	}
+	for k := range cells { // how it stands matters more than its noise
+		cells[k] = slices.Delete(cells[k], 3, 4)
+	}
+	return table("lrllr", cells, styleOf)
 }
 
 func shortStanding(c engine.ConstraintState) string {
 	switch {
 	case !c.Holds:
-		return "off"
+		return "unmet"
 	case c.Active:
 		return "binds"
 	}
@@ -107,10 +115,10 @@ func (v view) constraintPath(c engine.ConstraintState, room size) []line {
 		return nil
 	}
 	t := v.timeline(room)
-	path := t.iterates(&v.ResponsePaths[response], func(value float64) float64 { return numeric.Finite(value - c.Limit) }, 0, accent)
-	limit := curve{values: make([]float64, t.columns), sign: '┄', style: warning}
+	path := t.iterates(&v.ResponsePaths[response], func(value float64) float64 { return numeric.Finite(value - c.Limit) }, lineSign, accent)
+	limit := curve{values: make([]float64, t.columns), sign: levelSign, style: warning}
 	below := newRuler(t.columns)
 	below.put(0, faint, history.Less(c.Name, c.Limit, 6))
 	below.putTicks(history.Span{Low: float64(t.from), High: float64(t.to)}, 1)
-	return append(chart{curves: []curve{limit, path}}.draw(room.height-1), below.line("calls"))
+	return append(chart{curves: []curve{limit, path}}.draw(v.look, room.height-1), below.line("calls"))
 }

@@ -37,8 +37,8 @@ func drawConvergence(v view) (string, []line) {
 		series *history.Series
 	}{{"steepest slope", &v.GradientNorm}, {"noise", &v.Noise}, {"mean interval", &v.Interval}} {
 		t := v.timeline(inner)
-		graph := chart{log: true, curves: []curve{t.iterates(more.series, math.Log10, 0, accent)}}
-		graphs = append(graphs, slices.Concat([]line{say(strong, more.name)}, graph.draw(inner.height-1), []line{t.ruler()}))
+		graph := chart{log: true, curves: []curve{t.iterates(more.series, math.Log10, lineSign, accent)}}
+		graphs = append(graphs, slices.Concat([]line{say(strong, more.name)}, graph.draw(v.look, inner.height-1), []line{t.ruler()}))
 	}
 	var lines []line
 	for row := range slices.Chunk(graphs, perRow) {
@@ -67,12 +67,12 @@ func (v view) mainGraph(room size) (caption string, lines []line) {
 	if v.zoom > 0 {
 		caption += fmt.Sprintf(", from %d", t.from)
 	}
-	return caption, append(graph.draw(room.height-1), t.ruler())
+	return caption, append(graph.draw(v.look, room.height-1), t.ruler())
 }
 
 func (t timeline) plainGraph() chart {
 	same := func(f float64) float64 { return f }
-	iterates, dots := t.iterates(&t.F, same, 0, accent), t.dots(same)
+	iterates, dots := t.iterates(&t.F, same, lineSign, accent), t.dots(same)
 	graph := chart{curves: []curve{dots, iterates, t.infeasible(same), t.failures()}}
 	// A wild trial would squeeze the rest into one row, so it stays an arrow at the edge.
 	own := iterates.extent()
@@ -87,12 +87,12 @@ func (t timeline) plainGraph() chart {
 func (t timeline) gapGraph() (caption string, graph chart) {
 	gap := t.Gap(t.count)
 	measure := func(f float64) float64 { return math.Log10(gap.Of(f)) }
-	iterates := t.iterates(&t.F, measure, 0, accent)
+	iterates := t.iterates(&t.F, measure, lineSign, accent)
 	if t.FStar != nil {
 		least := gap.Of(*t.FStar) / 10
-		iterates = t.iterates(&t.TrueGap, func(distance float64) float64 { return math.Log10(max(distance, least)) }, 0, accent)
+		iterates = t.iterates(&t.TrueGap, func(distance float64) float64 { return math.Log10(max(distance, least)) }, lineSign, accent)
 	}
-	noise, dots := t.iterates(&t.Noise, math.Log10, '┄', warning), t.dots(measure)
+	noise, dots := t.iterates(&t.Noise, math.Log10, levelSign, warning), t.dots(measure)
 	graph = chart{log: true, curves: []curve{noise, dots, iterates, t.infeasible(measure), t.failures()}, limits: iterates.extent()}
 	graph.limits = graph.limits.Join(history.Point(min(dots.extent().High, graph.limits.High+1)))
 	graph.limits = graph.limits.Join(history.Point(max(dots.extent().Low, graph.limits.Low-1)))
@@ -103,7 +103,7 @@ func (t timeline) gapGraph() (caption string, graph chart) {
 		graph.limits = graph.limits.Join(history.Point(latest))
 	}
 	if t.FStar != nil {
-		return gap.Name + "  ─ true  · seen  ┄ noise", graph
+		return gap.Name + "  " + t.look.lineSample() + " true  " + t.look.dotSample() + " seen" + noiseLegend, graph
 	}
 	return gap.Name + noiseLegend, graph
 }

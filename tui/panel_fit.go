@@ -12,7 +12,7 @@ import (
 	"fdlm/internal/text"
 )
 
-const fitHelp = "The data as o, and the model at the current point as a line. Below are the residuals, data less model, in units of sigma if there is one. " +
+const fitHelp = "The data as o, or where they are crowded also as dots, and the model at the current point as a line. Below are the residuals, data less model, in units of sigma if there is one. " +
 	"At a good fit they scatter about the dashed zero without a pattern. rms is their root mean square. Of many rows, 600 are drawn."
 
 // leastSplit is the fewest rows that hold both the model and the residuals.
@@ -48,21 +48,21 @@ func drawFit(v view) (remark string, lines []line) {
 		remark += describeMisfit(v.Result.Fit)
 	}
 	across := history.Span{Low: c.Along[0], High: c.Along[len(c.Along)-1]}
-	plot := fitPlot{c, across, max(v.room.width-axisWidth, 2)}
+	plot := fitPlot{c, across, chartColumns(v.room.width)}
 	below, rows := newRuler(plot.columns), v.room.height-1
 	below.putTicks(across, plot.leastTick())
 	switch {
 	case c.Data == nil:
-		lines = plot.residuals().draw(rows)
+		lines = plot.residuals().draw(v.look, rows)
 	case v.room.height < leastSplit:
-		model := plot.model()
+		model := plot.model(v.look)
 		remark += "  " + model.axis(rows).less(c.Data.Observed.Name)
-		lines = model.draw(rows)
+		lines = model.draw(v.look, rows)
 	default:
 		lower := rows/3 | 1 // odd, so that 0 has the middle row
-		model := plot.model()
+		model := plot.model(v.look)
 		remark += "  " + model.axis(rows-lower).less(c.Data.Observed.Name) + ", residuals"
-		lines = append(model.draw(rows-lower), plot.residuals().draw(lower)...)
+		lines = append(model.draw(v.look, rows-lower), plot.residuals().draw(v.look, lower)...)
 	}
 	name, _, _ := strings.Cut(c.Axis(), " ")
 	return remark, append(lines, below.line(name))
@@ -106,27 +106,36 @@ func (p fitPlot) dots(values []float64, sign rune, s style) curve {
 	return c
 }
 
-// model keeps the data large, however far off the model is. Crowded data would hide it, and so cover it in only some columns.
-func (p fitPlot) model() chart {
+// model keeps the data large, however far off the model is. A sign for each row would hide the model if there are many, so those are dots.
+func (p fitPlot) model(l look) chart {
+	const columnsEach = 2 * columnsPerCell // a sign and a piece of the line
 	data := p.dots(p.Observed(), 'o', plain)
 	model := inColumns(figure.Curve{X: p.Along, Y: p.Outputs, Joined: true}, p.columns, p.columnOf)
 	model.style = accent
 	own, all := data.extent(), data.extent().Join(model.extent())
 	margin := own.High - own.Low
-	above := data
-	isCrowded := 3*len(p.Along) > 2*p.columns
-	if isCrowded {
-		above.dots = make([][]float64, p.columns)
-		for column := 0; column < p.columns; column += 3 {
-			above.dots[column] = data.dots[column]
+	graph := chart{curves: []curve{model, data}, limits: history.Span{Low: max(all.Low, own.Low-margin), High: min(all.High, own.High+margin)}}
+	if columnsEach*len(p.Along) <= p.columns {
+		return graph
+	}
+	// Every few cells, the data stand out as a sign above the line.
+	some := data
+	some.dots = make([][]float64, p.columns)
+	for column, last := 0, -p.columns; column < p.columns; column++ {
+		if count := len(data.dots[column]); count > 0 && column-last > columnsEach {
+			some.dots[column], last = data.dots[column][count/2:][:1], column
 		}
 	}
-	return chart{curves: []curve{data, model, above}, limits: history.Span{Low: max(all.Low, own.Low-margin), High: min(all.High, own.High+margin)}}
+	if l.braille {
+		data.sign = dotSign
+	}
+	graph.curves = []curve{data, model, some}
+	return graph
 }
 
 func (p fitPlot) residuals() chart {
 	residuals := p.Residuals()
-	zero := curve{values: make([]float64, p.columns), sign: '┄', style: faint}
+	zero := curve{values: make([]float64, p.columns), sign: levelSign, style: faint}
 	size := numeric.Largest(residuals)
-	return chart{curves: []curve{zero, p.dots(residuals, '·', strong)}, limits: history.Span{Low: -size, High: size}}
+	return chart{curves: []curve{zero, p.dots(residuals, dotSign, strong)}, limits: history.Span{Low: -size, High: size}}
 }

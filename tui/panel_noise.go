@@ -38,8 +38,8 @@ func drawNoise(v view) (string, []line) {
 		return remark, v.scrolled(v.noiseInFull(sample, lines))
 	case spare > 0:
 		return remark, append(lines, v.noiseInUse(sample))
-	case sample.Why != "":
-		remark += ", using " + text.Number(sample.Noise.Level, 2)
+	case text.Number(v.moment.Noise.Level, 2) != tableReading(sample):
+		remark += ", now " + text.Number(v.moment.Noise.Level, 2)
 	}
 	return remark, lines
 }
@@ -66,14 +66,24 @@ func (v view) noiseInUse(sample *engine.NoiseSampled) line {
 	used, then, why := v.moment.Noise.Level, sample.Noise.Level, sample.Why
 	audit := v.moment.Audit
 	switch {
-	case used > then/same && used < then*same && why == "":
-		return say(faint, sample.Reason)
+	case v.Result != nil && !v.past && v.Result.Fresh && used != v.Now.Noise.Level:
+		why = "with the last calls"
 	case audit != nil && audit.Evaluations >= sample.Evaluations && used != then:
-		why = "as the audit measured it"
+		why = "measured by the audit"
 	case used <= then/same || used >= then*same:
 		why = "it has changed with f"
+	case why == "":
+		return join(say(plain, "noise now "+text.Number(used, 2)), say(faint, "; table: "+sample.Reason))
 	}
-	return join(say(plain, "using "+text.Number(used, 2)), say(faint, ": "+why))
+	return join(say(plain, "noise now "+text.Number(used, 2)), say(faint, ": "+why))
+}
+
+// describeEstimate answers the key that asked for a new one.
+func describeEstimate(sample *engine.NoiseSampled) string {
+	if sample.Estimate.Verdict != noise.OK || sample.Why != "" {
+		return fmt.Sprintf("%s The noise is now taken as %s.", tableVerdict(sample), text.Number(sample.Noise.Level, 2))
+	}
+	return fmt.Sprintf("The new table shows a noise of %s, %s.", text.Number(sample.Noise.Level, 2), history.DescribeNoise(sample.Noise))
 }
 
 func (v view) noiseInFull(sample *engine.NoiseSampled, lines []line) []line {
@@ -83,7 +93,7 @@ func (v view) noiseInFull(sample *engine.NoiseSampled, lines []line) []line {
 		samples.Add(float64(i+1), f-sample.Values[0])
 	}
 	plot := func(room size) []line {
-		drawn := drawFigure(figure.Figure{XLabel: "point", Curves: []figure.Curve{samples}}, size{room.width, room.height - 1})
+		drawn := drawFigure(v.look, figure.Figure{XLabel: "point", Curves: []figure.Curve{samples}}, size{room.width, room.height - 1})
 		return append([]line{say(strong, "the samples, less the first")}, drawn...)
 	}
 	used := lines[0].width() + 3
@@ -120,13 +130,16 @@ func (v view) earlierTables() []line {
 	return table("rrrl", rows, func(int) style { return plain })
 }
 
-func explainTable(sample *engine.NoiseSampled) string {
-	verdict := fmt.Sprintf("Order %d gives %s.", sample.Estimate.Order, text.Number(sample.Estimate.Noise, 2))
+func tableVerdict(sample *engine.NoiseSampled) string {
 	switch sample.Estimate.Verdict {
 	case noise.SpacingTooSmall:
-		verdict = "Most values are equal: the spacing is too small."
+		return "Most of the table's values are equal: its spacing is too small."
 	case noise.SpacingTooLarge:
-		verdict = "No column settles: f is smooth at this spacing, or the spacing is too large."
+		return "No column of the table settles: f is smooth at this spacing, or the spacing is too large."
 	}
-	return fmt.Sprintf("Measured at spacing %s. %s The noise is %s.", text.Number(sample.Spacing, 2), verdict, history.DescribeNoise(sample.Noise))
+	return fmt.Sprintf("Order %d of the table gives %s.", sample.Estimate.Order, text.Number(sample.Estimate.Noise, 2))
+}
+
+func explainTable(sample *engine.NoiseSampled) string {
+	return fmt.Sprintf("Measured at spacing %s. %s The noise is %s.", text.Number(sample.Spacing, 2), tableVerdict(sample), history.DescribeNoise(sample.Noise))
 }

@@ -12,7 +12,7 @@ import (
 	"fdlm/internal/text"
 )
 
-const parametersHelp = "Each parameter's value, to the digits that matter, and its path. A remark says if it is on a bound, fixed, or without effect. " +
+const parametersHelp = "Each parameter's value, to the digits that matter, in a fit its standard error, and its path. A remark says if it is on a bound, fixed, or without effect. " +
 	"Where there is room: its slope, the interval h over which that was measured, and s/n, the slope over its error. " +
 	"Below about 2, a slope is lost in the noise, as it should be at a minimum. " +
 	"Below the parameters stand the program's responses there, if they have names."
@@ -26,18 +26,22 @@ func (v view) parameterRows() int {
 }
 
 func drawParameters(v view) (remark string, lines []line) {
-	const withSlopes, withIntervals, leastPath = 44, 58, 4
+	const withSlopes, withIntervals, errorWidth, leastPath = 44, 58, 11, 4
 	m := v.moment
 	if v.Result != nil && !v.past {
 		m.X, m.Inert = v.Result.X, v.Result.Inert
-		m.Responses = v.ResponsesAt(m.X, v.Result.F)
+		m.Responses, m.Errors = v.ResponsesAt(m.X, v.Result.F), history.ErrorsOf(*v.Result)
 	} else if v.count == 0 && v.Lowest != nil {
 		m.X, m.Responses = v.Lowest.X, v.Lowest.Responses
 	}
 	columns := 2
-	if v.room.width >= withIntervals {
+	width := v.room.width
+	if m.Errors != nil {
+		width -= errorWidth
+	}
+	if width >= withIntervals {
 		columns = 5
-	} else if v.room.width >= withSlopes {
+	} else if width >= withSlopes {
 		columns = 4
 	}
 	rows, total := v.room.height, v.parameterRows()
@@ -54,10 +58,17 @@ func drawParameters(v view) (remark string, lines []line) {
 	var shown []parameterRow
 	for i := from; i < to; i++ {
 		row := v.parameterRow(m, i)
-		row.cells[0] = v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(row.cells[0]), max(9, v.room.width/4), "…")
+		row.cells[0] = v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(row.cells[0]), max(width/2-2, 8), "…")
 		shown, cells = append(shown, row), append(cells, row.cells[:columns])
 	}
-	lines = table("lr", cells, func(int) style { return plain })
+	alignment := "lr"
+	if m.Errors != nil {
+		alignment, cells[0] = "lrlr", slices.Insert(cells[0], 2, "std error")
+		for k := range shown {
+			cells[k+1] = slices.Insert(slices.Clone(cells[k+1]), 2, v.errorOf(m, from+k))
+		}
+	}
+	lines = table(alignment, cells, func(int) style { return plain })
 	used := lines[0].width() + 1
 	for k, row := range shown {
 		after := say(warning, row.remark)
@@ -66,7 +77,11 @@ func drawParameters(v view) (remark string, lines []line) {
 		} else if after.width() == 0 && v.count > 1 && v.room.width-used >= leastPath {
 			after = say(accent, sparkline(row.path, v.count, v.room.width-used))
 		}
-		lines[k+1] = join(lines[k+1].fit(used), after)
+		if row.remark != "" && used+after.width() > v.room.width { // it takes the room of the error that it has not
+			lines[k+1] = join(lines[k+1], say(plain, "  "), after)
+		} else {
+			lines[k+1] = join(lines[k+1].fit(used), after)
+		}
 	}
 	if !hasHeading {
 		lines = lines[1:]
@@ -101,6 +116,13 @@ func (v view) parameterRow(m history.Moment, i int) parameterRow {
 	return parameterRow{cells: [5]string{v.Responses[response], value}, path: &v.ResponsePaths[response]}
 }
 
+func (v view) errorOf(m history.Moment, i int) string {
+	if i >= len(m.Errors) || m.Errors[i] == nil {
+		return ""
+	}
+	return v.look.plusMinus() + " " + text.Number(*m.Errors[i], 2)
+}
+
 // pointer begins a row that the arrow keys can choose.
 func (v view) pointer(isChosen bool) string {
 	switch {
@@ -122,6 +144,9 @@ func (v view) valueOf(m history.Moment, i int) string {
 		uncertainty = v.Result.Resolution[i]
 	} else if !span.Empty() {
 		uncertainty = max(uncertainty, (span.High-span.Low)/10)
+	}
+	if i < len(m.Errors) && m.Errors[i] != nil {
+		uncertainty = *m.Errors[i]
 	}
 	meaningful := text.Meaningful(value, uncertainty)
 	rounded := text.Number(value, most)

@@ -33,7 +33,7 @@ func drawSearch(v view) (string, []line) {
 	search := searches[len(searches)-1-chosen]
 	remark := fmt.Sprintf("iter %d, %s", search.Iteration, outcomeWords[search.Outcome])
 	if v.enlarged {
-		return remark, searchInFull(search, v.moment.Noise.Level, v.room)
+		return remark, v.searchInFull(search, v.room)
 	}
 	first := max(0, chosen+1-v.room.height)
 	var shown []*history.Search
@@ -47,7 +47,7 @@ func drawSearch(v view) (string, []line) {
 	}
 	beside := size{v.room.width - used, v.room.height}
 	if beside.width >= 40 && beside.height > leastPlot {
-		return remark, sideBySide(lines, used, searchInFull(search, v.moment.Noise.Level, beside), beside)
+		return remark, sideBySide(lines, used, v.searchInFull(search, beside), beside)
 	}
 	return remark, lines
 }
@@ -91,7 +91,7 @@ func isTaken(search *history.Search, t engine.Tried) bool {
 }
 
 // searchInFull gives up the plot before any trial.
-func searchInFull(search *history.Search, noise float64, room size) []line {
+func (v view) searchInFull(search *history.Search, room size) []line {
 	const leastPlot = 5
 	if len(search.Trials) == 0 {
 		return wrap(faint, "No trial: the slopes show no way down from here.", room.width)
@@ -99,7 +99,7 @@ func searchInFull(search *history.Search, noise float64, room size) []line {
 	lines := trialTable(search, room.width)
 	spare := room.height - len(lines)
 	if spare >= leastPlot {
-		return append(lines, plotTrials(search, noise, size{room.width, spare})...)
+		return append(lines, plotTrials(v.look, search, v.moment.Noise.Level, size{room.width, spare})...)
 	}
 	return append(lines[:1], lines[min(max(1, len(lines)+1-room.height), len(lines)):]...)
 }
@@ -125,17 +125,16 @@ func trialTable(search *history.Search, width int) []line {
 	return table("rrrl", rows, func(row int) style { return styles[row] })
 }
 
-func plotTrials(search *history.Search, noise float64, room size) []line {
-	columns := max(room.width-axisWidth, 2)
+func plotTrials(l look, search *history.Search, noise float64, room size) []line {
+	columns := chartColumns(room.width)
 	last := search.Trials[len(search.Trials)-1]
 	longest := slices.MaxFunc(search.Trials, func(a, b engine.Tried) int { return int(math.Copysign(1, a.Step-b.Step)) }).Step
 	slack := max(last.Slack, noise)
-	armijo, band := curve{values: emptyColumns(columns), style: accent}, curve{values: emptyColumns(columns), sign: '┄', style: warning}
+	armijo := curve{values: emptyColumns(columns), style: accent}
 	for column := range columns {
 		armijo.values[column] = (last.Allowed - last.Slack) / last.Step * longest * float64(column) / float64(columns-1)
-		band.values[column] = armijo.values[column] + slack
 	}
-	graph := chart{curves: []curve{band, armijo}, limits: history.Point(0).Join(history.Point(slack))}
+	graph := chart{curves: []curve{band(armijo.values, shifted(armijo.values, slack), faint), armijo}, limits: history.Point(0).Join(history.Point(slack))}
 	lowest := math.Inf(1)
 	for _, t := range search.Trials {
 		if t.Verdict != engine.TrialFailed {
@@ -159,6 +158,6 @@ func plotTrials(search *history.Search, noise float64, room size) []line {
 		below.put(column, faint, text.Number(t.Step, 2))
 	}
 	below.put(0, faint, "0")
-	caption := join(say(strong, "change in f  "), say(accent, "─ Armijo line  "), say(warning, "┄ noise band  "), say(faint, "digits: trials"))
-	return append(append([]line{caption}, graph.draw(room.height-2)...), below.line("step"))
+	caption := join(say(strong, "change in f  "), say(accent, l.lineSample()+" Armijo line  "), say(faint, "░ noise band  digits: trials"))
+	return append(append([]line{caption}, graph.draw(l, room.height-2)...), below.line("step"))
 }

@@ -11,7 +11,7 @@ import (
 )
 
 const sliceHelp = "f along a line through the point, which s asks for: along the chosen parameter if that panel has the focus, and otherwise along the search direction. " +
-	"Each value is an o, and a failure an x. The line is the parabola that fits best, and the dashes lie twice the noise above and below it. " +
+	"Each value is an o, one that violates a constraint a !, and a failure an x. The line is the parabola that fits best, and the band is twice the noise to each side. " +
 	"Below the axis, ^ marks the point and [ ] the difference interval. + and - take it again, wider or narrower. " +
 	"Its calls count against the budget, and change none of the solver's decisions."
 
@@ -33,47 +33,51 @@ func drawSlice(v view) (remark string, lines []line) {
 		remark += ": " + string(reading.Shape)
 	}
 
-	columns := max(v.room.width-axisWidth, 2)
+	columns := chartColumns(v.room.width)
 	columnOf := func(position float64) int {
 		return int(math.Round(position / float64(len(row.Values)-1) * float64(columns-1)))
 	}
 	points := curve{values: emptyColumns(columns), dots: make([][]float64, columns), sign: 'o', style: strong}
 	failures := curve{values: emptyColumns(columns), sign: 'x', style: bad, isOnTop: true}
+	infeasible := curve{values: emptyColumns(columns), sign: '!', style: warning}
 	for k, f := range row.Values {
 		column := columnOf(float64(k))
 		points.dots[column] = append(points.dots[column], f)
+		if s.IsInfeasible(k) {
+			infeasible.values[column] = f
+		}
 		if math.IsNaN(f) && !row.Pending[k] {
 			failures.values[column] = 0
 		}
 	}
-	graph := chart{curves: append(parabolaCurves(reading.Parabola, 2*s.Noise.Level, columns), points, failures)}
+	graph := chart{curves: append(parabolaCurves(reading.Parabola, 2*s.Noise.Level, columns), points, infeasible, failures)}
+	if !infeasible.extent().Empty() {
+		remark += "  ! infeasible"
+	}
 	height := v.room.height - 1
 	axis := graph.axis(height)
 	if axis.base != 0 {
 		remark += "  " + axis.less("f")
 	}
-	return remark, append(graph.draw(height), sliceRuler(s, columns, columnOf).line(name))
+	return remark, append(graph.draw(v.look, height), sliceRuler(s, columns, columnOf).line(name))
 }
 
 // parabolaCurves leaves out a band that would not show beside the parabola.
-func parabolaCurves(parabola []float64, band float64, columns int) []curve {
+func parabolaCurves(parabola []float64, scatter float64, columns int) []curve {
 	if len(parabola) < 2 {
 		return nil
 	}
-	shifted := func(shift float64, sign rune, s style) curve {
-		c := curve{values: emptyColumns(columns), sign: sign, style: s}
-		for column := range c.values {
-			at := float64(column) / float64(columns-1) * float64(len(parabola)-1)
-			k := min(int(at), len(parabola)-2)
-			c.values[column] = parabola[k]*(float64(k+1)-at) + parabola[k+1]*(at-float64(k)) + shift
-		}
-		return c
+	c := curve{values: emptyColumns(columns), style: accent}
+	for column := range c.values {
+		at := float64(column) / float64(columns-1) * float64(len(parabola)-1)
+		k := min(int(at), len(parabola)-2)
+		c.values[column] = parabola[k]*(float64(k+1)-at) + parabola[k+1]*(at-float64(k))
 	}
 	const leastShare = 0.02
-	if band < leastShare*(slices.Max(parabola)-slices.Min(parabola)) {
-		return []curve{shifted(0, 0, accent)}
+	if scatter < leastShare*(slices.Max(parabola)-slices.Min(parabola)) {
+		return []curve{c}
 	}
-	return []curve{shifted(band, '┄', warning), shifted(-band, '┄', warning), shifted(0, 0, accent)}
+	return []curve{band(shifted(c.values, -scatter), shifted(c.values, scatter), faint), c}
 }
 
 func sliceRuler(s *history.Slice, columns int, columnOf func(position float64) int) *ruler {
@@ -108,7 +112,7 @@ func (v view) sliceStatus() line {
 	case reading.Shape.Advice() != "":
 		return join(sayf(warning, "The slice shows %s. ", reading.Shape), say(plain, reading.Shape.Advice()))
 	case reading.Parabola != nil:
-		return sayf(plain, "The values scatter by %s about a smooth curve. The solver assumes %s.", text.Number(reading.Scatter, 2), text.Number(v.Slice.Noise.Level, 2))
+		return sayf(plain, "The values scatter by %s about a smooth curve. The noise is taken as %s.", text.Number(reading.Scatter, 2), text.Number(v.moment.Noise.Level, 2))
 	}
 	return nil
 }

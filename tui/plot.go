@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -12,18 +11,23 @@ import (
 
 // Plot draws a figure as text of about that size, for printing.
 func Plot(f figure.Figure, width, height int) string {
+	l := terminalLook()
 	title := say(strong, f.Title)
 	if len(f.XLabel) >= axisWidth {
 		title = join(title, sayf(faint, "  (%s, by %s)", f.YLabel, f.XLabel))
 	}
-	lines := append([]line{title}, drawFigure(f, size{width, height - 2})...)
+	lines := append([]line{title}, drawFigure(l, f, size{width, height - 2})...)
 	var legend line
 	for i, c := range f.Curves {
 		if c.Name == "" {
 			continue
 		}
 		sign, s := curveLook(i, c)
-		entry := join(sayf(s, "  %c", cmp.Or(sign, '─')), say(plain, " "+c.Name))
+		sample := string(sign)
+		if sign == lineSign {
+			sample = l.lineSample()
+		}
+		entry := join(say(s, "  "+sample), say(plain, " "+c.Name))
 		if legend.width()+entry.width() > width {
 			lines, legend = append(lines, legend), nil
 		}
@@ -32,21 +36,21 @@ func Plot(f figure.Figure, width, height int) string {
 	if legend != nil {
 		lines = append(lines, legend)
 	}
-	return terminalLook().render(lines) + "\n"
+	return l.render(lines) + "\n"
 }
 
 // curveLook gives the first curve a line, and each other a sign of its own.
 func curveLook(i int, c figure.Curve) (sign rune, s style) {
-	signs, styles := []rune("*o+x#%@=&"), []style{accent, good, warning, plain}
+	signs, styles := []rune("*ox+#%@=&"), []style{accent, good, warning, plain}
 	s = styles[i%len(styles)]
 	if i == 0 && !c.Dotted {
-		return 0, s
+		return lineSign, s
 	}
 	return signs[i%len(signs)], s
 }
 
-func drawFigure(f figure.Figure, room size) []line {
-	columns, across := max(room.width-axisWidth, 2), history.NoSpan
+func drawFigure(l look, f figure.Figure, room size) []line {
+	columns, across := chartColumns(room.width), history.NoSpan
 	placed := make([]figure.Curve, len(f.Curves))
 	for i, c := range f.Curves {
 		placed[i] = f.Placed(c)
@@ -65,10 +69,7 @@ func drawFigure(f figure.Figure, room size) []line {
 	}
 	// Single points are evidence, and go on top.
 	slices.SortStableFunc(graph.curves, func(a, b curve) int { return len(a.dots) - len(b.dots) })
-	below, name := newRuler(columns), f.XLabel
-	if len(name) >= axisWidth { // then the title has it
-		name = ""
-	}
+	below := newRuler(columns)
 	switch {
 	case across.Empty():
 	case f.LogX:
@@ -78,7 +79,7 @@ func drawFigure(f figure.Figure, room size) []line {
 	default:
 		below.putTicks(across, 0)
 	}
-	lines := append(graph.draw(room.height-1), below.line(name))
+	lines := append(graph.draw(l, room.height-1), below.line(f.XLabel))
 	rows := graph.axis(room.height - 1)
 	if rows.base != 0 && f.YLabel != "" {
 		lines = append([]line{say(faint, rows.less(f.YLabel))}, lines...)

@@ -139,7 +139,7 @@ func TestAFinishedRunExplainsItsKeys(t *testing.T) {
 	}
 	s := newSession(colourless, size{80, 24}, finished(engine.NoiseFloor, ""))
 	s.typeKeys("p")
-	s.shows(t, "FINISHED: noise-floor", "nothing to steer")
+	s.shows(t, "FINISHED: minimum found", "nothing to steer")
 	if s.typeKeys("b", "enter"); fmt.Sprint(s.sent) != "[{set-budget 600 <nil>} {keep-going 0 <nil>}]" {
 		t.Error(s.sent)
 	}
@@ -172,7 +172,7 @@ func TestTheBellRingsOnceWhenALongRunEnds(t *testing.T) {
 	s.window.out = &rung
 	s.update(batchMsg(storyUntil("end")[len(story()):]))
 	s.typeKeys("tab")
-	if rung.String() != "\a" || s.window.title != "FINISHED: noise-floor - fdlm sim.py" {
+	if rung.String() != "\a" || s.window.title != "FINISHED: minimum found - fdlm sim.py" {
 		t.Errorf("%q, under the title %q", rung.String(), s.window.title)
 	}
 	if opened := newSession(colourless, size{80, 24}, storyUntil("end")); !opened.window.watchedSince.IsZero() {
@@ -335,9 +335,9 @@ func TestASingleSpikeReachesTheEdgeOfTheGraph(t *testing.T) {
 		for _, entry := range longRun(count, func(i int) float64 { return offset + map[bool]float64{true: 1e6}[i == at] }) {
 			h.Apply(entry)
 		}
-		_, lines := (&model{history: h, cursor: live}).view().mainGraph(size{60, 10})
-		top := colourless.render(lines[:3])
-		if !strings.ContainsAny(top, "│╭╮") {
+		l := look{braille: rapid.Bool().Draw(t, "braille")}
+		_, lines := (&model{history: h, cursor: live, look: l}).view().mainGraph(size{60, 10})
+		if !slices.ContainsFunc(slices.Concat(lines[:3]...), func(p piece) bool { return p.style == accent }) {
 			t.Fatalf("\n%s", colourless.render(lines))
 		}
 	})
@@ -345,9 +345,12 @@ func TestASingleSpikeReachesTheEdgeOfTheGraph(t *testing.T) {
 
 func TestConstantAndMissingValuesAreDrawnAsTheyAre(t *testing.T) {
 	for _, level := range []float64{0, -5, 1e300, 5e-324} {
-		got := colourless.render(chart{curves: []curve{{values: []float64{level, level, math.NaN(), math.NaN(), level, level}}}}.draw(5))
-		if rows := regexp.MustCompile(`┤ *[─╴╶]`).FindAllString(got, -1); len(rows) != 1 || !strings.Contains(got, "╴ ╶") {
-			t.Errorf("%v:\n%s", level, got)
+		values := slices.Concat(slices.Repeat([]float64{level}, 4), emptyColumns(4), slices.Repeat([]float64{level}, 4))
+		for pattern, l := range map[string]look{`╴ ╶`: {}, `[⠁-⣿]{2}  [⠁-⣿]{2}`: {braille: true}} {
+			got := colourless.render(chart{curves: []curve{{values: values}}}.draw(l, 5))
+			if rows := regexp.MustCompile(`[┤│] *[─╴╶⠁-⣿]`).FindAllString(got, -1); len(rows) != 1 || !regexp.MustCompile(pattern).MatchString(got) {
+				t.Errorf("%v:\n%s", level, got)
+			}
 		}
 	}
 }

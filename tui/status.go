@@ -27,6 +27,8 @@ func (m *model) findings(v view) []history.Finding {
 		switch {
 		case finding.Condition == history.NeedsBudget && (!m.Attached || v.Result == nil):
 			findings[i].Advice = "Press b to raise it."
+		case finding.Condition == history.AtFloor && !m.Attached && v.Result != nil && !v.past && strings.HasSuffix(finding.Advice, "--keep-going"):
+			findings[i].Advice = "Press b to average the noise further."
 		case finding.Condition == history.Hung:
 			findings[i].Advice = "x gives it up."
 		}
@@ -47,6 +49,9 @@ func (m *model) status(v view) (lines []line, hidden int) {
 		lines = flow(say(strong, m.question.text), room.width)
 	case m.message != "":
 		lines = flow(say(accent, m.message), room.width)
+		if findings := m.findings(v); len(findings) > 0 && findings[0].Condition == history.Hung && m.givenUp == 0 { // a control waits for that call
+			lines = append(lines, findingLines(findings[0], room.width)...)
+		}
 	case m.focus == slicePanel && v.Slice != nil && v.sliceStatus() != nil:
 		lines = flow(v.sliceStatus(), room.width)
 	default:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"fdlm/internal/history"
+	"fdlm/internal/parts/numeric"
 )
 
 // zooms are the shares of the run that the graphs can show.
@@ -25,7 +26,7 @@ func (v view) timeline(room size) timeline {
 	shown := max(spent*zooms[v.zoom], fewest)
 	step := max(roundUpTo(shown/10, 1, 2, 5), 1)
 	return timeline{
-		view: v, columns: max(room.width-axisWidth, 1),
+		view: v, columns: chartColumns(room.width),
 		from: int(math.Floor((spent-shown)/step) * step), to: int(math.Ceil(spent/step) * step),
 	}
 }
@@ -35,7 +36,7 @@ func (t timeline) lastIn(column int) int {
 	return t.from + int(float64(column+1)/float64(t.columns)*float64(t.to-t.from))
 }
 
-// iterates reduces a series to the columns. A value holds until the next; one without a measure leaves a gap.
+// iterates reduces a series to the columns. A line runs straight to the next value, and a sign holds until then. One without a measure leaves a gap.
 func (t timeline) iterates(series *history.Series, measure func(float64) float64, sign rune, s style) curve {
 	c := curve{values: emptyColumns(t.columns), sign: sign, style: s}
 	from := min(t.MomentsUpTo(t.from), t.count)
@@ -47,8 +48,18 @@ func (t timeline) iterates(series *history.Series, measure func(float64) float64
 		if hasBegun && !history.Point(measure(series.At(to-1))).Empty() {
 			c.values[column] = measure(series.At(to - 1))
 		}
+		if hasBegun && sign == lineSign && to < t.count && c.spans[column].Empty() {
+			c.values[column] += t.shareOfTheWay(column, to) * numeric.Finite(measure(series.At(to))-c.values[column])
+		}
 	}
 	return c
+}
+
+// shareOfTheWay is how far the column lies between the moment before the next one, and that.
+func (t timeline) shareOfTheWay(column, next int) float64 {
+	reached := float64(t.from) + float64(column+1)/float64(t.columns)*float64(t.to-t.from)
+	from, to := float64(t.Moments[next-1].Evaluations), float64(t.Moments[next].Evaluations)
+	return numeric.Clamp(numeric.Finite((reached-from)/(to-from)), 0, 1)
 }
 
 func measured(span history.Span, measure func(float64) float64) history.Span {
@@ -70,8 +81,8 @@ func (t timeline) valuesIn(column int) (from, to int) {
 
 // dots has one for each evaluation. Of a crowded column it takes the extremes, and a few between.
 func (t timeline) dots(measure func(float64) float64) curve {
-	const mostInColumn = 12
-	c := curve{values: emptyColumns(t.columns), dots: make([][]float64, t.columns), sign: '·', style: plain}
+	const mostInColumn = 6
+	c := curve{values: emptyColumns(t.columns), dots: make([][]float64, t.columns), sign: dotSign, style: plain}
 	for column := range c.dots {
 		from, to := t.valuesIn(column)
 		span := measured(t.Values.Span(from, to), measure)
@@ -85,12 +96,19 @@ func (t timeline) dots(measure func(float64) float64) curve {
 	return c
 }
 
-// infeasible covers the line where the iterate violates a constraint.
+// infeasible marks the iterates that violate a constraint.
 func (t timeline) infeasible(measure func(float64) float64) curve {
 	if !t.IsConstrained() {
 		return curve{sign: '○'}
 	}
-	return t.iterates(&t.InfeasibleF, measure, '○', warning)
+	c := t.iterates(&t.InfeasibleF, measure, '○', warning)
+	for column, span := range c.spans {
+		c.values[column] = math.NaN()
+		if !span.Empty() {
+			c.values[column] = span.High
+		}
+	}
+	return c
 }
 
 // failures marks them at the top.

@@ -158,6 +158,10 @@ func printResult(h *history.History, asJSON bool) error {
 	if asJSON {
 		return report.JSON(os.Stdout, h)
 	}
-	_, err := fmt.Print(report.Summary(h))
+	summary := report.Summary(h)
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 { // a script gets each sentence on one line
+		summary = text.Fold(summary, width)
+	}
+	_, err := fmt.Print(summary)
 	return err
 }

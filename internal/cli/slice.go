@@ -118,7 +118,8 @@ func sliceSubject(cmd *cobra.Command, args []string, demo []byte) (config.Run, s
 	if err != nil {
 		return settings, slice.Request{}, err
 	}
-	return settings, slice.Request{Settings: settings.Settings(), Through: settings.X0(), Widths: map[int]float64{}}, nil
+	limits := slice.NewLimits(settings.Objective.Responses, settings.Settings().Constraints, nil)
+	return settings, slice.Request{Settings: settings.Settings(), Through: settings.X0(), Widths: map[int]float64{}, Limits: limits}, nil
 }
 
 func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, error) {
@@ -146,6 +147,7 @@ func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, e
 	}
 	outcome := h.Outcome()
 	request := slice.Request{Settings: settings.Settings(), Through: outcome.X, Widths: map[int]float64{}, Noise: outcome.Noise}
+	request.Limits = slice.NewLimits(h.Responses, h.Constraints, outcome.Constraints)
 	if outcome.Audit != nil && outcome.Noise.Kind != engine.NoNoise {
 		for _, d := range outcome.Audit.Directions {
 			if d.Parameter != nil && d.Sides == [2]engine.Side{engine.SideRises, engine.SideRises} {

@@ -64,7 +64,7 @@ func TestAFitIsReportedWithoutItsDataFile(t *testing.T) {
 	if err := os.Remove(data); err != nil {
 		t.Fatal(err)
 	}
-	assertContains(t, fdlm(t, dir, "report", "--plot", "fit.svg").stdout, "standard error", "4.7e-2", "y in d.csv, 5 rows", "3 degrees of freedom")
+	assertContains(t, fdlm(t, dir, "report", "--plot", "fit.svg").stdout, "standard error", "+- 0.047", "y in d.csv, 5 rows", "3 degrees of freedom")
 	plot, _ := os.ReadFile(filepath.Join(dir, "fit.svg"))
 	assertContains(t, string(plot), "Residuals", "model")
 }

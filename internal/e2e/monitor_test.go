@@ -110,7 +110,7 @@ func TestSlicesAreTakenWhilePausedOrFinishedAndSurviveAResume(t *testing.T) {
 	term.press("+", "FINISHED: budget", "100/100")
 	term.press("q")
 	term.finish()
-	assertContains(t, term.output(), "\x1b]2;FINISHED: budget - fdlm awk\a")
+	assertContains(t, term.output(), "\x1b]2;FINISHED: budget spent - fdlm awk\a")
 
 	resumed := fdlm(t, dir, "resume", "--budget", "120", "--json", "--pace", "0s")
 	if r := resumed.result(t); r.Evaluations != 120 || !strings.Contains(resumed.stdout, `"slice":75`) || strings.Contains(resumed.stderr, "differently") {

@@ -19,7 +19,7 @@ func TestPictureOfTheDemo(t *testing.T) {
 	t.Parallel()
 	const width, height = 112, 34
 	term := inTerminal(t, command(t, repoRoot, "--no-record", "--pace", "0s", "--seed", "3"), width, height)
-	term.await("FINISHED: noise-floor", "At the noise floor", "Case 1", "x3", "R1")
+	term.await("FINISHED: minimum found", "Minimum found, as far as the noise", "Case 1", "x3", "R1")
 	if *picture {
 		if err := os.WriteFile(filepath.Join(repoRoot, "docs", "monitor.svg"), []byte(term.svg(width, height)), 0o644); err != nil {
 			t.Fatal(err)

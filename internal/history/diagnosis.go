@@ -3,6 +3,7 @@ package history
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"fdlm/engine"
 	"fdlm/internal/text"
@@ -166,6 +167,11 @@ func (e evidence) recentGain(window int) float64 {
 	return before.Low - since.Low
 }
 
+// lastIterations completes "the last".
+func lastIterations(count int) string {
+	return strings.TrimPrefix(text.Count(count, "iteration"), "1 ")
+}
+
 func (e evidence) gained() string {
 	if e.IsConstrained() {
 		return "moved f by"
@@ -206,7 +212,7 @@ func (e evidence) budget() Finding {
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case gain > 3*m.Noise.Level:
-		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", text.Count(min(window, e.count-1), "iteration"), e.gained(), text.Number(gain, 2))
+		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", lastIterations(min(window, e.count-1)), e.gained(), text.Number(gain, 2))
 	case e.status == "" || e.Method == engine.Paper:
 		return Finding{}
 	default:
@@ -264,20 +270,20 @@ func (e evidence) rounding() Finding {
 func (e evidence) progress() Finding {
 	const window = 5
 	m := e.moment
-	bound, isShown := m.shownMinimum()
+	_, isShown := m.shownMinimum()
 	switch {
 	case e.status == engine.Converged:
-		return Finding{Condition: Settled, Fact: "Converged. " + e.Result.Message}
+		return Finding{Condition: Settled, Fact: e.Ending().Sentence + " " + e.Result.Message}
 	case isShown && m.Noise.Kind == engine.NoNoise:
-		return Finding{Condition: Settled, Fact: fmt.Sprintf("At a minimum: at most %s is left to gain.", text.Bound(bound))}
+		return Finding{Condition: Settled, Fact: fmt.Sprintf("%s found: %s.", e.optimum(), LeftToGain(m.Audit.Audit))}
 	case isShown:
-		return Finding{AtFloor, fmt.Sprintf("At the noise floor: at most %s left to gain, noise %s.", text.Bound(bound), text.Number(m.Noise.Level, 2)), e.floorAdvice()}
+		return Finding{AtFloor, fmt.Sprintf("%s found, as far as the noise of %s allows: %s.", e.optimum(), text.Number(m.Noise.Level, 2), LeftToGain(m.Audit.Audit)), e.floorAdvice()}
 	case e.status == engine.NoiseFloor:
-		return Finding{Condition: Settled, Fact: "The slopes are lost in the noise. No audit has checked that this is a minimum."}
+		return Finding{Condition: Settled, Fact: e.Ending().Sentence}
 	case e.status != "" || e.stall().Condition != "":
 		return Finding{}
 	case m.Auditing != nil:
-		return Finding{Condition: Checking, Fact: fmt.Sprintf("Checking the minimum: %d of %s closed.", m.Auditing.Closed, text.Count(m.Auditing.Of, "direction"))}
+		return Finding{Condition: Checking, Fact: fmt.Sprintf("Checking the minimum: nothing to gain in %d of %s so far.", m.Auditing.Closed, text.Count(m.Auditing.Of, "direction"))}
 	case e.feasibility().Condition != "":
 		return Finding{}
 	case e.count == 1:
@@ -286,7 +292,7 @@ func (e evidence) progress() Finding {
 		return Finding{Condition: Starting, Fact: "Starting: measuring the noise and the first slopes."}
 	}
 	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the last %s %s %s, against a noise of %s.",
-		text.Count(min(window, e.count-1), "iteration"), e.gained(), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
+		lastIterations(min(window, e.count-1)), e.gained(), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
 }
 
 func (e evidence) floorAdvice() string {

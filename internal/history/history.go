@@ -167,7 +167,7 @@ func (h *History) Apply(entry feed.Entry) {
 	case feed.Computed:
 		h.addComputed(e)
 	case engine.Sliced:
-		h.Slice = &Slice{Sliced: e}
+		h.addSlice(e)
 	case engine.Tried:
 		search := h.search(e.Iteration)
 		search.Trials = append(search.Trials, e)
@@ -273,6 +273,7 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.noteIfFeasible(e)
 	h.addCurve(e)
 	h.noteDuration(e)
+	h.noteIfSliced(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++

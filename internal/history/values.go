@@ -84,6 +84,27 @@ type Slice struct {
 	engine.Sliced
 	// reading is nil until it is first needed.
 	reading *slice.Reading
+	// after is the evaluation before its first, and infeasible marks those that violate a constraint, by their index.
+	after      int
+	infeasible map[int]bool
+}
+
+// IsInfeasible reports whether the point at that position violates a constraint.
+func (s *Slice) IsInfeasible(position int) bool { return s.infeasible[s.after+1+position] }
+
+// addSlice takes both the announcement of one, and its values.
+func (h *History) addSlice(e engine.Sliced) {
+	s := &Slice{Sliced: e, after: e.Evaluations, infeasible: map[int]bool{}}
+	if e.Values != nil && h.Slice != nil && h.Slice.Values == nil {
+		s.after, s.infeasible = h.Slice.after, h.Slice.infeasible
+	}
+	h.Slice = s
+}
+
+func (h *History) noteIfSliced(e feed.Evaluated) {
+	if e.Purpose == engine.ForSlice && h.Slice != nil && h.IsConstrained() {
+		h.Slice.infeasible[e.Index] = slice.NewLimits(h.Responses, h.Constraints, h.Now.Constraints).AreViolated(e.Responses)
+	}
 }
 
 // SliceValues gives the latest slice's values so far, and what they show.

@@ -14,24 +14,20 @@ import (
 	"fdlm/internal/text"
 )
 
-// withErrors gives the parameters' rows a heading, and a column of standard errors before that of the noise's own limits.
-func withErrors(rows [][]string, fit *engine.Uncertainty) [][]string {
-	heading := []string{"", "", "standard error", ""}
-	for i, row := range rows[:min(len(rows), len(fit.Errors), listedParameters)] {
+// withErrors gives the parameters' rows a heading, and a column of standard errors before their remarks.
+func withErrors(rows [][]string, r engine.Result) [][]string {
+	errors := history.ErrorsOf(r)
+	for i, row := range rows[:min(len(rows), len(errors), listedParameters)] {
 		cell := "-"
-		standard := fit.Errors[i]
-		if standard != nil {
-			cell = text.Digits(*standard, 2)
-		} else if isUndetermined(fit, i) {
+		if errors[i] != nil {
+			cell = "+- " + text.Number(*errors[i], 2)
+		} else if r.Fit != nil && isUndetermined(r.Fit, i) {
 			cell = "not determined"
 			row[2] = ""
 		}
-		if len(row[2]) > 0 && row[2][0] == '+' {
-			heading[3] = "move that f's noise hides"
-		}
 		rows[i] = []string{row[0], row[1], cell, row[2]}
 	}
-	return append([][]string{heading}, rows...)
+	return append([][]string{{"", "", "standard error"}}, rows...)
 }
 
 func isUndetermined(fit *engine.Uncertainty, i int) bool {

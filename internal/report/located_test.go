@@ -16,7 +16,7 @@ func TestAPlainRunShowsHowWellItLocatedX(t *testing.T) {
 		Status: engine.NoiseFloor, X: []float64{2.71828182845, 0}, F: 5, Draws: 30, XError: []*float64{new(0.0314), nil},
 		Resolution: []float64{0.77, 0}, Noise: engine.Noise{Level: 1, Kind: engine.RandomNoise},
 	}}})
-	want := "standard error rate = 2.7183 3.1e-2 stock = 0 - at its lower bound"
+	want := "standard error rate = 2.7183 +- 0.031 stock = 0 - at its lower bound"
 	if summary := Summary(h); !strings.Contains(strings.Join(strings.Fields(summary), " "), want) {
 		t.Errorf("%q is not in:\n%s", want, summary)
 	}

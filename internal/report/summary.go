@@ -19,7 +19,7 @@ const listedParameters = 24
 func Summary(h *history.History) string {
 	r := h.Outcome()
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s: %s\n", r.Status, r.Message)
+	fmt.Fprintf(&out, "%s\n%s: %s\n", h.Ending().Sentence, r.Status, r.Message)
 	block := func(lines []string) {
 		if len(lines) > 0 {
 			fmt.Fprintf(&out, "\n  %s\n", strings.Join(lines, "\n  "))
@@ -35,6 +35,8 @@ func Summary(h *history.History) string {
 	for _, finding := range h.Diagnose() {
 		if finding.Condition == history.Warned {
 			advice = append(advice, "Warning: "+finding.Fact)
+		} else if finding.Condition == history.AtFloor && finding.Advice != "" && r.Status == engine.NoiseFloor { // the head has said the rest
+			advice = append(advice, finding.Advice)
 		} else if finding.Advice != "" {
 			advice = append(advice, finding.Fact, "  "+finding.Advice)
 		}
@@ -92,7 +94,7 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 		case position != "":
 			remark = fmt.Sprintf("at its %s bound", position)
 		case resolution > 0 && r.Status == engine.NoiseFloor && !isLocated:
-			remark = "+- " + text.Number(resolution, 2)
+			remark = "located to " + text.Number(resolution, 2)
 		}
 		printed := text.Exact(value)
 		if isLocated && position == "" {
@@ -105,11 +107,8 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 		rows = append(rows, []string{h.Names[i], "= " + printed, remark})
 	}
 	rows = withRest(rows, len(r.X))
-	if r.Fit != nil {
-		return withErrors(rows, r.Fit)
-	}
-	if r.XError != nil {
-		return withErrors(rows, &engine.Uncertainty{Errors: r.XError})
+	if history.ErrorsOf(r) != nil {
+		return withErrors(rows, r)
 	}
 	return rows
 }
@@ -155,8 +154,12 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	if r.Noise.Level > 0 {
 		add("noise", "%s %s", text.Number(r.Noise.Level, 2), history.DescribeNoise(r.Noise))
 	}
-	if r.Audit != nil && r.Audit.Bound != nil && r.Gain != nil && *r.Gain == *r.Audit.Bound {
-		add("audit", "%s closed: at most %s is left to gain", text.Count(len(r.Audit.Directions), "direction"), text.Bound(*r.Audit.Bound))
+	if history.IsShown(r) {
+		checked := text.Count(len(r.Audit.Directions), "direction") + " checked"
+		if r.Status != engine.NoiseFloor && r.Status != engine.Converged { // or the message has said it
+			checked += ": " + history.LeftToGain(*r.Audit)
+		}
+		add("audit", "%s", checked)
 	}
 	add("evaluations", "%d of %d in %s, %d failed", r.Evaluations, h.Budget, text.Count(r.Iterations, "iteration"), r.Failed)
 	var counts, times []string

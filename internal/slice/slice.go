@@ -28,6 +28,8 @@ type Request struct {
 	Widths map[int]float64
 	// Noise is what is known already.
 	Noise engine.Noise
+	// Limits has no constraints for a run without.
+	Limits Limits
 }
 
 // Slice is f along one parameter. Users' scripts depend on its JSON names.
@@ -37,6 +39,8 @@ type Slice struct {
 	// F is nil where an evaluation failed.
 	F     []*float64 `json:"f"`
 	Shape Shape      `json:"shape,omitzero"`
+	// Feasible is nil without constraints. It has nil where F has.
+	Feasible []*bool `json:"feasible,omitzero"`
 
 	reading Reading
 	centre  float64
@@ -44,17 +48,22 @@ type Slice struct {
 }
 
 // Take evaluates the slices. If nothing has a value, the error says why.
-func Take(ctx context.Context, objective engine.Evaluator, r Request) ([]Slice, error) {
+func Take(ctx context.Context, objective Objective, r Request) ([]Slice, error) {
 	s := r.Settings
 	parameters := make([]space.Parameter, len(r.Through))
 	for i, x := range r.Through {
 		parameters[i] = space.Parameter{Start: x, Lower: s.Lower[i], Upper: s.Upper[i], Scale: s.Scale[i], LogScale: s.LogScale[i]}
 	}
 	sp := space.New(parameters)
+	var violated violations
 	calls := gate.New(ctx, gate.Config[engine.Purpose]{
 		Space: sp, Jobs: max(s.Jobs, 1), CutOff: engine.ErrRetry,
 		Objective: func(ctx context.Context, call gate.Call[engine.Purpose]) (float64, error) {
-			return objective.Evaluate(ctx, engine.Call{Index: call.Index, Purpose: call.Purpose, X: call.X})
+			f, responses, err := objective.Respond(ctx, engine.Call{Index: call.Index, Purpose: call.Purpose, X: call.X})
+			if r.Limits.AreViolated(responses) {
+				violated.add(call.X)
+			}
+			return f, err
 		},
 	})
 	var taken []Slice
@@ -78,6 +87,9 @@ func Take(ctx context.Context, objective engine.Evaluator, r Request) ([]Slice, 
 			if z == sp.Start[i] && !values.Failed(k) {
 				atCentre = append(atCentre, values.F[k])
 			}
+		}
+		if r.Limits.Constraints != nil {
+			one.Feasible = violated.feasibility(one, parameter)
 		}
 		taken = append(taken, one)
 	}
@@ -148,9 +160,13 @@ func Values(optional []*float64) []float64 {
 // Figure shows the values and their parabola.
 func (s Slice) Figure() figure.Figure {
 	points, parabola := figure.Curve{Name: "f", Dotted: true}, figure.Curve{Name: "parabola", Joined: true}
-	failed := 0
+	infeasible, failed := figure.Curve{Name: "infeasible", Dotted: true}, 0
 	for k, f := range Values(s.F) {
-		points.Add(s.X[k], f)
+		if s.Feasible != nil && s.Feasible[k] != nil && !*s.Feasible[k] {
+			infeasible.Add(s.X[k], f)
+		} else {
+			points.Add(s.X[k], f)
+		}
 		if s.reading.Parabola != nil {
 			parabola.Add(s.X[k], s.reading.Parabola[k])
 		}
@@ -165,5 +181,9 @@ func (s Slice) Figure() figure.Figure {
 	if failed > 0 {
 		title += fmt.Sprintf(" (%d failed)", failed)
 	}
-	return figure.Figure{Title: title, XLabel: s.Along, YLabel: "f", LogX: s.isLog, Curves: []figure.Curve{parabola, points}}
+	curves := []figure.Curve{parabola, points}
+	if infeasible.X != nil {
+		curves = append(curves, infeasible)
+	}
+	return figure.Figure{Title: title, XLabel: s.Along, YLabel: "f", LogX: s.isLog, Curves: curves}
 }

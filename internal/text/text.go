@@ -71,6 +71,34 @@ func Wrap(s string, width int) (lines []string) {
 	return lines
 }
 
+// hanging matches what stands before a line's last column, or else its indent.
+var hanging = regexp.MustCompile(`^(?:.{0,24}\S)? {2,}`)
+
+// Fold wraps the lines of a report that a terminal would break in mid-word, below their own column.
+// A command to be copied stays whole, on a line of its own.
+func Fold(report string, width int) string {
+	var folded []string
+	for line := range strings.SplitSeq(report, "\n") {
+		if ansi.StringWidth(line) <= width {
+			folded = append(folded, line)
+			continue
+		}
+		head := hanging.FindString(line)
+		indent := strings.Repeat(" ", ansi.StringWidth(head))
+		words, command, hasCommand := strings.Cut(line[len(head):], ": fdlm ")
+		if hasCommand {
+			words += ":"
+		}
+		for _, row := range Wrap(words, max(width-len(indent), width/2)) {
+			folded, head = append(folded, head+row), indent
+		}
+		if hasCommand {
+			folded = append(folded, indent+"  fdlm "+command)
+		}
+	}
+	return strings.Join(folded, "\n")
+}
+
 var plainWord = regexp.MustCompile(`^[\pL\pN_@%+=:,./-]+$|^\{\w+\}$`)
 
 // Command writes arguments as one would type them into a shell.
