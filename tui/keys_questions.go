@@ -65,7 +65,10 @@ func (m *model) leave(int) tea.Cmd {
 	switch {
 	case !m.isLive():
 	case m.Attached || m.CanLeave:
-		m.isLeft = true
+		m.exit = Left
+		if m.state() == history.Paused {
+			m.exit = LeftPaused
+		}
 	case m.history.Folder == "":
 		m.message = "This run is not recorded, so no monitor could find it again. It ends with this one."
 		return nil

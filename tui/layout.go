@@ -227,6 +227,12 @@ func (m *model) lowerTier(v view, tier place) []place {
 	count := min(max(tier.room().width/narrowestColumn-1, 1), len(wanted))
 	shown := wanted[:count]
 	_, isSampling := v.TableUnderWay()
+	// In a tall tier, ECnoise needs no other panel's place: it stands above the line searches.
+	const tableRows, searchAndRecoveryRows = 8, 6
+	isNoiseAside := !slices.Contains(shown, noisePanel) && tier.room().height > tableRows+searchAndRecoveryRows && (v.moment.Table != nil || isSampling || m.focus == noisePanel)
+	if isNoiseAside {
+		wanted, isSampling = wanted[:len(wanted)-1], false
+	}
 	if slices.Contains(wanted[count:], m.focus) {
 		shown[count-1] = m.focus
 	} else if isSampling && !v.past && !slices.Contains(shown, m.focus) {
@@ -239,6 +245,12 @@ func (m *model) lowerTier(v view, tier place) []place {
 		tier.id = id
 		column, tier = tier.cutBeside(width, searchPanel)
 		places = append(places, column)
+	}
+	if isNoiseAside {
+		var above place
+		tier.id = noisePanel
+		above, tier = tier.cutBelow(min(tierRows, tier.room().height-searchAndRecoveryRows-1), searchPanel)
+		places = append(places, above)
 	}
 	return append(places, m.searchAndRecovery(v, tier)...)
 }

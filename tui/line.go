@@ -45,7 +45,7 @@ func (l line) text() string {
 	return whole.String()
 }
 
-// clip cuts the line to that width, marking the cut. It cuts between two words, unless that would leave less than half.
+// clip cuts the line to that width, marking the cut.
 func (l line) clip(width int) line {
 	if l.width() <= width {
 		return l
@@ -53,11 +53,7 @@ func (l line) clip(width int) line {
 	if width <= 0 {
 		return nil
 	}
-	kept := ansi.Truncate(l.text(), width-1, "")
-	gap := strings.LastIndex(l.text()[:len(kept)+1], " ")
-	if whole := strings.TrimRight(kept[:max(gap, 0)], " ,:"); 2*ansi.StringWidth(whole) >= width {
-		kept = whole
-	}
+	kept := text.WholeWords(l.text(), width-1)
 	clipped := l.part(0, len(kept))
 	return append(clipped, piece{"…", l.part(0, len(kept)+1)[max(len(clipped)-1, 0)].style})
 }

@@ -56,9 +56,8 @@ type model struct {
 	question *question
 	// givenUp is the index of the call that is being given up, or 0.
 	givenUp int
-	// isLeft is true once the user has asked for the run to go on without the monitor.
-	isLeft bool
-	window window
+	exit    Exit
+	window  window
 
 	// pending lists the controls sent that have not taken effect yet, so that the screen can acknowledge them.
 	pending []engine.Action

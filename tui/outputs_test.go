@@ -57,3 +57,14 @@ func outputsStory(isFit, isConstrained bool) []feed.Entry {
 	}
 	return s.entries
 }
+
+// exactFit has a wave for its data, and for the model at its start.
+func exactFit(rows int, frequency float64) []feed.Entry {
+	var data sheet.Data
+	for i := range rows {
+		t := float64(i) / float64(rows)
+		data.Against.Values, data.Observed.Values = append(data.Against.Values, t), append(data.Observed.Values, math.Sin(frequency*t))
+	}
+	start := feed.Evaluated{Index: 1, Purpose: engine.ForStart, X: []float64{1}, F: new(0.0), Responses: data.Observed.Values}
+	return []feed.Entry{{Event: feed.Opened{Names: []string{"a"}, X0: start.X, IsFit: true}}, {Event: feed.Data{Data: data}}, {Event: start}}
+}

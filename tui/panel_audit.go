@@ -47,16 +47,20 @@ func drawAudit(v view) (remark string, lines []line) {
 	if len(directions) == 0 && lines == nil {
 		return remark, wrap(faint, "Moving each parameter until f changes clearly.", v.room.width)
 	}
-	const numbersWidth = 21
-	rows := [][]string{{"along", "step", "f(-)", "f(+)"}}
+	rows := [][]string{{"", "step", "f(-)", "f(+)"}}
 	directions = directions[:min(len(directions), *v.scroll+2*v.room.height)]
 	for _, d := range directions {
+		rows = append(rows, []string{"", text.Number(d.Width, 1), describeSide(d, 0, noise), describeSide(d, 1, noise)})
+	}
+	const markWidth, leastName = 2, 5
+	nameWidth := max(v.room.width-len(text.Table("lr", rows)[0])-markWidth, leastName)
+	rows[0][0] = "along"
+	for k, d := range directions {
 		mark := "? "
 		if d.Closed {
 			mark = "✓ "
 		}
-		name := mark + v.nameDirection(d, max(v.room.width-numbersWidth-2, 5))
-		rows = append(rows, []string{name, text.Number(d.Width, 1), describeSide(d, 0, noise), describeSide(d, 1, noise)})
+		rows[k+1][0] = mark + v.nameDirection(d, nameWidth)
 	}
 	styleOf := func(row int) style {
 		if directions[row].Closed {

@@ -39,7 +39,7 @@ func drawFit(v view) (remark string, lines []line) {
 	}
 	remark = "rms " + text.Number(math.Sqrt(f/float64(c.Rows)), 2)
 	if c.HasSigma() {
-		remark += "σ"
+		remark += " sigma"
 	}
 	if c.Data == nil {
 		remark += fmt.Sprintf(" of %s", text.Count(c.Rows, "residual"))

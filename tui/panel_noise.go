@@ -60,7 +60,7 @@ func tableReading(sample *engine.NoiseSampled) string {
 	return text.Number(sample.Estimate.Noise, 2)
 }
 
-// noiseInUse says why the solver's figure differs from the table's, or else why the table was taken.
+// noiseInUse says why the solver's figure differs from the table's, if it does.
 func (v view) noiseInUse(sample *engine.NoiseSampled) line {
 	const same = 1.3
 	used, then, why := v.moment.Noise.Level, sample.Noise.Level, sample.Why
@@ -73,9 +73,13 @@ func (v view) noiseInUse(sample *engine.NoiseSampled) line {
 	case used <= then/same || used >= then*same:
 		why = "it has changed with f"
 	case why == "":
-		return join(say(plain, "noise now "+text.Number(used, 2)), say(faint, "; table: "+sample.Reason))
+		why = "as the table shows"
 	}
-	return join(say(plain, "noise now "+text.Number(used, 2)), say(faint, ": "+why))
+	figure := say(plain, "noise now "+text.Number(used, 2))
+	if explained := join(figure, say(faint, ": "+why)); explained.width() <= v.room.width {
+		return explained
+	}
+	return figure
 }
 
 // describeEstimate answers the key that asked for a new one.
@@ -141,5 +145,5 @@ func tableVerdict(sample *engine.NoiseSampled) string {
 }
 
 func explainTable(sample *engine.NoiseSampled) string {
-	return fmt.Sprintf("Measured at spacing %s. %s The noise is %s.", text.Number(sample.Spacing, 2), tableVerdict(sample), history.DescribeNoise(sample.Noise))
+	return fmt.Sprintf("Measured at spacing %s (%s). %s The noise is %s.", text.Number(sample.Spacing, 2), sample.Reason, tableVerdict(sample), history.DescribeNoise(sample.Noise))
 }

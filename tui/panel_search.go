@@ -32,6 +32,9 @@ func drawSearch(v view) (string, []line) {
 	chosen := min(v.chosen, len(searches)-1)
 	search := searches[len(searches)-1-chosen]
 	remark := fmt.Sprintf("iter %d, %s", search.Iteration, outcomeWords[search.Outcome])
+	if search.Outcome == "" && !v.past && v.State != history.Running && v.State != history.Paused {
+		remark = fmt.Sprintf("iter %d, cut short", search.Iteration)
+	}
 	if v.enlarged {
 		return remark, v.searchInFull(search, v.room)
 	}

@@ -91,6 +91,8 @@ func inColumns(c figure.Curve, columns int, columnOf func(x float64) int) curve 
 	drawn := curve{values: emptyColumns(columns)}
 	if c.Dotted {
 		drawn.dots = make([][]float64, columns)
+	} else {
+		drawn.spans = slices.Repeat([]history.Span{history.NoSpan}, columns)
 	}
 	for k, x := range c.X {
 		first, next := columnOf(x), min(k+1, len(c.X)-1)
@@ -98,6 +100,7 @@ func inColumns(c figure.Curve, columns int, columnOf func(x float64) int) curve 
 			drawn.dots[first] = append(drawn.dots[first], c.Y[k])
 			continue
 		}
+		drawn.spans[first] = drawn.spans[first].Join(history.Point(c.Y[k]))
 		last := columnOf(c.X[next])
 		for column := first; column <= last; column++ {
 			drawn.values[column] = c.Y[k]

@@ -26,9 +26,18 @@ type Monitor struct {
 	Attached, CanLeave bool
 }
 
+// Exit is what the user wants of the run when the monitor closes.
+type Exit int
+
+// The exits. After the last two, the run is to go on without the terminal.
+const (
+	Quit Exit = iota
+	Left
+	LeftPaused
+)
+
 // Show draws the run until the user quits or ctx is done, and restores the terminal.
-// isLeft is true if the user wants the run to go on.
-func (link Monitor) Show(ctx context.Context) (isLeft bool, err error) {
+func (link Monitor) Show(ctx context.Context) (Exit, error) {
 	m := newModel(terminalLook(), link)
 	m.ctx = ctx
 	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(30), tea.WithOutput(os.Stdout))
@@ -36,8 +45,8 @@ func (link Monitor) Show(ctx context.Context) (isLeft bool, err error) {
 	m.window.out = os.Stdout
 	fmt.Print(saveTitle)
 	defer fmt.Print(ansi.SetWindowTitle(""), restoreTitle)
-	_, err = program.Run()
-	return m.isLeft, errors.Join(err, m.bug)
+	_, err := program.Run()
+	return m.exit, errors.Join(err, m.bug)
 }
 
 // Run is [Monitor.Show] for a run that can only be steered.

@@ -39,12 +39,12 @@ func attachCommand() *cobra.Command {
 			}
 			ctx, release := untilStopped()
 			defer release()
-			isLeft, err := monitor(ctx, r, folder)
+			wish, err := monitor(ctx, r, folder)
 			switch {
 			case err != nil || ctx.Err() != nil:
 				return cmp.Or(signalExit(ctx), err)
-			case isLeft:
-				tellHowToAttach(folder)
+			case wish != tui.Quit:
+				tellHowToAttach(folder, wish)
 				return nil
 			}
 			return summarize(folder)
@@ -52,7 +52,7 @@ func attachCommand() *cobra.Command {
 	}
 }
 
-func monitor(ctx context.Context, r *record.Reader, folder string) (isLeft bool, err error) {
+func monitor(ctx context.Context, r *record.Reader, folder string) (tui.Exit, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	batches := make(chan []feed.Entry)
 	var follower sync.WaitGroup

@@ -95,11 +95,11 @@ func watchByMonitor(connected context.Context, s *session.Session, t *tether) fu
 			past(ctx, batches)
 			s.Watch(ctx, batches)
 		}()
-		isLeft, err := tui.Monitor{Batches: batches, Steer: s.Steer, GiveUp: s.GiveUp, CanLeave: t != nil && s.Folder() != ""}.Show(ctx)
+		wish, err := tui.Monitor{Batches: batches, Steer: s.Steer, GiveUp: s.GiveUp, CanLeave: t != nil && s.Folder() != ""}.Show(ctx)
 		quit := err == nil && connected.Err() == nil
 		switch {
-		case isLeft:
-			tellHowToAttach(s.Folder())
+		case wish != tui.Quit:
+			tellHowToAttach(s.Folder(), wish)
 			if err := t.cut(s.Folder()); err != nil {
 				warn("it could not leave this terminal (%v), but it outlives a hang-up", err)
 			}
@@ -111,8 +111,12 @@ func watchByMonitor(connected context.Context, s *session.Session, t *tether) fu
 	}
 }
 
-func tellHowToAttach(folder string) {
-	fmt.Printf("The run goes on in the background. Watch it again with:\n  %s\n", text.Command("fdlm", "attach", folder))
+func tellHowToAttach(folder string, wish tui.Exit) {
+	state := "goes on"
+	if wish == tui.LeftPaused {
+		state = "stays paused"
+	}
+	fmt.Printf("The run %s in the background. Watch it again with:\n  %s\n", state, text.Command("fdlm", "attach", folder))
 }
 
 // pastOf returns a function that sends what the journal holds now, if the session has resumed a run.

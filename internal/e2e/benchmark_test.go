@@ -104,23 +104,34 @@ func BenchmarkFirstFrame(b *testing.B) {
 }
 
 func BenchmarkTraffic(b *testing.B) {
-	const span = 5 * time.Second
-	term := inTerminal(b, command(b, b.TempDir(), strings.Fields("--problem s297 --noise stoch-add:1e-4 --keep-going --budget 1000000 --pace 100ms")...), 120, 40)
-	term.await("RUNNING")
-	measure := func() (bytesPerSecond, cpuPercent float64) {
-		bytes, cpu := len(term.output()), cpuTime(b, term.cmd.Process.Pid)
-		time.Sleep(span)
-		return float64(len(term.output())-bytes) / span.Seconds(), 100 * float64(cpuTime(b, term.cmd.Process.Pid)-cpu) / float64(span)
-	}
-	for b.Loop() {
-		running, _ := measure()
-		term.press("p", "PAUSED")
-		time.Sleep(time.Second)
-		paused, cpu := measure()
-		term.press("p", "RUNNING")
-		b.ReportMetric(running, "B/s-running")
-		b.ReportMetric(paused, "B/s-paused")
-		b.ReportMetric(cpu, "%CPU-paused")
+	const span, mostBytesPerSecond = 5 * time.Second, 25_000
+	for name, c := range map[string]struct {
+		pace          string
+		width, height int
+	}{"paced": {"100ms", 120, 40}, "flat out": {"1ms", 120, 40}, "flat out and large": {"1ms", 240, 70}} {
+		b.Run(name, func(b *testing.B) {
+			args := strings.Fields("--problem s297 --noise stoch-add:1e-4 --keep-going --budget 100000000 --no-record --pace " + c.pace)
+			term := inTerminal(b, command(b, b.TempDir(), args...), c.width, c.height)
+			term.await("RUNNING")
+			measure := func() (bytesPerSecond, cpuPercent float64) {
+				bytes, cpu := len(term.output()), cpuTime(b, term.cmd.Process.Pid)
+				time.Sleep(span)
+				return float64(len(term.output())-bytes) / span.Seconds(), 100 * float64(cpuTime(b, term.cmd.Process.Pid)-cpu) / float64(span)
+			}
+			for b.Loop() {
+				running, _ := measure()
+				term.press("p", "PAUSED")
+				time.Sleep(2 * time.Second)
+				paused, cpu := measure()
+				term.press("p", "RUNNING")
+				b.ReportMetric(running, "B/s-running")
+				b.ReportMetric(paused, "B/s-paused")
+				b.ReportMetric(cpu, "%CPU-paused")
+				if running > mostBytesPerSecond {
+					b.Errorf("%.0f bytes a second", running)
+				}
+			}
+		})
 	}
 }
 

@@ -27,6 +27,16 @@ func TestPictureOfTheDemo(t *testing.T) {
 	}
 }
 
+// brailleDots is a path of the sign's dots, 4 apart, from the top left one at that place.
+func brailleDots(sign rune, left, top int) (path string) {
+	for bit, place := range [][2]int{{0, 0}, {0, 1}, {0, 2}, {1, 0}, {1, 1}, {1, 2}, {0, 3}, {1, 3}} {
+		if sign>>bit&1 == 1 {
+			path += fmt.Sprintf("M%d %dh.01", left+4*place[0], top+4*place[1])
+		}
+	}
+	return path
+}
+
 // svg places every character by itself, so that the picture holds in any font.
 func (term *terminal) svg(width, height int) string {
 	const cellWidth, cellHeight, bold, faint, reverse = 8, 16, 1 << 0, 1 << 1, 1 << 5
@@ -50,6 +60,10 @@ func (term *terminal) svg(width, height int) string {
 			}
 			if cell.Style.Attrs&(bold|reverse) != 0 {
 				weight = ` font-weight="bold"`
+			}
+			if sign := []rune(cell.Content)[0]; sign>>8 == 0x28 { // few fonts have Braille whose dots fill the cell
+				fmt.Fprintf(&out, `<path d="%s" stroke="%s" stroke-width="2.4" stroke-linecap="round"/>`, brailleDots(sign, (x+1)*cellWidth+2, y*cellHeight+10), colour)
+				continue
 			}
 			fmt.Fprintf(&out, `<text x="%d" y="%d" fill="%s"%s>%s</text>`, (x+1)*cellWidth, (y+1)*cellHeight+4, colour, weight, html.EscapeString(cell.Content))
 		}

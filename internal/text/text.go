@@ -49,7 +49,26 @@ func LastLines(s string, count int) []string {
 }
 
 // Shorten cuts s to that many cells, marking the cut.
-func Shorten(s string, width int) string { return ansi.Truncate(s, width, "...") }
+func Shorten(s string, width int) string {
+	const mark = "..."
+	if ansi.StringWidth(s) <= width || width <= len(mark) {
+		return ansi.Truncate(s, width, mark)
+	}
+	return WholeWords(s, width-len(mark)) + mark
+}
+
+// WholeWords is the beginning of s that fits that many cells. It ends between two words, unless that would leave less than half.
+func WholeWords(s string, width int) string {
+	kept := ansi.Truncate(s, width, "")
+	if len(kept) >= len(s) || !strings.HasPrefix(s, kept) {
+		return kept
+	}
+	gap := strings.LastIndex(s[:len(kept)+1], " ")
+	if whole := strings.TrimRight(s[:max(gap, 0)], " ,:"); 2*ansi.StringWidth(whole) >= width {
+		return whole
+	}
+	return kept
+}
 
 // Wrap breaks a text into lines of that many cells. It breaks at spaces only, so that a flag or a number
 // such as 1e-3 stays whole, unless a word is longer than a line.
@@ -57,7 +76,7 @@ func Wrap(s string, width int) (lines []string) {
 	width = max(width, 1)
 	for line := range strings.SplitSeq(s, "\n") {
 		for ansi.StringWidth(line) > width {
-			end := len(ansi.Truncate(line, width, ""))
+			end := min(len(ansi.Truncate(line, width, "")), len(line)-1)
 			if gap := strings.LastIndex(line[:end+1], " "); gap > 0 && strings.TrimSpace(line[:gap]) != "" {
 				end = gap
 			} else if end == 0 {
