@@ -1,34 +1,55 @@
 package table
 
 import (
+	"bufio"
 	"encoding/csv"
-	"errors"
-	"io"
 	"regexp"
-	"slices"
 	"strings"
-
-	"fdlm/internal/parts/numeric"
 )
 
-// separator stands between the cells of a row.
-type separator rune
+// Separator stands between the cells of a row.
+type Separator string
 
+// The separators, as a user names them.
 const (
-	blanks separator = ' '
+	semicolons Separator = "semicolon"
+	tabs       Separator = "tab"
+	bars       Separator = "bar"
+	commas     Separator = "comma"
+	blanks     Separator = "blank"
+	// gaps are two blanks or more, so that a cell may have several words.
+	gaps Separator = "gap"
 	// alone is that of a file with one column.
-	alone separator = '\n'
+	alone Separator = "none"
+	// grid is that of a workbook, whose cells need none.
+	grid Separator = "grid"
 )
 
 // separators are in the order in which one is preferred to another that does as well.
-var separators = []separator{';', '\t', '|', ',', blanks, alone}
+var separators = []Separator{semicolons, tabs, bars, commas, blanks, gaps, alone}
+
+// signs has the separators that are one character.
+var signs = map[Separator]string{semicolons: ";", tabs: "\t", bars: "|", commas: ","}
+
+// aligns is true if an empty cell leaves no trace.
+func (sep Separator) aligns() bool { return sep == blanks || sep == gaps }
 
 // row is a line, or several if a quoted cell has a line break.
 type row struct {
-	line      int
-	text      string
-	cells     []string
-	isComment bool
+	line  int
+	text  string
+	cells []string
+	kinds []kind
+	// isApart is true below an empty line or a rule.
+	isComment, isApart bool
+}
+
+func newRow(line int, text string, cells []string) row {
+	r := row{line: line, text: text, cells: cells, kinds: make([]kind, len(cells))}
+	for i, cell := range cells {
+		r.kinds[i] = kindOf(cell)
+	}
+	return r
 }
 
 // cell is empty beyond the row's end.
@@ -37,6 +58,13 @@ func (r row) cell(column int) string {
 		return ""
 	}
 	return r.cells[column]
+}
+
+func (r row) kind(column int) kind {
+	if column >= len(r.kinds) {
+		return missing
+	}
+	return r.kinds[column]
 }
 
 // filled counts the cells up to the last that is not empty.
@@ -48,141 +76,117 @@ func (r row) filled() int {
 	return count
 }
 
+// first is the position of the first cell that is not empty.
+func (r row) first() int {
+	column := 0
+	for column < len(r.cells)-1 && r.cells[column] == "" {
+		column++
+	}
+	return column
+}
+
 var (
 	commentMark = regexp.MustCompile(`^(?:#+|%+|//|!)\s*`)
 	ruleLine    = regexp.MustCompile(`^[-=_+|:,;\s]*[-=_]{3}[-=_+|:,;\s]*$`)
 	// A unit in brackets, or after a slash, belongs to the word before it.
 	blankCell = regexp.MustCompile(`"[^"]*"|[^\s\x{A0}]+(?:\s+(?:\([^()]*\)|\[[^\[\]]*\]|/\s*\S+))?`)
+	wideGap   = regexp.MustCompile(`\s*\t\s*|\s{2,}`)
 )
 
+// splitter cuts a text into rows.
+type splitter struct {
+	Separator
+	// buffer serves the CSV reader of every quoted row.
+	buffer bufio.Reader
+}
+
 // split leaves out the empty rows and the rules.
-func (sep separator) split(content string) []row {
-	var rows []row
-	lines := strings.Split(content, "\n")
-	for number := 0; number < len(lines); number++ {
-		r, line := row{line: number + 1}, lines[number]
-		if continues(lines[number:]) {
-			number++
-			line += " " + lines[number]
-		}
-		trimmed := strings.TrimSpace(line)
-		if trimmed == "" || strings.Contains("-=_+|", trimmed[:1]) && ruleLine.MatchString(trimmed) {
-			continue
-		}
-		r.text, r.cells = trimmed, sep.cells(line)
-		if strings.Contains("#%/!", trimmed[:1]) && commentMark.MatchString(trimmed) && !isSheetError(r.cell(0)) {
-			r.isComment = true
-			r.text = commentMark.ReplaceAllString(trimmed, "")
-			r.cells = sep.cells(r.text)
-		}
+func (sep Separator) split(content string) []row {
+	s := splitter{Separator: sep}
+	rows := make([]row, 0, min(strings.Count(content, "\n")+1, MaxRows))
+	isApart := false
+	for number := 1; content != "" && len(rows) <= mostLines; {
+		line := s.record(content)
+		content = strings.TrimPrefix(content[len(line):], "\n")
+		r := s.row(number, line)
+		number += 1 + strings.Count(line, "\n")
 		if r.filled() > 0 {
+			r.isApart = isApart
 			rows = append(rows, r)
 		}
+		isApart = r.filled() == 0
 	}
 	return rows
 }
 
-// continues reports whether the first line ends within a quoted heading, which the second closes.
-func continues(lines []string) bool {
-	return len(lines) > 1 && strings.Count(lines[0], `"`)%2 == 1 && strings.Count(lines[1], `"`)%2 == 1
+// record is the first line, and those that its quoted cells reach into.
+func (s *splitter) record(content string) string {
+	const longest = 16 << 10 // beyond this a quote is a stray one, and looking for its end would take quadratic time
+	line, _, _ := strings.Cut(content, "\n")
+	if strings.Count(line, `"`)%2 == 0 || strings.HasPrefix(line, "#") || signs[s.Separator] == "" {
+		return line
+	}
+	reader := s.csv(content[:min(len(content), len(line)+longest)])
+	if _, err := reader.Read(); err != nil {
+		return line
+	}
+	return strings.TrimSuffix(content[:reader.InputOffset()], "\n")
 }
 
-func isSheetError(cell string) bool { return strings.HasPrefix(cell, "#") && isMissing(cell) }
-
-func (sep separator) cells(line string) []string {
-	if before, _, hasRemark := strings.Cut(line, " # "); hasRemark && strings.ContainsAny(before, "0123456789") {
-		line = before
-	}
-	var cells []string
-	switch {
-	case sep == alone:
-		cells = []string{line}
-	case sep == blanks && strings.ContainsAny(line, `"([/`):
-		cells = blankCell.FindAllString(line, -1)
-	case sep == blanks:
-		cells = strings.Fields(line)
-	case sep == '|':
-		cells = strings.Split(strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(line), "|"), "|"), "|")
-	case strings.Contains(line, `"`):
-		cells = sep.quotedCells(line)
-	default:
-		cells = strings.Split(line, string(sep))
-	}
-	for i, cell := range cells {
-		cells[i] = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), `"'`))
-	}
-	return cells
+func (s *splitter) csv(content string) *csv.Reader {
+	s.buffer.Reset(strings.NewReader(content))
+	reader := csv.NewReader(&s.buffer)
+	reader.Comma, reader.TrimLeadingSpace = rune(signs[s.Separator][0]), s.Separator != tabs
+	return reader
 }
 
-func (sep separator) quotedCells(line string) []string {
-	reader := csv.NewReader(strings.NewReader(line))
-	reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = rune(sep), true, sep != '\t'
-	cells, err := reader.Read()
-	if err != nil && !errors.Is(err, io.EOF) {
-		return []string{line}
+func (s *splitter) row(number int, line string) row {
+	trimmed := strings.TrimSpace(line)
+	if trimmed == "" || strings.Contains("-=_+|:", trimmed[:1]) && ruleLine.MatchString(trimmed) {
+		return row{}
 	}
-	return cells
-}
-
-// reading is how well a separator explains some rows.
-type reading struct {
-	// width is the commonest, and numbers the count of the numbers in rows that have it.
-	width, numbers int
-	// share is that of the numbers among their cells, and isEven true if no row of numbers has another width.
-	share  float64
-	isEven bool
-}
-
-func (sep separator) try(sample string) reading {
-	var r reading
-	// These go by the rows' width.
-	rowsOf, numbersOf, cellsOf := map[int]int{}, map[int]int{}, map[int]int{}
-	for _, one := range slices.DeleteFunc(sep.split(sample), func(r row) bool { return r.isComment }) {
-		own := numeric.Count(one.cells, isNumber)
-		if own > 0 {
-			rowsOf[len(one.cells)]++
-			numbersOf[len(one.cells)] += own
-			cellsOf[len(one.cells)] += len(one.cells) - numeric.Count(one.cells, isMissing)
-		}
-		if own > 0 && rowsOf[len(one.cells)] >= rowsOf[r.width] {
-			r.width = len(one.cells)
-		}
+	r := newRow(number, trimmed, s.cells(line))
+	isSheetError := strings.HasPrefix(trimmed, "#") && r.kind(0) == missing && strings.Trim(r.cell(0), "#") != ""
+	if strings.Contains("#%/!", trimmed[:1]) && commentMark.MatchString(trimmed) && !isSheetError {
+		trimmed = commentMark.ReplaceAllString(trimmed, "")
+		r = newRow(number, trimmed, s.cells(trimmed))
+		r.isComment = true
 	}
-	r.numbers, r.isEven = numbersOf[r.width], len(rowsOf) == 1
-	r.share = float64(r.numbers) / float64(max(cellsOf[r.width], 1))
 	return r
 }
 
-// findSeparator goes by the file's end, which is free of titles. A comma is taken only where it cannot be a decimal one, or nothing else separates.
-func findSeparator(content string) (separator, reading) {
-	const sampleSize = 64 << 10
-	sample := strings.TrimRight(content, "\n\t ,;") + "\n"
-	cut := strings.LastIndexByte(sample[:max(0, len(sample)-sampleSize)], '\n')
-	if cut > 0 {
-		sample = sample[cut:]
-	}
-	readings := map[separator]reading{}
-	for _, sep := range separators {
-		readings[sep] = sep.try(sample)
-	}
-	byTabs, byBlanks, byCommas := readings['\t'], readings[blanks], readings[',']
-	best := alone
-	for _, sep := range separators {
-		isExplicit := sep != ',' && sep != blanks
-		r := readings[sep]
-		if r.width > 1 && isExplicit && 2*r.numbers >= byBlanks.numbers && r.numbers >= readings[alone].numbers {
-			best = sep
-			break
+func (s *splitter) cells(line string) []string {
+	if before, _, hasRemark := strings.Cut(line, " # "); hasRemark && strings.Count(before, `"`)%2 == 0 {
+		cells := s.cut(before)
+		if len(cells) > 0 && kindOf(cells[len(cells)-1]) == plain || s.aligns() && strings.ContainsAny(before, "0123456789") {
+			return cells
 		}
 	}
+	return s.cut(line)
+}
+
+func (s *splitter) cut(line string) (cells []string) {
 	switch {
-	case best == '\t' && byBlanks.isEven && (!byTabs.isEven || byBlanks.numbers > byTabs.numbers): // tabs that only align
-		best = blanks
-	case best != alone:
-	case byBlanks.width > 1 && byBlanks.numbers >= readings[alone].numbers && (byCommas.width < 2 || byBlanks.share > byCommas.share):
-		best = blanks
-	case byCommas.width > 1:
-		best = ','
+	case s.Separator == alone:
+		cells = []string{line}
+	case s.Separator == gaps:
+		cells = wideGap.Split(strings.TrimSpace(line), -1)
+	case s.Separator == blanks && strings.ContainsAny(line, `"([/`):
+		cells = blankCell.FindAllString(line, -1)
+	case s.Separator == blanks:
+		cells = strings.Fields(line)
+	case s.Separator == bars:
+		cells = strings.Split(strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(line), "|"), "|"), "|")
+	case strings.Contains(line, `"`):
+		reader := s.csv(line)
+		reader.LazyQuotes = true
+		cells, _ = reader.Read() // with lazy quotes, any line is a record
+	default:
+		cells = strings.Split(line, signs[s.Separator])
 	}
-	return best, readings[best]
+	for i, cell := range cells {
+		cell = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), `"'`))
+		cells[i] = strings.ReplaceAll(cell, "\n", " ")
+	}
+	return cells
 }

@@ -1,19 +1,16 @@
-// Package table reads the data of a fit from a file as people save it: with any usual separator, encoding and line
-// end, decimal commas, a title, units and empty rows. What could be read in two ways is an error that names its line.
+// Package table reads the data of a fit from a file as people save it. It goes by the whole file: first for the separator,
+// then for the rows that are data, the heading, the columns and their decimal marks. Where two readings remain, it gives an
+// error with the flag that settles it, or, if one of them is the usual one, takes that and tells its doubt.
 package table
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	"slices"
 
 	"fdlm/internal/text"
 )
@@ -21,29 +18,33 @@ import (
 // MaxRows is the most rows of data.
 const MaxRows = 1_000_000
 
-const maxFileSize = 256 << 20
-
-// Role is what a column is for. Its value is the name of the setting that chooses it.
-type Role string
-
-// The roles.
 const (
-	Observed Role = "observed"
-	Sigma    Role = "sigma"
-	Against  Role = "against"
+	maxFileSize = 256 << 20
+	// mostLines leaves room for comments and other tables.
+	mostLines = 2 * MaxRows
 )
 
-// Choice names a column for each role, by its heading or its number. An empty one is left out, or found by itself.
-type Choice struct{ Observed, Sigma, Against string }
+// Choice is what the user has said about the file. What is empty is left out, or found by itself.
+type Choice struct {
+	// Observed, Sigma and Against each name a column, by its heading or its number.
+	Observed, Sigma, Against string
+	Sheet                    string
+	// Lines lists those of the data, as in 5-20,23.
+	Lines       string
+	Separator   Separator
+	Decimal     Mark
+	SkipMissing bool
+}
 
-// ChoiceError is a role whose column cannot be told.
+// ChoiceError is a choice that is wrong, or must be made.
 type ChoiceError struct {
-	Role Role
-	// Problem completes a sentence that begins with the role.
+	// Key is that of the setting.
+	Key string
+	// Problem completes a sentence that begins with the key.
 	Problem string
 }
 
-func (e *ChoiceError) Error() string { return string(e.Role) + " " + e.Problem }
+func (e *ChoiceError) Error() string { return e.Key + " " + e.Problem }
 
 // Column has a value for each row. One that is left out has none.
 type Column struct {
@@ -60,6 +61,11 @@ type Data struct {
 	Observed  Column `json:"observed"`
 	Sigma     Column `json:"sigma,omitzero"`
 	Against   Column `json:"against,omitzero"`
+	// Skipped lists the rows that were left out for a missing value, by their positions among all rows.
+	Skipped []int `json:"skipped,omitzero"`
+	// Account says in one line what was read and left out, and Doubts what could have been read otherwise.
+	Account string   `json:"account,omitzero"`
+	Doubts  []string `json:"doubts,omitzero"`
 }
 
 // Rows counts them.
@@ -67,7 +73,21 @@ func (d Data) Rows() int { return len(d.Observed.Values) }
 
 // Extent says how many rows there are, and where.
 func (d Data) Extent() string {
-	return fmt.Sprintf("%s has %s (lines %d to %d)", d.File, text.Count(d.Rows(), "row"), d.FirstLine, d.LastLine)
+	extent := fmt.Sprintf("%s has %s (lines %d to %d)", d.File, text.Count(d.Rows(), "row"), d.FirstLine, d.LastLine)
+	if d.Skipped != nil {
+		extent += fmt.Sprintf(", or %d with the skipped ones", d.Rows()+len(d.Skipped))
+	}
+	return extent
+}
+
+// Line is that of the row at that position. It is known if only rows lie between the first and the last.
+func (d Data) Line(position int) (line int, isKnown bool) {
+	for _, skipped := range d.Skipped {
+		if skipped <= position {
+			position++
+		}
+	}
+	return d.FirstLine + position, d.LastLine-d.FirstLine+1 == d.Rows()+len(d.Skipped)
 }
 
 // IsWhole is false for a record whose columns do not go together.
@@ -95,25 +115,34 @@ func Read(path string, choice Choice) (Data, error) {
 
 // Parse is [Read] for a file's content.
 func Parse(name string, content []byte, choice Choice) (Data, error) {
-	decoded, isText := decode(content)
-	if !isText {
-		return Data{}, fmt.Errorf("%s is no text file: save the sheet as CSV", name)
+	lines, linesErr := parseLines(choice.Lines)
+	separator, separatorErr := parseSeparator(choice.Separator)
+	if err := cmp.Or(linesErr, separatorErr); err != nil {
+		return Data{}, err
 	}
-	s, err := newSheet(name, decoded)
+	choice.Separator, choice.Decimal = separator, cmp.Or(map[Mark]Mark{".": Point, "dot": Point, ",": Comma}[choice.Decimal], choice.Decimal)
+	if !slices.Contains([]Mark{"", Point, Comma}, choice.Decimal) {
+		return Data{}, &ChoiceError{"decimal", fmt.Sprintf("must be point or comma, not %q", choice.Decimal)}
+	}
+	s, err := findSheet(name, content, choice, lines)
 	if err != nil {
 		return Data{}, err
 	}
-	return s.choose(choice)
+	return s.data()
 }
 
-// decode takes what is neither UTF-16 nor UTF-8 for Windows' Western encoding.
-func decode(content []byte) (decoded string, isText bool) {
-	if order, isWide := text.ByteOrder(content); isWide {
-		content, _ = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(content) // it replaces what it cannot read
-	} else if !utf8.Valid(content) {
-		content, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(content, []byte("\ufeff")))
+func findSheet(name string, content []byte, choice Choice, lines lineSet) (*sheet, error) {
+	if isWorkbook(content) && choice.Separator != "" {
+		return nil, &ChoiceError{"separator", fmt.Sprintf("is for a text file, and %s is a workbook: drop it", name)}
+	} else if isWorkbook(content) {
+		return workbookSheet(name, content, choice, lines)
 	}
-	decoded = strings.TrimRight(string(content), "\x1a\x00") // the end mark of DOS, and padding
-	decoded = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(decoded)
-	return decoded, !strings.Contains(decoded, "\x00")
+	decoded, isText := decode(content)
+	switch {
+	case !isText:
+		return nil, fmt.Errorf("%s is no text file: save the sheet as CSV or .xlsx, without a password", name)
+	case choice.Sheet != "":
+		return nil, &ChoiceError{"sheet", fmt.Sprintf("is for a workbook, and %s is a text file: drop it", name)}
+	}
+	return textSheet(name, decoded, choice, lines)
 }
