@@ -109,7 +109,10 @@ func (f Format) assignList(pairs []pair) Reading {
 	if len(pairs) == 0 {
 		return problemf("gave no number beside %s", text.List(f.Responses))
 	}
-	list := collectList(numbersOf(pairs))
+	if named == nil {
+		f.trailing = len(f.Responses)
+	}
+	list := f.collectList(numbersOf(pairs))
 	if list.Problem != "" {
 		return list
 	}

@@ -29,16 +29,18 @@ func (f Format) method() method {
 	case len(f.Responses) > 0:
 		return newByResponses(f)
 	case f.Column != 0:
-		return &byColumn{format: f}
+		return &byColumn{format: f, block: f.newBlock()}
+	case f.IsDriver:
+		return &byFirstOutput{block: f.newBlock()}
 	}
 	return &byLoneNumber{}
 }
 
-func (f Format) listMethod() method {
+func (f *Format) listMethod() method {
 	if f.Column != 0 {
 		return &byTableColumn{format: f}
 	}
-	return &byLastRow{format: f}
+	return &byList{format: f, block: f.newBlock()}
 }
 
 // read takes a whole output.
@@ -124,30 +126,42 @@ func (m *byLoneNumber) result() (Reading, bool) {
 	return r, true
 }
 
+func (f Format) newBlock() block { return block{rows: rowReader{takesDash: f.IsDriver}} }
+
+// byFirstOutput takes the first of a driver's numbers, which may stand on any count of lines.
+type byFirstOutput struct{ block block }
+
+func (m *byFirstOutput) take(line string) { m.block.take(line, MaxResponses) }
+
+func (m *byFirstOutput) result() (Reading, bool) {
+	cells := m.block.cells
+	switch {
+	case cells == nil:
+		return Reading{Problem: "gave no row of numbers"}, false
+	case m.block.last.oneNumber != "":
+		return groupedProblem(m.block.last), true
+	}
+	r := Format{}.collect(cells[:1])
+	if len(cells) > 1 {
+		r.Doubt = unnamedDoubt(madeUpNames(nil, min(len(cells), MaxResponses)))
+	}
+	return r, true
+}
+
+func groupedProblem(r row) Reading {
+	return problemf("gave %s, which may be one number with its digits grouped, or several: print it without grouping, or name the several with --responses", r.oneNumber)
+}
+
 // byColumn takes one column of the last line that holds only numbers.
 type byColumn struct {
 	format Format
-	rows   rowReader
-	last   row
-	// block counts the numbers in the rows that end with the last.
-	block      int
-	isAfterRow bool
+	block  block
 }
 
-func (m *byColumn) take(line string) {
-	r, isRow := m.rows.read(line)
-	if isRow && !m.isAfterRow {
-		m.block = 0
-	}
-	if isRow {
-		m.last = r
-		m.block += len(r.cells)
-	}
-	m.isAfterRow = isRow
-}
+func (m *byColumn) take(line string) { m.block.take(line, MaxResponses) }
 
 func (m *byColumn) result() (Reading, bool) {
-	cells, column := m.last.cells, m.format.Column
+	cells, column := m.block.last.cells, m.format.Column
 	if cells == nil {
 		return Reading{Problem: "gave no row of numbers"}, false
 	}
@@ -155,12 +169,12 @@ func (m *byColumn) result() (Reading, bool) {
 	if !exists {
 		return problemf("gave a last row of %s, which has no column %d", text.Count(len(cells), "value"), column), true
 	}
-	if m.last.oneNumber != "" && (column == 1 || column == -1) {
-		return problemf("gave %s, which may be one number with its digits grouped, or several: print it without grouping, or name the several with --responses", m.last.oneNumber), true
+	if m.block.last.oneNumber != "" && (column == 1 || column == -1) {
+		return groupedProblem(m.block.last), true
 	}
 	r := m.format.collect(cells[position : position+1])
-	if m.format.IsDriver && m.block > 1 {
-		r.Doubt = unnamedDoubt(madeUpNames(nil, min(m.block, MaxResponses)))
+	if m.format.IsDriver && len(m.block.cells) > 1 {
+		r.Doubt = unnamedDoubt(madeUpNames(nil, min(len(m.block.cells), MaxResponses)))
 	}
 	return r, true
 }

@@ -3,7 +3,6 @@ package output
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"fdlm/internal/text"
 )
@@ -11,110 +10,182 @@ import (
 // MaxListed is the most numbers in a list.
 const MaxListed = 1_000_000
 
-// collectList makes a reading of any count of numbers.
-func collectList(numbers []number) Reading {
+// counts lists those that a list may have, with the named numbers that end it. It is empty if none is known.
+func (f Format) counts() []int {
+	if f.Rows == 0 {
+		return nil
+	}
+	return slices.Compact([]int{f.Rows + f.trailing, f.Rows + len(f.Skipped) + f.trailing})
+}
+
+func (f Format) suits(cells []number) bool { return slices.Contains(f.counts(), len(cells)) }
+
+// collectList makes a reading of any count of numbers, without those of skipped rows.
+func (f Format) collectList(numbers []number) Reading {
 	if len(numbers) > MaxListed {
 		return problemf("gave more than the limit of %d numbers", MaxListed)
 	}
-	k := slices.IndexFunc(numbers, func(n number) bool { return n.problem != "" })
-	if k >= 0 {
-		return problemf("as number %d of %d %s", k+1, len(numbers), numbers[k].problem)
+	var skipped []int
+	if len(numbers) == f.Rows+len(f.Skipped)+f.trailing {
+		skipped = f.Skipped
 	}
-	return Format{}.collect(numbers)
+	values := make([]float64, 0, len(numbers))
+	for k, n := range numbers {
+		switch {
+		case len(skipped) > 0 && skipped[0] == k:
+			skipped = skipped[1:]
+		case n.problem != "":
+			return problemf("as number %d of %d %s", k+1, len(numbers), n.problem)
+		default:
+			values = append(values, n.value)
+		}
+	}
+	return Reading{Values: values}
 }
 
-// byLastRow takes the last line that holds only numbers, or else the last list in brackets.
-type byLastRow struct {
-	format Format
-	rows   rowReader
-	last   row
-	// block holds the rows that end with the last and follow each other, and above counts those before it that are no shorter.
-	block      []number
-	above      int
-	isAfterRow bool
-
-	// open is a list whose closing bracket is still to come, and listed the latest whole one.
-	open, listed []number
-	isListLater  bool
+// byList takes the last line that holds only numbers, with those that it continues, or else an array.
+// Where the count is known, it takes whichever has that.
+type byList struct {
+	format *Format
+	block  block
+	arrays arrayReader
+	// before is the block as it was when an array began, whose inner lines are no rows.
+	before       block
+	isArrayLater bool
 }
 
-func (m *byLastRow) take(line string) {
-	if m.takeListed(strings.TrimSpace(line)) {
-		m.isAfterRow = false
-		return
+func (m *byList) take(line string) {
+	if !m.arrays.isOpen() {
+		m.before = m.block
 	}
-	r, isRow := m.rows.read(line)
-	if isRow {
-		m.above++
-		if !m.isAfterRow || len(r.cells) > len(m.last.cells) {
-			m.above = 0
-		}
-		if !m.isAfterRow {
-			m.block = m.block[:0]
-		}
-		if m.format.IsDriver && len(m.block) <= MaxListed {
-			m.block = append(m.block, r.cells...)
-		}
-		m.last, m.isListLater = r, false
+	if m.arrays.take(line) {
+		m.block, m.isArrayLater = m.before, true
+		m.block.takeText(line)
+	} else if m.block.take(line, MaxListed) && !m.arrays.isOpen() {
+		m.isArrayLater = false
 	}
-	m.isAfterRow = isRow
 }
 
-// takeListed reads a list as NumPy and JSON print one, over any count of lines. Its middle lines are no rows.
-func (m *byLastRow) takeListed(line string) (isListed bool) {
-	inner := strings.TrimLeft(line, "[( ")
-	if len(inner) < len(line) {
-		m.open = []number{}
+func (m *byList) result() (Reading, bool) {
+	f, b := m.format, &m.block
+	if m.arrays.isOpen() && (m.arrays.open.standsAlone || !m.arrays.isEmpty() && m.before.last.cells == nil) {
+		b = &m.before
 	}
-	if m.open == nil {
-		return false
-	}
-	words := strings.TrimRight(inner, "]) ")
-	for word := range strings.FieldsFuncSeq(words, func(r rune) bool { return strings.ContainsRune(",; \t", r) }) {
-		n, isValue := readWord(word)
-		if word == "..." {
-			n, isValue = number{problem: "left some out: print the whole array, as with print(*array)"}, true
+	if f.Label != "" {
+		found, exists := m.arrays.latest(func(a array) bool { return a.label == f.Label })
+		if !exists {
+			return problemf("gave no list in brackets with the label %s", f.Label), false
 		}
-		if !isValue || len(m.open) > MaxListed {
-			m.open = nil
-			return false
-		}
-		m.open = append(m.open, n)
+		return f.collectList(found.cells), true
 	}
-	if len(words) < len(inner) {
-		if len(m.open) > 0 {
-			m.listed, m.isListLater = m.open, true
-		}
-		m.open = nil
+	if cells, exists := m.suiting(b); exists {
+		return f.collectList(cells), true
 	}
-	return true
-}
-
-func (m *byLastRow) result() (Reading, bool) {
 	switch {
-	case m.last.cells == nil && m.listed == nil:
-		return problemf("gave no line that holds only numbers"), false
-	case m.last.cells == nil:
-		return collectList(m.listed), true
-	case m.format.IsDriver:
-		return collectList(m.block), true
-	case m.last.oneNumber != "":
-		return problemf("gave %s, which may be one number with its digits grouped, or several: put blanks between the numbers", m.last.oneNumber), true
+	case b.last.cells == nil:
+		return m.fromArrays()
+	case f.IsDriver:
+		return f.collectList(b.cells), true
+	case b.last.oneNumber != "":
+		return problemf("gave %s, which may be one number with its digits grouped, or several: put blanks between the numbers", b.last.oneNumber), true
+	case f.Rows > 0 && slices.ContainsFunc(m.arrays.found, func(a array) bool { return f.suits(a.cells) }):
+		return m.fromArrays()
 	}
-	r := collectList(m.last.cells)
-	taken := fmt.Sprintf("only its last line, of %s, is taken", text.Count(len(m.last.cells), "number"))
-	if m.above > 0 {
-		r.Doubt = fmt.Sprintf("The program prints a table of %d lines, and %s. To take one column of it, add --column %d, or that column's number.", m.above+1, taken, len(m.last.cells))
-	} else if m.isListLater {
+	return m.fromRows(b), true
+}
+
+// suiting finds bare numbers of the known count.
+func (m *byList) suiting(b *block) (cells []number, exists bool) {
+	f := m.format
+	if f.suits(b.last.cells) && b.last.oneNumber == "" && (!f.IsDriver || !f.suits(b.cells)) {
+		return b.last.cells, true
+	}
+	for _, count := range f.counts() {
+		if cells, exists := b.tail(count); exists && b.last.oneNumber == "" {
+			return cells, true
+		}
+	}
+	return nil, false
+}
+
+func (m *byList) fromRows(b *block) Reading {
+	f, width := m.format, len(b.last.cells)
+	if cells, isWrapped := b.asWrapped(f.Parameters); isWrapped {
+		r := f.collectList(cells)
+		if !b.isAnnounced {
+			r.Doubt = fmt.Sprintf("The program's last lines are taken for one list of %d numbers. If only the very last is meant, give the others some text.", len(cells))
+		}
+		return r
+	}
+	r := f.collectList(b.last.cells)
+	taken := fmt.Sprintf("only its last line, of %s, is taken", text.Count(width, "number"))
+	all := "If all are one list, print them in one line or in brackets"
+	if len(b.cells) <= MaxResponses && f.Rows == 0 {
+		all = fmt.Sprintf("If all are one list, add --responses r1..r%d", len(b.cells))
+	}
+	later, _ := m.arrays.latest(func(array) bool { return m.isArrayLater })
+	switch {
+	case b.above > 0 && width == 1 && len(b.changes) == 1:
+		r.Doubt = fmt.Sprintf("The program prints %d numbers on lines of their own, and only the last is taken. To take them all, add --column 1.", b.above+1)
+	case b.above > 0 && len(b.changes) == 1:
+		r.Doubt = fmt.Sprintf("The program prints %d lines of numbers, and %s. %s. If they are a table, add --column %d, or that column's number.", b.above+1, taken, all, width)
+	case b.above > 0:
+		r.Doubt = fmt.Sprintf("The program prints several lines of numbers, and %s. %s.", taken, all)
+	case later.standsAlone || later.label == "" && len(later.cells) > width:
 		r.Doubt = fmt.Sprintf("The program prints a list in brackets, and %s. If the list is meant, give that line some text.", taken)
+	case len(later.cells) > width:
+		r.Doubt = fmt.Sprintf("The program prints a list in brackets, and %s. If the list is meant, add %s.", taken, text.Command("--list", later.label))
+	}
+	return r
+}
+
+// fromArrays takes the last one that stands alone, or else the only label's. A known count comes first, and the data's headings choose among labels.
+func (m *byList) fromArrays() (Reading, bool) {
+	f := m.format
+	candidates := slices.Clone(m.arrays.found)
+	narrow := func(keep func(array) bool) {
+		if slices.ContainsFunc(candidates, keep) {
+			candidates = slices.DeleteFunc(candidates, func(a array) bool { return !keep(a) })
+		}
+	}
+	narrow(func(a array) bool { return f.suits(a.cells) })
+	narrow(func(a array) bool { return a.standsAlone })
+	narrow(func(a array) bool { return a.label != "" && bare(a.label) == bare(f.Observed) })
+	narrow(func(a array) bool { return a.label == "" || bare(a.label) != bare(f.Against) })
+	if candidates == nil {
+		return problemf("gave no line that holds only numbers"), false
+	}
+	var labels []string
+	var joined []number
+	for _, a := range candidates {
+		if !slices.Contains(labels, a.label) {
+			labels, joined = append(labels, a.label), append(joined, a.cells...)
+		}
+	}
+	last := candidates[len(candidates)-1]
+	switch {
+	case len(labels) > 1 && len(labels) == len(candidates) && f.suits(joined):
+		return f.collectList(joined), true
+	case len(labels) > 1:
+		labels = slices.DeleteFunc(labels, func(label string) bool { return label == "" })
+		return problemf("gave several lists: choose among %s, as with %s", text.List(labels), text.Command("--list", labels[len(labels)-1])), true
+	case last.width > 0 && last.standsAlone && !f.suits(last.cells) && f.suits(last.cells[len(last.cells)-last.width:]):
+		return f.collectList(last.cells[len(last.cells)-last.width:]), true
+	}
+	r := f.collectList(last.cells)
+	if last.width > 1 && last.width < len(last.cells) {
+		r.Doubt = fmt.Sprintf("The program prints a matrix, and all its %d numbers are taken, row by row. To take one column, add --column %d, or that column's number.", len(last.cells), last.width)
+	} else if !last.standsAlone && slices.ContainsFunc(candidates, func(a array) bool { return len(a.cells) > len(last.cells) }) {
+		r.Doubt = fmt.Sprintf("The program prints several lists, and only the last, of %s, is taken. If another is meant, print that last.", text.Count(len(last.cells), "number"))
 	}
 	return r, true
 }
 
-// byTableColumn takes one column of the last rows of numbers that follow each other.
+// byTableColumn takes one column of the last rows of numbers that follow each other, or else of the last matrix in brackets.
 type byTableColumn struct {
-	format Format
+	format *Format
 	rows   rowReader
+	arrays arrayReader
 	column []number
 	// width is that of the first row. otherWidth is 0, or that of a row that differs.
 	width, otherWidth int
@@ -122,6 +193,7 @@ type byTableColumn struct {
 }
 
 func (m *byTableColumn) take(line string) {
+	m.arrays.take(line)
 	r, isRow := m.rows.read(line)
 	wasAfterRow := m.isAfterRow
 	m.isAfterRow = isRow
@@ -145,6 +217,13 @@ func (m *byTableColumn) take(line string) {
 }
 
 func (m *byTableColumn) result() (Reading, bool) {
+	if matrix, exists := m.arrays.latest(func(a array) bool { return a.width > 0 && len(a.cells)%a.width == 0 }); exists && m.column == nil {
+		m.width = matrix.width
+		for cells := range slices.Chunk(matrix.cells, m.width) {
+			position, _ := m.format.position(m.width)
+			m.column = append(m.column, cells[min(max(position, 0), m.width-1)])
+		}
+	}
 	_, exists := m.format.position(m.width)
 	switch {
 	case m.column == nil:
@@ -154,5 +233,5 @@ func (m *byTableColumn) result() (Reading, bool) {
 	case !exists:
 		return problemf("gave a last table of %s, which has no column %d", text.Count(m.width, "column"), m.format.Column), true
 	}
-	return collectList(m.column), true
+	return m.format.collectList(m.column), true
 }

@@ -11,10 +11,12 @@ import (
 type byNamesAndList struct {
 	named *byResponses
 	list  method
+	// format is the list's.
+	format *Format
 }
 
 func newByNamesAndList(format Format) *byNamesAndList {
-	return &byNamesAndList{newByResponses(format), format.listMethod()}
+	return &byNamesAndList{newByResponses(format), format.listMethod(), &format}
 }
 
 func (m *byNamesAndList) take(line string) {
@@ -23,12 +25,14 @@ func (m *byNamesAndList) take(line string) {
 }
 
 func (m *byNamesAndList) result() (Reading, bool) {
+	named, absent := m.named.byAnyName()
+	if m.format.trailing = 0; named == nil {
+		m.format.trailing = len(absent)
+	}
 	list, found := m.list.result()
 	if list.Problem != "" {
 		return list, found
 	}
-	m.named.note(m.named.labels.flush())
-	named, absent := m.named.byName()
 	return m.named.format.prepend(named, absent, list), true
 }
 
@@ -56,28 +60,4 @@ func (f Format) prepend(named []number, absent []string, list Reading) Reading {
 func (f Format) UnlabelledDoubt(r Reading) string {
 	return fmt.Sprintf("The program prints no number labelled %s, so the end of its list is taken for that. To leave no doubt, print a line such as '%s = %s' before the list instead.",
 		text.List(f.Responses), f.Responses[0], text.Number(r.Values[0], 6))
-}
-
-// Answers reads a worker's lines. An answer is one line, though labelled numbers may come before a list.
-type Answers struct {
-	format Format
-	named  *byResponses
-}
-
-// NewAnswers returns a reader for one worker.
-func NewAnswers(format Format) *Answers { return &Answers{format: format} }
-
-// Read is false for a line of the worker's log.
-func (a *Answers) Read(line string) (r Reading, isAnswer bool) {
-	m := a.format.method()
-	both, hasLabels := m.(*byNamesAndList)
-	if hasLabels && a.named != nil {
-		both.named = a.named
-	}
-	m.take(line)
-	r, isAnswer = m.result()
-	if a.named = nil; hasLabels && !isAnswer {
-		a.named = both.named
-	}
-	return r, isAnswer
 }

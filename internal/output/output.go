@@ -4,6 +4,7 @@ package output
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 
@@ -21,9 +22,21 @@ type Format struct {
 	Pattern *regexp.Regexp
 	// Column counts from 1, or from -1 backwards.
 	Column int
-	// IsList takes as many numbers as there are, without names: the last row, or the Column of the last table.
+	// IsList takes as many numbers as there are, without names: the last row or array, or the Column of the last table.
 	// Any Responses are further numbers, which a reading has first.
 	IsList bool
+	// Label is that of the list in brackets to take.
+	Label string
+	// Rows is how many numbers a list should have, or 0. It may also have one for each Skipped row, at those positions among all.
+	Rows    int
+	Skipped []int
+	// Observed and Against are the data's headings, and Parameters is their count. They help to tell a list from an echo of the input.
+	Observed, Against string
+	Parameters        int
+	// trailing counts the named numbers that end a list.
+	trailing int
+	// MayLack marks the responses that nothing depends on. Those without a number are NaN.
+	MayLack []bool
 	// IsDriver is set for a program whose every number is an output, as NOMAD's are.
 	IsDriver bool
 }
@@ -57,6 +70,9 @@ func problemf(format string, args ...any) Reading {
 func (f Format) collect(numbers []number) Reading {
 	values := make([]float64, len(numbers))
 	for i, n := range numbers {
+		if n.problem != "" && i < len(f.MayLack) && f.MayLack[i] {
+			n = number{value: math.NaN()}
+		}
 		if n.problem != "" && len(f.Responses) > 0 {
 			return problemf("for %s %s", f.Responses[i], n.problem)
 		}

@@ -246,7 +246,7 @@ func FuzzFinder(f *testing.F) {
 	for _, seed := range []string{"1.5\n", "a = 1e3, b: -2\n", "2;;1.2\n", "{\n\"a\": 1,\n\"b\": {\"a\": 2}\n}\n", "f=1,234.5", "\xff\xfe1\x00", "1 a\n2 b\n", "[1, 2]"} {
 		f.Add(seed, uint(3))
 	}
-	formats := []Format{{}, {Column: 2}, {Column: -1, IsDriver: true}, named("a"), named("a,b"), pattern(`f=([\d.]+)`), pattern(`([\d.]+)$`)}
+	formats := []Format{{}, {Column: 2}, {Column: -1, IsDriver: true}, {IsDriver: true}, named("a"), named("a,b"), pattern(`f=([\d.]+)`), pattern(`([\d.]+)$`)}
 	f.Fuzz(func(t *testing.T, output string, cut uint) {
 		cut %= uint(len(output) + 1)
 		var written []float64

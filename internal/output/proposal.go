@@ -58,8 +58,9 @@ func (s *Sample) candidates() []Format {
 	}
 	for _, line := range slices.Backward(s.lines) {
 		r, isRow := new(rowReader).read(line)
-		if list, isList := readList(line); isList && len(list) > 1 {
-			r.cells, isRow = list, true
+		var arrays arrayReader
+		if arrays.take(line) && arrays.found[0].standsAlone && len(arrays.found[0].cells) > 1 {
+			r.cells, isRow = arrays.found[0].cells, true
 		}
 		if isRow && len(r.cells) <= MaxResponses {
 			plain = append(plain, Format{Responses: madeUpNames(nil, len(r.cells))})
