@@ -24,6 +24,9 @@ func stepShare(environment func(string) string, jobs int, own []string) []string
 	stepsOnNode := (max(1, jobs) + nodes - 1) / nodes
 	share := func(onNode int) int { return max(1, onNode/stepsOnNode) }
 
+	if holdsAllocation(environment) { // any other step would wait for ever
+		return []string{"--overlap", "--cpu-bind=none"}
+	}
 	options := []string{"--exact"}
 	cpus := count("SLURM_CPUS_PER_TASK")
 	if cpus > 0 && isOpen(cpuOption) {

@@ -7,6 +7,8 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -48,9 +50,16 @@ type Spec struct {
 	output.Format
 	OutputFile string
 	Roles      roles.Roles
-	// Listed is how many numbers a list must have beside the named ones, and Because says why. With 0, the first answer decides.
-	Listed  int
+	// Because says why a list must have the format's Rows. Without those, the first answer decides.
 	Because string
+	// FailOn finds the lines that tell of a failure. IgnoresExitCode lets only those, a signal or a missing value tell of one.
+	FailOn          []*regexp.Regexp
+	IgnoresExitCode bool
+	// Remarks are told at the first call.
+	Remarks []Hint
+
+	// Stdin is a template that takes the place of the line of values.
+	Stdin string
 
 	// Folders runs each evaluation in a folder of its own, which is given these files.
 	Folders               bool
@@ -59,6 +68,8 @@ type Spec struct {
 	Timeout   time.Duration
 	Slurm     bool
 	SlurmArgs []string
+	// Budget is the most calls, for Slurm's limit on steps.
+	Budget int
 }
 
 // wanted names what the program must print.
@@ -75,6 +86,7 @@ func (spec Spec) wanted() string {
 // The concerns of this package.
 const (
 	AboutOutputs engine.Concern = "outputs"
+	AboutData    engine.Concern = "data"
 	aboutSteps   engine.Concern = "slurm-steps"
 )
 
@@ -102,6 +114,11 @@ type Objective struct {
 	spec      Spec
 	options   Options
 	templates []template
+	stdin     string
+	// plainFields lists the parameters that the templates have without a format.
+	plainFields []int
+	truncation  truncationWatch
+	firstCall   sync.Once
 	// leavesSeedField is true if the command or a template has {seed}, and nothing fills it.
 	leavesSeedField bool
 	launcher        *launcher
@@ -117,16 +134,23 @@ type Objective struct {
 // New reads the templates, and starts nothing yet.
 func New(spec Spec, options Options) (*Objective, error) {
 	spec.IsDriver = spec.Protocol == NOMAD
-	if spec.IsDriver && !spec.IsList && spec.Pattern == nil && len(spec.Responses) == 0 {
-		spec.Column = cmp.Or(spec.Column, 1)
+	spec.Parameters = len(spec.Names)
+	if spec.IsDriver && !spec.Roles.IsFit { // NOMAD reads only its objective and its constraints
+		for i := range spec.Responses {
+			spec.MayLack = append(spec.MayLack, i != spec.Roles.Value && !slices.ContainsFunc(spec.Roles.Limits, func(l roles.Limit) bool { return l.Output == i }))
+		}
 	}
 	options.Owner = cmp.Or(options.Owner, rand.Text())
 	templates, err := loadTemplates(spec)
 	if err != nil {
 		return nil, err
 	}
-	o := &Objective{spec: spec, options: options, templates: templates, launcher: newLauncher(spec, options)}
-	o.leavesSeedField = spec.leavesSeedField(spec.Command...) || slices.ContainsFunc(templates, func(t template) bool { return spec.leavesSeedField(t.content) })
+	stdin, err := LoadStdin(spec)
+	if err != nil {
+		return nil, err
+	}
+	o := &Objective{spec: spec, options: options, templates: templates, stdin: stdin, launcher: newLauncher(spec, options)}
+	o.leavesSeedField, o.plainFields = spec.leavesSeedField(o.texts()...), o.findPlainFields()
 	return o, nil
 }
 
@@ -138,9 +162,37 @@ func (o *Objective) Evaluate(ctx context.Context, call engine.Call) (float64, er
 
 // Respond also returns the outputs, if they have names or are a list.
 func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error) {
+	o.firstCall.Do(func() { o.introduce(ctx) })
+	f, responses, err = o.respond(ctx, call)
+	if err == nil {
+		o.watchTruncation(call, f)
+	} else if ctx.Err() == nil {
+		o.watchTruncation(call, math.NaN())
+	}
+	return f, responses, err
+}
+
+// introduce tells what is known before any call.
+func (o *Objective) introduce(ctx context.Context) {
+	for _, remark := range o.spec.Remarks {
+		o.tell(remark.Text, remark)
+	}
 	if o.leavesSeedField {
 		o.warn(aboutSeedField, idleSeedField)
 	}
+	o.adviseOnSteps(ctx)
+}
+
+// format holds a list to the count of the first.
+func (o *Objective) format() output.Format {
+	format := o.spec.Format
+	if format.Rows == 0 {
+		format.Rows = max(0, int(o.listed.Load())-len(format.Responses))
+	}
+	return format
+}
+
+func (o *Objective) respond(ctx context.Context, call engine.Call) (f float64, responses []float64, err error) {
 	ask := o.runCommand
 	if o.spec.Worker {
 		ask = o.askWorker
@@ -158,8 +210,11 @@ func (o *Objective) Respond(ctx context.Context, call engine.Call) (f float64, r
 		return 0, nil, &Failure{Command: o.spec.Command, Reason: "gave residuals whose squares overflow"}
 	}
 	o.hasWorked.Store(true)
-	if r.Doubt != "" && o.spec.Listed == 0 { // a count that suits the data leaves none
+	if r.Doubt != "" && o.spec.Rows == 0 { // a count that suits the data leaves none
 		o.warn(AboutOutputs, r.Doubt)
+	}
+	if o.spec.Protocol == Dakota && o.spec.IsList && o.spec.Rows == 0 && len(r.Values) == 1 {
+		o.warn(AboutOutputs, oneFunctionDoubt)
 	}
 	if r.IsUnlabelled && o.spec.Protocol == "" { // a driver's constraints come last by its convention
 		o.warn(AboutOutputs, o.spec.UnlabelledDoubt(r))
@@ -186,9 +241,9 @@ func (o *Objective) misfit(r output.Reading) string {
 		gave = fmt.Sprintf("gave no number labelled %s, and a list that leaves %d without that", text.List(o.spec.Responses), count)
 	}
 	switch {
-	case o.spec.Listed > 0 && count != o.spec.Listed:
+	case o.spec.Rows > 0 && count != o.spec.Rows:
 		return strings.TrimSuffix(fmt.Sprintf("%s, but %s: it must give a prediction for each. %s", gave, o.spec.Because, strings.TrimSuffix(r.Doubt, ".")), ". ")
-	case o.spec.Listed == 0 && count != first:
+	case o.spec.Rows == 0 && count != first:
 		return fmt.Sprintf("%s, and %d in its first answer: it must give the same residuals at every point", gave, first)
 	}
 	return ""

@@ -22,7 +22,7 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Re
 	}
 	stray := strayField(w.args)
 	if stray != "" {
-		o.hint(fmt.Sprintf("The command gets %s as it stands, since no parameter has that name. The parameters are %s.", stray, text.List(o.spec.Names)))
+		o.hint(fmt.Sprintf("The command gets %s as it stands, since no parameter has that name, or its format is not one such as :.8e. The parameters are %s.", stray, text.List(o.spec.Names)))
 	}
 	if call.Index == 1 && o.options.Jobs > 1 && !o.spec.Folders {
 		defer o.warnOfSharedFiles(modificationTimes(w.dir))
@@ -45,8 +45,13 @@ func (o *Objective) runCommand(ctx context.Context, call engine.Call) (output.Re
 }
 
 func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (output.Reading, *Failure) {
-	finder := output.NewFinder(o.spec.Format)
-	p, err := o.launcher.start(w.args, w.dir, point.seed, strings.NewReader(point.line()), finder)
+	spec := o.spec
+	spec.Format = o.format()
+	finder, stdin := output.NewFinder(spec.Format), point.line()
+	if spec.Stdin != "" {
+		stdin = point.fill(o.stdin)
+	}
+	p, err := o.launcher.start(w, point.seed, strings.NewReader(stdin), finder)
 	if err != nil {
 		return output.Reading{}, &Failure{Reason: err.Error()}
 	}
@@ -58,17 +63,22 @@ func (o *Objective) runIn(ctx context.Context, w workspace, point fields) (outpu
 		p.end()
 		return output.Reading{}, p.timeoutFailure(o.spec.Timeout)
 	}
-	if !p.succeeded() {
-		return output.Reading{}, p.exitFailure(ctx)
+	if !p.succeeded() && !(spec.IgnoresExitCode && p.hasExitedByItself()) {
+		failure := p.exitFailure(ctx)
+		if spec.Protocol == Dakota && p.hasExitedByItself() && writtenSize(w.output) > 0 && w.readResults(ctx, spec).Problem == "" {
+			failure.Reason += " after it wrote its results. Dakota would take them and go on, and so does fdlm with --ignore-exit-code"
+			failure.hasRun = false // it needs no other advice
+		}
+		return output.Reading{}, failure
 	}
-	var r output.Reading
-	if w.output == "" {
+	r := output.Reading{Problem: p.alarmed()}
+	if r.Problem == "" && w.output == "" {
 		r = finder.Result()
-	} else {
-		r = w.readResults(ctx, o.spec)
+	} else if r.Problem == "" {
+		r = w.readResults(ctx, spec)
 	}
 	if r.Problem != "" {
-		return r, &Failure{Reason: "ended with exit code 0, but " + r.Problem, Output: p.output.String(), hasRun: true}
+		return r, &Failure{Reason: fmt.Sprintf("ended with exit code %d, but %s", p.command.ProcessState.ExitCode(), r.Problem), Output: p.output.String(), hasRun: true}
 	}
 	return r, nil
 }
@@ -88,7 +98,11 @@ func (o *Objective) watchSteps(ctx context.Context, p *process) {
 			isQueued = false
 		case <-time.After(silenceCheck):
 		}
-		if p.slurm.hasWaited.Load() && o.options.Jobs > 1 {
+		switch {
+		case !p.slurm.hasWaited.Load():
+		case !p.slurm.workedBefore && !o.launcher.slurmWorks.Load(): // so the other step is none of ours
+			o.warn(aboutSteps, stepsBlocked)
+		case o.options.Jobs > 1:
 			o.warn(aboutSteps, stepsWait)
 		}
 	}

@@ -1,10 +1,12 @@
 package blackbox
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"os"
+	"regexp"
 	"runtime"
 	"sync"
 	"time"
@@ -31,9 +33,11 @@ type conversation struct {
 	heard  int
 	latest output.Reading
 	sample output.Sample
+	// alarm tells of a line that has matched --fail-on, or is empty.
+	alarm string
 }
 
-func newConversation(format output.Format) (*conversation, error) {
+func newConversation(format output.Format, failOn []*regexp.Regexp) (*conversation, error) {
 	c := &conversation{news: make(chan struct{}, 1), buffer: make([]byte, 32<<10)}
 	var inErr, outErr error
 	c.itsQuestions, c.questions, inErr = os.Pipe()
@@ -44,7 +48,10 @@ func newConversation(format output.Format) (*conversation, error) {
 	}
 	answers := output.NewAnswers(format)
 	c.lines = format.NewLines(func(line []byte) {
-		if r, isAnswer := answers.Read(string(line)); isAnswer {
+		if problem := failureIn(line, failOn); problem != "" {
+			c.alarm = cmp.Or(c.alarm, problem)
+			c.signal()
+		} else if r, isAnswer := answers.Read(string(line)); isAnswer {
 			c.latest = r
 			c.heard++
 		} else {
@@ -122,11 +129,17 @@ func (c *conversation) proposal(tried output.Format) string {
 	return c.sample.Proposal(tried)
 }
 
-// forgetLog makes the proposal go by what follows.
+// forgetLog makes the proposal and the alarm go by what follows.
 func (c *conversation) forgetLog() {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.sample = output.Sample{}
+	c.sample, c.alarm = output.Sample{}, ""
+}
+
+func (c *conversation) alarmed() string {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.alarm
 }
 
 // begin writes a question without its line break, and closes the channel once the worker has read that or has ended.

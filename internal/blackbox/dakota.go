@@ -35,6 +35,7 @@ func (w *workspace) prepareDakota(spec Spec, owner string, index int, point fiel
 		parameters, results = parameters+"."+tag, results+"."+tag
 	}
 	w.args = append(w.args, parameters, results)
+	w.environment = []string{"DAKOTA_PARAMETERS_FILE=" + parameters, "DAKOTA_RESULTS_FILE=" + results}
 	w.output = filepath.Join(w.dir, results)
 	return replaceFile(filepath.Join(w.dir, parameters), dakotaParameters(spec, index, point), 0o644)
 }
@@ -108,7 +109,7 @@ func dakotaParameters(spec Spec, index int, point fields) string {
 		entry(fmt.Sprintf("%.16e", v), name)
 	}
 	var responses []string
-	for k := range spec.Listed {
+	for k := range spec.Rows + len(spec.Skipped) {
 		responses = append(responses, fmt.Sprint("least_sq_term_", k+1))
 	}
 	responses = append(responses, spec.Responses...)
@@ -154,11 +155,14 @@ func findDriver(program, workDir, startDir string) string {
 	return program
 }
 
+const oneFunctionDoubt = "The driver was asked for one function, since their count is not known, and one residual is fitted. " +
+	"Give the count as Dakota's calibration_terms does, as in --responses r1..r20."
+
 // dakotaAdvice names what a driver that fails at once may be looking for.
 func dakotaAdvice(spec Spec) string {
 	var missing []string
-	if len(spec.Responses) == 0 && spec.Listed == 0 {
-		missing = append(missing, "its responses by count or name (--responses)")
+	if len(spec.Responses) == 0 && spec.Rows == 0 {
+		missing = append(missing, "its responses by count or name (--responses r1..r20)")
 	}
 	if len(spec.AnalysisComponents) == 0 {
 		missing = append(missing, "analysis components (--analysis-component)")

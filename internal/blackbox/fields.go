@@ -18,15 +18,18 @@ var field = regexp.MustCompile(`\$\{[^{}]*\}|\{[^{}]+\}`)
 type fields struct {
 	values []string
 	byName map[string]string
+	// positions has that of each parameter's field.
+	positions map[string]int
 	// seed is empty unless the program takes one.
 	seed string
 }
 
 func newFields(names []string, x []float64) fields {
-	f := fields{values: make([]string, len(x)), byName: make(map[string]string, len(x))}
+	f := fields{values: make([]string, len(x)), byName: make(map[string]string, len(x)), positions: make(map[string]int, len(x))}
 	for i, v := range x {
 		f.values[i] = text.Exact(v)
-		f.byName[norm.NFC.String("{"+names[i]+"}")] = f.values[i]
+		own := norm.NFC.String("{" + names[i] + "}")
+		f.byName[own], f.positions[own] = f.values[i], i
 	}
 	return f
 }
@@ -34,18 +37,32 @@ func newFields(names []string, x []float64) fields {
 func (f fields) line() string { return strings.Join(f.values, " ") + "\n" }
 
 func (f fields) fill(s string) string {
-	return field.ReplaceAllStringFunc(s, func(match string) string {
-		if value, known := f.byName[norm.NFC.String(match)]; known {
-			return value
+	var filled strings.Builder
+	done := 0
+	for _, at := range field.FindAllStringIndex(s, -1) {
+		value, isKnown := f.byName[norm.NFC.String(s[at[0]:at[1]])]
+		if format, isFormat := f.formatAt(s, at[0], at[1]); isFormat && !isKnown {
+			value, isKnown = format.write(f.byName[format.field]), true
 		}
-		return match
-	})
+		if isKnown {
+			filled.WriteString(s[done:at[0]] + value)
+			done = at[1]
+		}
+	}
+	return filled.String() + s[done:]
 }
+
+// allField stands for all values, as a whole argument.
+const allField = "{x}"
 
 func (f fields) arguments(command []string) (args []string) {
 	for _, arg := range command {
-		_, isParameter := f.byName["{x}"]
-		if arg == "{x}" && !isParameter {
+		_, isParameter := f.byName[allField]
+		if format, isAll := f.formatOfAll(arg); isAll {
+			for _, value := range f.values {
+				args = append(args, format.write(value))
+			}
+		} else if arg == allField && !isParameter {
 			args = append(args, f.values...)
 		} else {
 			args = append(args, f.fill(arg))
@@ -55,7 +72,7 @@ func (f fields) arguments(command []string) (args []string) {
 }
 
 // loneField is an argument that holds one word in braces, perhaps as an option's value.
-var loneField = regexp.MustCompile(`^(?:[\w-]+=)?(\{[\pL\pM\pN_]+\})$`)
+var loneField = regexp.MustCompile(`^(?:[\w-]+=)?(\{[\pL\pM\pN_]+(?::[%.\d]+\pL?)?\})$`)
 
 // strayField returns a field that was left unfilled and is probably a slip, or "".
 func strayField(filled []string) string {

@@ -45,16 +45,22 @@ type process struct {
 	notice  notice
 	output  tail
 	slurm   *slurmLog
+	alarms  []*alarm
 	// running is closed once the program has left the queue, and finished once it has exited and its output is read.
 	running, finished chan struct{}
 	ending            sync.Once
 }
 
 // start's error completes a sentence that begins with the command. The seed may be empty.
-func (l *launcher) start(args []string, dir, seed string, stdin io.Reader, stdout io.Writer) (*process, error) {
+func (l *launcher) start(w workspace, seed string, stdin io.Reader, stdout io.Writer) (*process, error) {
 	p := &process{notice: plainNotice, running: make(chan struct{}), finished: make(chan struct{})}
 	var stderr io.Writer = &p.output
-	var environment []string
+	args, dir, environment := w.args, w.dir, slices.Clip(w.environment)
+	_, isPipe := stdout.(*os.File) // the owner of a pipe reads it, and shows what came
+	if l.spec.FailOn != nil && !isPipe {
+		p.alarms = []*alarm{newAlarm(l.spec.FailOn), newAlarm(l.spec.FailOn)}
+		stdout, stderr = io.MultiWriter(stdout, p.alarms[0]), io.MultiWriter(stderr, p.alarms[1])
+	}
 	if seed != "" {
 		environment = append(environment, seedVariable+"="+seed)
 	}
@@ -62,11 +68,11 @@ func (l *launcher) start(args []string, dir, seed string, stdin io.Reader, stdou
 		args = slices.Concat([]string{findDriver(args[0], dir, l.spec.Dir)}, args[1:])
 		environment = append(environment, dakotaPath(l.spec.Dir))
 	}
-	if _, isPipe := stdout.(*os.File); !isPipe { // the owner of a pipe reads it, and shows what came
+	if !isPipe {
 		stdout = io.MultiWriter(stdout, &p.output)
 	}
 	if l.spec.Slurm {
-		p.slurm = newSlurmLog(&p.output, p.running, &l.slurmWorks)
+		p.slurm = newSlurmLog(stderr, p.running, &l.slurmWorks)
 		args, stderr, p.notice = srunCommand(l.spec, l.jobs, args), p.slurm, slurmNotice
 	} else {
 		close(p.running)
@@ -123,6 +129,21 @@ func (p *process) succeeded() bool {
 	return p.command.ProcessState.Success() && (p.slurm == nil || !p.slurm.cancelled)
 }
 
+// hasExitedByItself is false after a signal, which a shell or srun passes on as a code above 128, and after the 255 at which Dakota stops.
+func (p *process) hasExitedByItself() bool {
+	const firstOfSignals = 129
+	code := p.command.ProcessState.ExitCode()
+	return code >= 0 && code < firstOfSignals && (p.slurm == nil || p.slurm.started && !p.slurm.cancelled)
+}
+
+// alarmed says which line of the finished process tells of a failure, or is empty.
+func (p *process) alarmed() (problem string) {
+	for _, a := range p.alarms {
+		problem = cmp.Or(problem, a.result())
+	}
+	return problem
+}
+
 // end terminates whatever is left of the process tree, and waits for it.
 func (p *process) end() {
 	p.ending.Do(func() {
@@ -164,7 +185,9 @@ func (p *process) exitFailure(ctx context.Context) *Failure {
 		failure.Reason = fmt.Sprintf("was never started, because srun failed (%s): check --slurm-args", cmp.Or(p.slurm.refusal, "it "+failure.Reason))
 		failure.hasRun = false
 	}
-	if p.slurm != nil && p.slurm.cutOff() != "" {
+	if p.slurm != nil && slurmStepLimit.MatchString(p.slurm.refusal) {
+		failure.Reason = stepsSpent
+	} else if p.slurm != nil && p.slurm.cutOff() != "" {
 		failure.Reason, failure.CutOff, patience = p.slurm.cutOff(), true, slurmPatience
 	}
 	select {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"time"
@@ -32,6 +33,13 @@ func (w workspace) readResults(ctx context.Context, spec Spec) output.Reading {
 	defer file.Close()
 	if info, err := file.Stat(); err == nil && info.ModTime().Equal(longAgo) {
 		return output.Reading{Problem: "did not write " + name + " anew"}
+	}
+	if spec.FailOn != nil {
+		alarm := newAlarm(spec.FailOn)
+		_, _ = io.Copy(alarm, io.NewSectionReader(file, 0, math.MaxInt64)) // an error shows below
+		if problem := alarm.result(); problem != "" {
+			return output.Reading{Problem: "in " + name + " " + problem}
+		}
 	}
 	if spec.Protocol == Dakota {
 		return spec.ReadDakota(file)

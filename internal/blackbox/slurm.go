@@ -32,6 +32,7 @@ var (
 	slurmCancelled = regexp.MustCompile(`CANCELLED AT|has been revoked|Job step aborted|Force Terminated|Job has been cancelled|[Nn]ode failure`)
 	slurmTimeLimit = regexp.MustCompile(`DUE TO TIME LIMIT`)
 	slurmError     = regexp.MustCompile(`^srun: (?:error|fatal|unrecognized option|invalid option|option )`)
+	slurmStepLimit = regexp.MustCompile(`Step limit reached`)
 	slurmStepWaits = regexp.MustCompile(`step creation (?:temporarily|still) disabled`)
 )
 

@@ -27,31 +27,51 @@ func FilledName(path string) string {
 	return name
 }
 
+func readTemplate(spec Spec, path string) (content string, mode os.FileMode, err error) {
+	info, err := os.Stat(Within(spec.Dir, path))
+	switch {
+	case err != nil:
+		return "", 0, fmt.Errorf("reading the template: %w", err)
+	case !info.Mode().IsRegular():
+		return "", 0, fmt.Errorf("the template %s is no plain file: list a folder under copy or link", path)
+	case info.Size() > maxTemplateSize:
+		return "", 0, fmt.Errorf("the template %s has %d MB, and the limit is %d MB: keep the fields in a small file, and list the rest under link",
+			path, info.Size()>>20, maxTemplateSize>>20)
+	}
+	data, err := os.ReadFile(Within(spec.Dir, path))
+	if err != nil {
+		return "", 0, fmt.Errorf("reading the template: %w", err)
+	}
+	return withoutDefaults(string(data), spec.anyFields(), spec.Protocol == Dakota), info.Mode().Perm() | 0o600, nil
+}
+
+// LoadStdin reads the template for stdin, if there is one. It needs no field if the point goes another way.
+func LoadStdin(spec Spec) (string, error) {
+	if spec.Stdin == "" {
+		return "", nil
+	}
+	content, _, err := readTemplate(spec, spec.Stdin)
+	hasOtherWay := spec.PointInArguments() || len(spec.Templates) > 0 || spec.Protocol != ""
+	if err == nil && spec.anyFields().fill(content) == content && !hasOtherWay {
+		return "", fmt.Errorf("the template %s has no field such as {%s}, and neither has the command: add one (in a UTF-8 or ASCII file)", spec.Stdin, spec.Names[0])
+	}
+	return content, err
+}
+
 func loadTemplates(spec Spec) (templates []template, err error) {
 	origin := spec.anyFields()
 	for _, path := range spec.Templates {
-		info, err := os.Stat(Within(spec.Dir, path))
-		switch {
-		case err != nil:
-			return nil, fmt.Errorf("reading the template: %w", err)
-		case !info.Mode().IsRegular():
-			return nil, fmt.Errorf("the template %s is no plain file: list a folder under copy or link", path)
-		case info.Size() > maxTemplateSize:
-			return nil, fmt.Errorf("the template %s has %d MB, and the limit is %d MB: keep the fields in a small file, and list the rest under link",
-				path, info.Size()>>20, maxTemplateSize>>20)
-		}
-		data, err := os.ReadFile(Within(spec.Dir, path))
+		content, mode, err := readTemplate(spec, path)
 		if err != nil {
-			return nil, fmt.Errorf("reading the template: %w", err)
+			return nil, err
 		}
-		content := withoutDefaults(string(data), origin, spec.Protocol == Dakota)
 		if origin.fill(content) == content {
 			if spec.leavesSeedField(content) {
 				return nil, fmt.Errorf("the template %s has no field but %s: add --seeded, which fills that", path, seedField)
 			}
 			return nil, fmt.Errorf("the template %s has no field such as {%s}: add one (in a UTF-8 or ASCII file), or list the file under copy", path, spec.Names[0])
 		}
-		templates = append(templates, template{FilledName(path), content, info.Mode().Perm() | 0o600})
+		templates = append(templates, template{FilledName(path), content, mode})
 	}
 	return templates, nil
 }

@@ -85,12 +85,12 @@ func (pool *workerPool) stopAll() bool {
 }
 
 func (o *Objective) startWorker() (*worker, error) {
-	talk, err := newConversation(o.spec.Format)
+	talk, err := newConversation(o.format(), o.spec.FailOn)
 	if err != nil {
 		return nil, errors.New(whyNotStarted(err, o.spec.Command[0], o.spec.Dir))
 	}
 	w := &worker{talk: talk}
-	w.process, err = o.launcher.start(o.spec.Command, o.spec.Dir, "", talk.itsQuestions, talk.itsAnswers)
+	w.process, err = o.launcher.start(workspace{args: o.spec.Command, dir: o.spec.Dir}, "", talk.itsQuestions, talk.itsAnswers)
 	if err != nil {
 		talk.close()
 		return nil, err
@@ -180,6 +180,8 @@ func (o *Objective) converse(ctx context.Context, w *worker, question string) (o
 	}
 	r, count := w.talk.take()
 	switch {
+	case w.talk.alarmed() != "": // a number may still follow, so the worker is replaced
+		return r, &Failure{Reason: w.talk.alarmed(), Output: w.output.String()}
 	case count == 1:
 		return r, nil
 	case count > 1:

@@ -18,6 +18,8 @@ type workspace struct {
 	// dir is where the command runs, and folder the evaluation's own folder, if it has one.
 	dir, folder string
 	args        []string
+	// environment is what the program gets beside our own.
+	environment []string
 	// output is the file with the value, or empty for stdout.
 	output string
 	// loose lists the files made outside the folder.

@@ -94,6 +94,10 @@ func (r *Run) resolve() error {
 	if err := r.checkParameters(); err != nil {
 		return err
 	}
+	r.Objective.Responses = splitNames(r.Objective.Responses)
+	if err := r.Objective.expandConstraints(); err != nil {
+		return err
+	}
 	r.nameConstrained()
 	if err := r.Objective.resolveResponses(); err != nil {
 		return err
@@ -191,14 +195,14 @@ func (r *Run) firstSet(names ...string) string {
 }
 
 // perEvaluation lists the keys that need a process for each point.
-var perEvaluation = []string{"protocol", "output_file", "folders", "templates", "copy", "link"}
+var perEvaluation = []string{"protocol", "output_file", "folders", "templates", "copy", "link", "stdin", "ignore_exit_code"}
 
 func (r *Run) checkBuiltIn() error {
 	o := r.Objective
 	if o.Problem == "" {
 		return nil
 	}
-	ofPrograms := []string{"worker", "value", "responses", "constraints", "residuals", "data", "analysis_components", "aprepro", "pattern", "column", "slurm", "slurm_args", "dir"}
+	ofPrograms := []string{"worker", "value", "responses", "constraints", "residuals", "data", "analysis_components", "aprepro", "pattern", "column", "fail_on", "slurm", "slurm_args", "dir"}
 	key := r.firstSet(slices.Concat(perEvaluation, ofPrograms)...)
 	if key != "" {
 		return &keyError{key, "is for a program of your own, not for a built-in problem"}
@@ -269,6 +273,9 @@ func checkFiles(spec blackbox.Spec) error {
 			}
 			taken[name] = true
 		}
+	}
+	if _, err := blackbox.LoadStdin(spec); err != nil {
+		return &keyError{"objective.stdin", fmt.Sprintf("cannot be used: %v", err)}
 	}
 	if _, err := blackbox.New(spec, blackbox.Options{}); err != nil {
 		return &keyError{"objective.templates", fmt.Sprintf("cannot be used: %v", err)}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -66,6 +67,9 @@ func assign(field reflect.Value, key string, value any) error {
 		}
 		return nil
 	}
+	if sign, isBound := map[string]int{"lower": -1, "upper": 1}[splitKey(key).name]; isBound && value == "-" {
+		value = math.Inf(sign)
+	}
 	if quoted, isText := value.(string); isText && field.Kind() != reflect.String && field.Kind() != reflect.Slice {
 		value = typed(quoted)
 	}
@@ -99,7 +103,7 @@ func assign(field reflect.Value, key string, value any) error {
 		}
 		isChoice := field.Type() != reflect.TypeFor[string]()
 		if isChoice || key == "objective.noise" {
-			words = strings.ToLower(strings.TrimSpace(words))
+			words = cmp.Or(strings.ToLower(strings.TrimSpace(words)), words) // a separator may be a blank
 		}
 		field.SetString(words)
 	}

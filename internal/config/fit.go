@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"fdlm/engine"
 	"fdlm/internal/blackbox"
@@ -12,8 +13,11 @@ import (
 	"fdlm/internal/text"
 )
 
-// columnKeys take a column's name, or its number.
-var columnKeys = []string{"objective.observed", "objective.sigma", "objective.against"}
+// columnKeys take text, or a number.
+var columnKeys = []string{"objective.observed", "objective.sigma", "objective.against", "objective.sheet", "objective.lines"}
+
+// tableKeys say how the data file is read.
+var tableKeys = []string{"sheet", "lines", "separator", "decimal", "skip_missing"}
 
 // IsFit reports whether f is a sum of squares.
 func (o Objective) IsFit() bool { return o.Residuals || o.Data != "" }
@@ -45,6 +49,10 @@ func (r *Run) checkFit() error {
 	switch {
 	case o.Data == "" && r.firstSet("observed", "sigma", "against") != "":
 		return &keyError{r.firstSet("observed", "sigma", "against"), "names a column of the data: add --data FILE"}
+	case o.Data == "" && r.firstSet(tableKeys...) != "":
+		return &keyError{r.firstSet(tableKeys...), "says how to read the data: add --data FILE"}
+	case o.List != "" && (!o.IsList() || o.Column != 0 || o.Protocol == blackbox.Dakota):
+		return &keyError{"objective.list", "names a list that the program prints for --data or --residuals, and cannot go with --column, a Dakota driver or a name for each row: drop it"}
 	case !o.IsFit() && r.Solver.Method == engine.LeastSquares:
 		return &keyError{"solver.method", "least-squares needs --residuals or --data: add one, or leave the method out"}
 	case !o.IsFit():
@@ -63,15 +71,36 @@ func (r *Run) checkFit() error {
 	return r.ReadData()
 }
 
+// addData tells the program's reader what to expect, and has the user told what was read.
+func (r Run) addData(spec *blackbox.Spec) {
+	data := r.Data
+	if data == nil {
+		return
+	}
+	if spec.IsList {
+		spec.Rows, spec.Skipped, spec.Because = data.Rows(), data.Skipped, data.Extent()
+		spec.Observed, spec.Against = data.Observed.Name, data.Against.Name
+	}
+	if data.Account != "" {
+		spec.Remarks = append(spec.Remarks, blackbox.Hint{Text: data.Account})
+	}
+	if data.Doubts != nil {
+		spec.Remarks = append(spec.Remarks, blackbox.Hint{Text: strings.Join(data.Doubts, " "), Concern: blackbox.AboutData})
+	}
+}
+
 // ReadData reads the objective's data file, if it has one.
 func (r *Run) ReadData() error {
 	o := r.Objective
 	if o.Data == "" {
 		return nil
 	}
-	data, err := table.Read(o.Data, table.Choice{Observed: o.Observed, Sigma: o.Sigma, Against: o.Against})
+	data, err := table.Read(o.Data, table.Choice{
+		Observed: o.Observed, Sigma: o.Sigma, Against: o.Against,
+		Sheet: o.Sheet, Lines: o.Lines, Separator: o.Separator, Decimal: o.Decimal, SkipMissing: o.SkipMissing,
+	})
 	if wrong, ok := errors.AsType[*table.ChoiceError](err); ok {
-		return &keyError{"objective." + string(wrong.Role), wrong.Problem}
+		return &keyError{"objective." + wrong.Key, wrong.Problem}
 	}
 	if err != nil {
 		return &keyError{"objective.data", fmt.Sprintf("cannot be used: %v", err)}

@@ -16,7 +16,9 @@ func splitNames(given []string) []string {
 	var names []string
 	for _, word := range given {
 		for name := range strings.SplitSeq(word, ",") {
-			names = append(names, strings.TrimSpace(name))
+			if len(names) <= maxParameters {
+				names = append(names, expandRange(strings.TrimSpace(name))...)
+			}
 		}
 	}
 	return names
@@ -42,7 +44,7 @@ func splitNumbers(key string, given []string) ([]string, error) {
 		}
 		words = append(words, listSeparator.Split(strings.TrimSuffix(list, ","), -1)...)
 	}
-	return words, nil
+	return expandRepeats(key, words)
 }
 
 // hasDecimalComma is true where blanks or semicolons separate, and a comma stands inside an entry too.
@@ -65,7 +67,7 @@ func (l *loader) parameterLists(flags *pflag.FlagSet) (map[string][]string, erro
 		}
 		l.flags[spec.key] = "--" + spec.name
 		given := flags.Lookup(spec.name).Value.(pflag.SliceValue).GetSlice()
-		if spec.name == "names" || spec.name == "log-scale" {
+		if spec.name == "names" || choosesByName(spec) {
 			lists[spec.name] = splitNames(given)
 			continue
 		}
@@ -88,15 +90,22 @@ func (l *loader) completeParameters(flags *pflag.FlagSet) error {
 		return err
 	}
 	for _, spec := range parameterFlags {
-		if lists[spec.name] == nil || spec.name == "log-scale" {
+		if lists[spec.name] == nil {
 			continue
 		}
-		if err := l.run.assignToEach(spec, lists[spec.name]); err != nil {
+		apply := l.run.assignToEach
+		if choosesByName(spec) {
+			apply = l.run.markNamed
+		}
+		if err := apply(spec, lists[spec.name]); err != nil {
 			return err
 		}
 	}
-	return l.run.putOnLogScale(lists["log-scale"])
+	return nil
 }
+
+// choosesByName is true for a flag that lists the parameters to which it applies.
+func choosesByName(spec flagSpec) bool { return spec.name == "log-scale" || spec.name == "fix" }
 
 func (r *Run) assignToEach(spec flagSpec, words []string) error {
 	n := len(r.Parameters)
@@ -119,7 +128,7 @@ func (r *Run) assignToEach(spec flagSpec, words []string) error {
 	return nil
 }
 
-func (r *Run) putOnLogScale(chosen []string) error {
+func (r *Run) markNamed(spec flagSpec, chosen []string) error {
 	names := r.Names()
 	for _, entry := range chosen {
 		words := []string{entry}
@@ -129,9 +138,9 @@ func (r *Run) putOnLogScale(chosen []string) error {
 		for _, name := range words {
 			i := slices.Index(names, name)
 			if i < 0 {
-				return &keyError{"parameter.log_scale", fmt.Sprintf("takes the names of parameters, and none is called %q", name)}
+				return &keyError{spec.key, fmt.Sprintf("takes the names of parameters, and none is called %q", name)}
 			}
-			r.Parameters[i].LogScale = true
+			r.field(fmt.Sprintf("parameter.%d.%s", i+1, splitKey(spec.key).name)).SetBool(true)
 		}
 	}
 	return nil

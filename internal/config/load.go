@@ -106,11 +106,10 @@ func (r *Run) anchorPaths(base string) {
 			paths[i] = blackbox.Within(base, path)
 		}
 	}
-	if o.Data != "" {
-		o.Data = blackbox.Within(base, o.Data)
-	}
-	if r.Output.Out != "" {
-		r.Output.Out = blackbox.Within(base, r.Output.Out)
+	for _, path := range []*string{&o.Data, &o.Stdin, &r.Output.Out} {
+		if *path != "" {
+			*path = blackbox.Within(base, *path)
+		}
 	}
 }
 

@@ -16,7 +16,6 @@ func (o Objective) valuePosition() int { return max(0, slices.Index(o.Responses,
 
 // resolveResponses lets a value that is named alone be the one response.
 func (o *Objective) resolveResponses() error {
-	o.Responses = splitNames(o.Responses)
 	if o.Responses == nil && o.Value != "" {
 		o.Responses = []string{o.Value}
 	}

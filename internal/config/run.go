@@ -40,23 +40,26 @@ type Objective struct {
 	Dim     int    `toml:"dim,omitzero" json:"dim,omitzero"`
 	Noise   string `toml:"noise,omitempty" json:"noise,omitzero"`
 
-	Command    []string          `toml:"command,omitempty" json:"command,omitzero"`
-	Dir        string            `toml:"dir,omitempty" json:"dir,omitzero"`
-	Worker     bool              `toml:"worker,omitempty" json:"worker,omitzero"`
-	Seeded     bool              `toml:"seeded,omitempty" json:"seeded,omitzero"`
-	Protocol   blackbox.Protocol `toml:"protocol,omitempty" json:"protocol,omitzero"`
-	Responses  []string          `toml:"responses,omitempty" json:"responses,omitzero"`
-	Value      string            `toml:"value,omitempty" json:"value,omitzero"`
-	Pattern    string            `toml:"pattern,omitempty" json:"pattern,omitzero"`
-	Column     int               `toml:"column,omitzero" json:"column,omitzero"`
-	OutputFile string            `toml:"output_file,omitempty" json:"output_file,omitzero"`
-	Folders    bool              `toml:"folders,omitempty" json:"folders,omitzero"`
-	Templates  []string          `toml:"templates,omitempty" json:"templates,omitzero"`
-	Copy       []string          `toml:"copy,omitempty" json:"copy,omitzero"`
-	Link       []string          `toml:"link,omitempty" json:"link,omitzero"`
-	Timeout    Duration          `toml:"timeout,omitzero" json:"timeout,omitzero"`
-	Slurm      bool              `toml:"slurm,omitempty" json:"slurm,omitzero"`
-	SlurmArgs  string            `toml:"slurm_args,omitempty" json:"slurm_args,omitzero"`
+	Command        []string          `toml:"command,omitempty" json:"command,omitzero"`
+	Dir            string            `toml:"dir,omitempty" json:"dir,omitzero"`
+	Worker         bool              `toml:"worker,omitempty" json:"worker,omitzero"`
+	Seeded         bool              `toml:"seeded,omitempty" json:"seeded,omitzero"`
+	Protocol       blackbox.Protocol `toml:"protocol,omitempty" json:"protocol,omitzero"`
+	Responses      []string          `toml:"responses,omitempty" json:"responses,omitzero"`
+	Value          string            `toml:"value,omitempty" json:"value,omitzero"`
+	Pattern        string            `toml:"pattern,omitempty" json:"pattern,omitzero"`
+	Column         int               `toml:"column,omitzero" json:"column,omitzero"`
+	OutputFile     string            `toml:"output_file,omitempty" json:"output_file,omitzero"`
+	Folders        bool              `toml:"folders,omitempty" json:"folders,omitzero"`
+	Templates      []string          `toml:"templates,omitempty" json:"templates,omitzero"`
+	Copy           []string          `toml:"copy,omitempty" json:"copy,omitzero"`
+	Link           []string          `toml:"link,omitempty" json:"link,omitzero"`
+	Stdin          string            `toml:"stdin,omitempty" json:"stdin,omitzero"`
+	FailOn         []string          `toml:"fail_on,omitempty" json:"fail_on,omitzero"`
+	IgnoreExitCode bool              `toml:"ignore_exit_code,omitempty" json:"ignore_exit_code,omitzero"`
+	Timeout        Duration          `toml:"timeout,omitzero" json:"timeout,omitzero"`
+	Slurm          bool              `toml:"slurm,omitempty" json:"slurm,omitzero"`
+	SlurmArgs      string            `toml:"slurm_args,omitempty" json:"slurm_args,omitzero"`
 
 	Constraints []string `toml:"constraints,omitempty" json:"constraints,omitzero"`
 
@@ -65,6 +68,13 @@ type Objective struct {
 	Observed  string `toml:"observed,omitempty" json:"observed,omitzero"`
 	Sigma     string `toml:"sigma,omitempty" json:"sigma,omitzero"`
 	Against   string `toml:"against,omitempty" json:"against,omitzero"`
+	List      string `toml:"list,omitempty" json:"list,omitzero"`
+
+	Sheet       string          `toml:"sheet,omitempty" json:"sheet,omitzero"`
+	Lines       string          `toml:"lines,omitempty" json:"lines,omitzero"`
+	Separator   table.Separator `toml:"separator,omitempty" json:"separator,omitzero"`
+	Decimal     table.Mark      `toml:"decimal,omitempty" json:"decimal,omitzero"`
+	SkipMissing bool            `toml:"skip_missing,omitempty" json:"skip_missing,omitzero"`
 
 	AnalysisComponents []string `toml:"analysis_components,omitempty" json:"analysis_components,omitzero"`
 	Aprepro            bool     `toml:"aprepro,omitempty" json:"aprepro,omitzero"`
@@ -84,6 +94,15 @@ type Parameter struct {
 	Upper    *float64 `toml:"upper" json:"upper,omitzero"`
 	Scale    float64  `toml:"scale,omitzero" json:"scale,omitzero"`
 	LogScale bool     `toml:"log_scale,omitempty" json:"log_scale,omitzero"`
+	Fix      bool     `toml:"fix,omitempty" json:"fix,omitzero"`
+}
+
+// bound is the start of a fixed parameter, or else the given one, or else the infinity of that sign.
+func (p Parameter) bound(given *float64, sign int) float64 {
+	if p.Fix && p.Start != nil {
+		return *p.Start
+	}
+	return *cmp.Or(given, new(math.Inf(sign)))
 }
 
 // Solver holds the fields of [engine.Settings] that concern the whole run.
@@ -138,8 +157,8 @@ func (r Run) Settings() engine.Settings {
 	s := r.Solver
 	return engine.Settings{
 		Method: s.Method, Differences: s.Diff, Maximize: r.Objective.Maximize, Constraints: r.Objective.constraints(),
-		Lower:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Lower, new(math.Inf(-1))) }),
-		Upper:    column(r.Parameters, func(p Parameter) float64 { return *cmp.Or(p.Upper, new(math.Inf(1))) }),
+		Lower:    column(r.Parameters, func(p Parameter) float64 { return p.bound(p.Lower, -1) }),
+		Upper:    column(r.Parameters, func(p Parameter) float64 { return p.bound(p.Upper, 1) }),
 		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
 		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
@@ -166,13 +185,21 @@ func (r Run) Program() (blackbox.Spec, error) {
 	spec := blackbox.Spec{
 		Command: o.Command, Dir: o.Dir, Names: r.Names(), Worker: o.Worker, Seeded: o.Seeded, Protocol: o.Protocol,
 		AnalysisComponents: o.AnalysisComponents, Aprepro: o.Aprepro,
-		Format: output.Format{Responses: o.Responses, Column: o.Column, IsList: o.IsList()}, Roles: r.roles(),
+		Format: output.Format{Responses: o.Responses, Column: o.Column, IsList: o.IsList(), Label: o.List}, Roles: r.roles(),
 		OutputFile: o.OutputFile, Templates: o.Templates, Copy: o.Copy, Link: o.Link,
-		Folders: o.usesFolders(),
-		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm,
+		Folders: o.usesFolders(), Stdin: o.Stdin, IgnoresExitCode: o.IgnoreExitCode,
+		Timeout: time.Duration(o.Timeout), Slurm: o.Slurm, Budget: r.Solver.Budget,
 	}
-	if r.Data != nil && spec.IsList {
-		spec.Listed, spec.Because = r.Data.Rows(), r.Data.Extent()
+	r.addData(&spec)
+	for _, expression := range o.FailOn {
+		pattern, err := regexp.Compile(expression)
+		if err != nil {
+			return spec, &keyError{"objective.fail_on", fmt.Sprintf("is no regular expression in RE2 syntax: %v", err)}
+		}
+		if pattern.MatchString("") && pattern.MatchString("1") {
+			return spec, &keyError{"objective.fail_on", fmt.Sprintf("%q matches every line: give words that only a failure prints", expression)}
+		}
+		spec.FailOn = append(spec.FailOn, pattern)
 	}
 	var err error
 	spec.SlurmArgs, err = shlex.Split(o.SlurmArgs)

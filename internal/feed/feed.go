@@ -85,8 +85,8 @@ type Evaluated struct {
 	// F is nil after a failure.
 	F *float64 `json:"f"`
 	// Responses holds all the outputs, if they have names or are those of a fit.
-	Responses []float64 `json:"responses,omitzero"`
-	Seconds   float64   `json:"seconds"`
+	Responses Outputs `json:"responses,omitzero"`
+	Seconds   float64 `json:"seconds"`
 	// Failure says in one line why there is no value.
 	Failure string `json:"failure,omitzero"`
 	// Output is the end of what a failed evaluation printed, escape codes and all.

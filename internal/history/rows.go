@@ -30,9 +30,9 @@ func (h *History) RowsOf(positions []int) (rows []Row) {
 		row, data := Row{Number: i + 1, Name: entryOf(names, i)}, h.Data
 		if data != nil {
 			row.Against, row.Observed = entryOf(data.Against.Values, i), entryOf(data.Observed.Values, i)
-		}
-		if data != nil && data.LastLine-data.FirstLine+1 == data.Rows() {
-			row.Line = new(data.FirstLine + i)
+			if line, isKnown := data.Line(i); isKnown {
+				row.Line = &line
+			}
 		}
 		rows = append(rows, row)
 	}

@@ -35,7 +35,7 @@ func Of(o config.Objective, folder string, configs ...string) feed.Identified {
 			id.Configs = appendFile(id.Configs, o.Dir, absolute)
 		}
 	}
-	for _, word := range slices.Concat(o.Command, o.Templates, o.Copy, o.Link, []string{o.Data}) {
+	for _, word := range slices.Concat(o.Command, o.Templates, o.Copy, o.Link, []string{o.Data, o.Stdin}) {
 		path := feed.Path(word)
 		if path.Lossy() != word {
 			id.Spellings = append(id.Spellings, path)
@@ -80,7 +80,7 @@ func namedFiles(o config.Objective) []string {
 			paths = append(paths, strings.ReplaceAll(arg, ".", "/")+".py")
 		}
 	}
-	paths = slices.Concat(paths, o.AnalysisComponents, o.Templates, o.Copy, o.Link, []string{o.Data})
+	paths = slices.Concat(paths, o.AnalysisComponents, o.Templates, o.Copy, o.Link, []string{o.Data, o.Stdin})
 	return slices.DeleteFunc(paths, func(path string) bool {
 		isSystem := strings.HasPrefix(path, "/proc/") || strings.HasPrefix(path, "/sys/") || strings.HasPrefix(path, "/dev/")
 		return isSystem || path == o.OutputFile
@@ -142,7 +142,7 @@ func Changes(files []feed.File, dir string) (edited, missing []string) {
 
 // Inputs leaves out the files that have changed or gone, unless they are surely inputs: the script, and the listed files.
 func Inputs(files []feed.File, o config.Objective) []feed.File {
-	sure := slices.Concat(o.Templates, o.Copy, []string{o.Data})
+	sure := slices.Concat(o.Templates, o.Copy, []string{o.Data, o.Stdin})
 	return slices.DeleteFunc(slices.Clone(files), func(f feed.File) bool {
 		path := blackbox.Within(o.Dir, string(f.Path))
 		isSure := slices.Contains(sure, path) || filepath.Base(path) == config.Script(o.Command)

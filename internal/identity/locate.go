@@ -35,7 +35,7 @@ func Locate(o config.Objective, id feed.Identified, folder string) (config.Objec
 		return moved
 	}
 	o.Command, o.Templates, o.Copy, o.Link = move(o.Command), move(o.Templates), move(o.Copy), move(o.Link)
-	o.Data = move([]string{o.Data})[0]
+	o.Data, o.Stdin = move([]string{o.Data})[0], move([]string{o.Stdin})[0]
 	o.Dir = dir
 	return o, nil
 }

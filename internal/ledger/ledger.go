@@ -53,7 +53,7 @@ func (l *Ledger) At(x []float64) []float64 {
 // NoValue is the position of an f that is none of the responses.
 const NoValue = -1
 
-// Named gives the responses at x by their names, or nil. The one at the position of the value is f, as the solver knows it.
+// Named gives the responses at x by their names, or nil. Any without a value is left out. The one at the position of the value is f, as the solver knows it.
 func (l *Ledger) Named(x []float64, names []string, value int, f float64) map[string]float64 {
 	responses := l.At(x)
 	if len(responses) != len(names) || len(names) == 0 || math.IsNaN(f) {
@@ -64,7 +64,9 @@ func (l *Ledger) Named(x []float64, names []string, value int, f float64) map[st
 	}
 	named := make(map[string]float64, len(names))
 	for i, name := range names {
-		named[name] = responses[i]
+		if !math.IsNaN(responses[i]) {
+			named[name] = responses[i]
+		}
 	}
 	return named
 }

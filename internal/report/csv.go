@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/csv"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,7 +53,9 @@ func CSV(w io.Writer, each func(visit func(feed.Entry)) error) error {
 func exactly(values []float64) []string {
 	cells := make([]string, len(values))
 	for i, v := range values {
-		cells[i] = text.Exact(v)
+		if !math.IsNaN(v) {
+			cells[i] = text.Exact(v)
+		}
 	}
 	return cells
 }

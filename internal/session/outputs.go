@@ -2,6 +2,7 @@ package session
 
 import (
 	"context"
+	"math"
 	"reflect"
 
 	"fdlm/engine"
@@ -27,7 +28,11 @@ func (r *recorder) evaluator() engine.Evaluator {
 	case len(o.Constraints) > 0:
 		return engine.Responses{Names: o.Responses, Value: o.Value, Respond: func(ctx context.Context, call engine.Call, responses []float64) error {
 			outputs, err := compute(ctx, call)
-			copy(responses, outputs)
+			for i, output := range outputs[:min(len(outputs), len(responses))] {
+				if responses[i] = output; math.IsNaN(output) { // one that nothing depends on
+					responses[i] = 0
+				}
+			}
 			return err
 		}}
 	}
