@@ -82,8 +82,8 @@ func TestEditedDataAreFittedAnew(t *testing.T) {
 func TestCountsThatDoNotFitAreNamed(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, dir, "d.csv", lineData)
-	r, _ := optimize(t, dir, "--x0 3,1 --data d.csv", awk(`for (t = 0; t < 5; t++) print a + b*t`))
-	assertContains(t, r.Message, "gave 1 number, but d.csv has 5 rows (lines 2 to 6)", "--column 1")
+	r, _ := optimize(t, dir, "--x0 3,1 --data d.csv", awk(`for (t = 0; t < 5; t++) print t, a + b*t`))
+	assertContains(t, r.Message, "gave 2 numbers, but d.csv has 5 rows (lines 2 to 6)", "--column 2")
 	r, _ = optimize(t, dir, "--x0 3,1 --residuals", awk(`print a - 1; print b - 2`))
 	assertContains(t, strings.Join(r.Warnings, " "), "--column 1")
 	r, out := optimize(t, dir, "--x0 3,1 --residuals --budget 30", awk(`if (a > 2) print a - 1, b; else print a - 1, b, 0`))
