@@ -50,7 +50,7 @@ func (s *storyteller) evaluate(purpose engine.Purpose, changes ...float64) (valu
 }
 
 func (s *storyteller) running(purpose engine.Purpose, table *engine.Sampling) {
-	s.add(feed.Activity{Table: table, Running: []feed.Underway{{Index: s.at.Evaluations + 1, Purpose: purpose, X: s.x, Since: s.clock.Add(-6 * time.Second)}}})
+	s.add(feed.Activity{Table: table, Running: []feed.Underway{{Index: s.at.Evaluations + 1, Purpose: purpose, X: s.x, Since: s.clock.Add(-time.Second)}}})
 }
 
 func (s *storyteller) table(values []float64, reason, why string) {
