@@ -78,7 +78,9 @@ func (m *model) header(v view) line {
 	if v.Failed > 0 && !v.past {
 		add(5, sayf(bad, "%d failed", v.Failed))
 	}
-	if m.state() == history.Running && v.Evaluations >= 10 && v.Elapsed > 2*time.Second && !v.past {
+	call, isRunning := v.LongestRunning()
+	isHeldUp := isRunning && v.IsOverdue(call)
+	if m.state() == history.Running && !isHeldUp && v.Evaluations >= 10 && v.Elapsed > 2*time.Second && !v.past {
 		left := float64(v.Elapsed) * float64(v.Budget-v.Evaluations) / float64(v.Evaluations)
 		add(10, sayf(faint, "<%s left", text.Duration(time.Duration(min(left, 1e18)).Round(time.Second))))
 	}

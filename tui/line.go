@@ -93,8 +93,12 @@ func firstRows(lines []line, room size) []line {
 
 // fit makes the line exactly that wide.
 func (l line) fit(width int) line {
-	l = l.clip(width)
-	return join(l, repeat(plain, " ", width-l.width()))
+	spare := width - l.width()
+	if spare < 0 {
+		l = l.clip(width)
+		spare = width - l.width()
+	}
+	return join(l, repeat(plain, " ", spare))
 }
 
 // merged joins neighbours of one style, which saves escape codes.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"fdlm/engine"
 	"fdlm/engine/noise"
@@ -55,7 +56,7 @@ func countOf(marks []bool) (count int) {
 
 func tableReading(sample *engine.NoiseSampled) string {
 	if sample.Estimate.Verdict != noise.OK {
-		return string(sample.Estimate.Verdict)
+		return strings.ReplaceAll(string(sample.Estimate.Verdict), "-", " ")
 	}
 	return text.Number(sample.Estimate.Noise, 2)
 }
@@ -107,8 +108,13 @@ func (v view) noiseInFull(sample *engine.NoiseSampled, lines []line) []line {
 		lines = sideBySide(lines, used, plot(room), room)
 	}
 	lines = append(lines, v.noiseInUse(sample))
-	lines = append(lines, wrap(plain, explainTable(sample), v.room.width)...)
+	if explanation := wrap(plain, explainTable(sample), v.room.width); v.enlarged || len(lines)+len(explanation) <= v.room.height {
+		lines = append(lines, explanation...)
+	}
 	earlier := v.earlierTables()
+	if !v.enlarged && v.room.height-len(lines) < 2 { // a heading alone says nothing
+		earlier = nil
+	}
 	spare := v.room.height - len(lines) - len(earlier)
 	if !isBeside && (v.enlarged || spare >= leastPlot) {
 		earlier = append(earlier, plot(size{v.room.width, max(leastPlot, spare)})...)
