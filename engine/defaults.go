@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"fdlm/internal/parts/level"
+	"fdlm/engine/noise"
 	"fdlm/internal/parts/space"
 )
 
@@ -84,14 +85,21 @@ func (s Settings) bounds(i int) (lower, upper float64) {
 func (s Settings) space(x0 []float64) *space.Space {
 	parameters := make([]space.Parameter, len(x0))
 	for i, start := range x0 {
-		lower, upper := s.bounds(i)
-		parameters[i] = space.Parameter{Start: start, Lower: lower, Upper: upper, Scale: entry(s.Scale, i, 0), LogScale: entry(s.LogScale, i, false)}
+		parameters[i] = s.parameter(i, start)
 	}
 	return space.New(parameters)
 }
 
+func (s Settings) parameter(i int, start float64) space.Parameter {
+	lower, upper := s.bounds(i)
+	return space.Parameter{
+		Start: start, Lower: lower, Upper: upper,
+		Scale: entry(s.Scale, i, 0), LogScale: entry(s.LogScale, i, false), Rounding: entry(s.Rounding, i, noise.Rounding{}),
+	}
+}
+
 // entry reads a per-parameter setting that may have been left out.
-func entry[T float64 | bool](values []T, i int, absent T) T {
+func entry[T float64 | bool | noise.Rounding](values []T, i int, absent T) T {
 	if len(values) == 0 {
 		return absent
 	}

@@ -1,6 +1,10 @@
 package engine
 
-import "time"
+import (
+	"time"
+
+	"fdlm/engine/noise"
+)
 
 // Method selects the solver.
 type Method string
@@ -59,6 +63,9 @@ type Settings struct {
 	Scale []float64
 	// LogScale is nil or marks the positive parameters whose logarithm is searched.
 	LogScale []bool
+	// Rounding is nil or says how the objective rounds each parameter; a zero entry is none. Every point is then rounded so, the
+	// start and the result too. Bounds are rounded inwards, and no difference is taken below the rounding.
+	Rounding []noise.Rounding
 	// Names is nil or holds what messages call the parameters. Default x1, x2 and so on.
 	Names []string
 

@@ -8,6 +8,7 @@ import (
 
 	"fdlm/engine/noise"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/space"
 )
 
 // Limits far above real use, so that a slip of the finger cannot exhaust memory.
@@ -52,7 +53,7 @@ func (s Settings) checkParameters(x0 []float64) *SettingError {
 		return require(n == 0 || n == len(x0), setting, n, fmt.Sprintf("%d values, one for each parameter", len(x0)))
 	}
 	if err := cmp.Or(length("lower", len(s.Lower)), length("upper", len(s.Upper)),
-		length("scale", len(s.Scale)), length("log_scale", len(s.LogScale))); err != nil {
+		length("scale", len(s.Scale)), length("log_scale", len(s.LogScale)), length("rounding", len(s.Rounding))); err != nil {
 		return err
 	}
 	for i, start := range x0 {
@@ -83,7 +84,23 @@ func (s Settings) checkParameter(i int, start float64) *SettingError {
 	case logScale && scale != 0:
 		return wrong("scale", scale, "left out on a log scale")
 	}
-	return notNegative("scale", scale)
+	return cmp.Or(notNegative("scale", scale), checkRounding(s.parameter(i, start)))
+}
+
+func checkRounding(p space.Parameter) *SettingError {
+	const mostDigits = 99
+	r, rounded := p.Rounding, p.Rounded()
+	switch {
+	case r.Kind == "":
+		return nil
+	case r.Digits < 0 || r.Digits > mostDigits || r.Kind == noise.SignificantDigits && r.Digits == 0:
+		return wrong("rounding", r.Digits, fmt.Sprintf("to a count of digits up to %d", mostDigits))
+	case rounded.Lower > rounded.Upper:
+		return wrong("rounding", "to "+r.String(), fmt.Sprintf("fine enough for a value within [%v, %v]", p.Lower, p.Upper))
+	case rounded.Start == 0 && p.Start != 0:
+		return wrong("rounding", "to "+r.String(), fmt.Sprintf("fine enough to tell the start %v from 0", p.Start))
+	}
+	return oneOf("rounding", r.Kind, noise.SignificantDigits, noise.DecimalPlaces, noise.SinglePrecision)
 }
 
 func (s Settings) checkRun() *SettingError {

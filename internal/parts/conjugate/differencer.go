@@ -27,6 +27,8 @@ const (
 	forwardReach    = 0.07 // the widest forward interval, in reach, since nothing checks its bias
 	// shortestMove is the least share of its magnitude by which a variable is moved: one digit beyond its rounding.
 	shortestMove = 16 * numeric.Epsilon
+	// fewestQuanta is the least move of a variable that the objective rounds: the rounding then errs by a tenth of it.
+	fewestQuanta = 3
 )
 
 // Config holds what a [Differencer] needs for a whole run.
@@ -195,9 +197,13 @@ func (d *Differencer) chooseIntervals(site Site, formula stencil.Formula) {
 	// Random signs keep the bias of forward differences from adding up. Along the
 	// axes one sign is better: its bias is smooth, and cancels in the curvature pairs.
 	randomSigns := formula == stencil.Forward && d.model.Conjugate()
+	shortest := numeric.Scaled(shortestMove, d.Magnitudes())
+	for i, z := range site.X {
+		shortest[i] = max(shortest[i], fewestQuanta*d.Space.Quantum(i, z))
+	}
 	for j := range d.intervals {
 		extent := d.model.Extent(j, d.Reach())
-		d.intervals[j] = numeric.Clamp(interval, shortestMove/d.model.Extent(j, d.Magnitudes()), widest/extent)
+		d.intervals[j] = numeric.Clamp(interval, 1/d.model.Extent(j, shortest), widest/extent)
 		if d.Inert[j] {
 			d.intervals[j] = basis.InertInterval / extent
 		}

@@ -281,7 +281,7 @@ func (d *Differencer) fitSizes(site Site) {
 	errors := make([]float64, len(site.Rest))
 	for i, column := range d.latest.Columns {
 		for output, slope := range column {
-			errors[output] += numeric.Epsilon * d.Magnitudes()[i] * math.Abs(slope)
+			errors[output] += max(numeric.Epsilon*d.Magnitudes()[i], d.Space.Quantum(i, site.X[i])/math.Sqrt(12)) * math.Abs(slope)
 		}
 	}
 	d.earlierErrors, d.roundingErrors = d.roundingErrors, errors

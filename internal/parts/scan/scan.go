@@ -138,16 +138,17 @@ func (r Request) prefetch(st *stencil.Stencil, searches map[int]*search, pending
 	}
 }
 
-// Limits gives the widths that variable i, at z, may be moved by. The narrowest is what doubles resolve
+// Limits gives the widths that variable i, at z, may be moved by. The narrowest is what its rounding, or doubles, resolve
 // on its way from the start, within its reach. The widest passes any unit that the start might have missed.
 func Limits(sp *space.Space, i int, z, reach float64) (narrowest, widest float64) {
 	const resolved, tiniest = 64 * numeric.Epsilon, 1e-150 // two digits of a move; what can still be squared
 	const beyond, beyondUnit, beyondLog = 1e9, 1e3, 25     // from nano to 1; one prefix; e²⁵ is beyond 1e10
 	magnitude := max(math.Abs(z), math.Abs(z-sp.Start[i]))
 	narrowest = max(resolved*max(math.Abs(z), min(magnitude, reach)), tiniest)
+	narrowest = max(narrowest, sp.Quantum(i, z))
 	switch {
 	case sp.IsLog(i):
-		return resolved * max(1, magnitude), beyondLog
+		return max(resolved*max(1, magnitude), sp.Quantum(i, z)), beyondLog
 	case sp.HasUnit(i):
 		return narrowest, numeric.Finite(beyondUnit * max(1, magnitude))
 	}

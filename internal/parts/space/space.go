@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"fdlm/engine/noise"
 	"fdlm/internal/parts/numeric"
 )
 
@@ -18,6 +19,8 @@ type Parameter struct {
 	// Scale is the typical size, or 0 if that is not known.
 	Scale    float64
 	LogScale bool
+	// Rounding is what the objective does to the value. Points are rounded so before it sees them.
+	Rounding noise.Rounding
 }
 
 func (p Parameter) toVariable(x float64) float64 {
@@ -58,6 +61,7 @@ func New(parameters []Parameter) *Space {
 		x0: make([]float64, n), variables: make([]variable, 0, n),
 	}
 	for position, p := range parameters {
+		p = p.Rounded()
 		sp.x0[position] = p.Start
 		start, lower, upper := p.toVariable(p.Start), p.toVariable(p.Lower), p.toVariable(p.Upper)
 		if upper-lower <= leastRoom*math.Abs(start) {
@@ -101,6 +105,9 @@ func (sp *Space) Parameter(i int, z float64) float64 {
 		z = numeric.Clamp(max(math.Exp(z), math.SmallestNonzeroFloat64), v.Lower, v.Upper)
 	case v.Scale > 0:
 		z = numeric.Clamp(z*v.Scale, v.Lower, v.Upper)
+	}
+	if v.Rounding.Kind != "" {
+		z = numeric.Clamp(v.round(z), v.Lower, v.Upper)
 	}
 	return numeric.Finite(z)
 }

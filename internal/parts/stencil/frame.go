@@ -1,6 +1,8 @@
 package stencil
 
 import (
+	"math"
+
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/space"
 )
@@ -9,7 +11,7 @@ import (
 type Frame interface {
 	// Room is how far x may move along direction j within the bounds, backwards and forwards.
 	Room(x []float64, j int) (back, ahead float64)
-	// Exact is the offset nearest to the given one that doubles can represent at x.
+	// Exact is the offset nearest to the given one that doubles, and any rounding of the variable, can represent at x.
 	Exact(x []float64, j int, offset float64) float64
 	// Batch describes the probes' points.
 	Batch(x []float64, probes []Probe) gate.Batch
@@ -34,7 +36,11 @@ func (a Axes) Room(x []float64, j int) (back, ahead float64) {
 
 // Exact implements [Frame].
 func (a Axes) Exact(x []float64, j int, offset float64) float64 {
-	return ((x[j] + offset*a.Lengths[j]) - x[j]) / a.Lengths[j]
+	move := offset * a.Lengths[j]
+	if quantum := a.Space.Quantum(j, x[j]); quantum > 0 && move != 0 {
+		move = math.Copysign(quantum*max(1, math.Round(math.Abs(move)/quantum)), move)
+	}
+	return ((x[j] + move) - x[j]) / a.Lengths[j]
 }
 
 // Batch implements [Frame].
