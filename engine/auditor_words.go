@@ -93,7 +93,7 @@ func (a *auditor) interpret(at *iterate, found audit.Report, believed float64) (
 	}
 	left := leftToGain(found.Expected, found.Bound)
 	end = ending{NoiseFloor, "f gets worse in every direction, and " + left + ".", true}
-	if at.isNoiseless() && !found.IsRandom && !hasStairs(at, found) {
+	if at.isNoiseless() && !found.IsRandom && !hasStairs(at, found) && !a.space.IsRounded() {
 		end.status = Converged
 	}
 	return "f gets worse in every direction: " + left, end

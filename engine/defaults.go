@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"fdlm/internal/parts/level"
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/space"
 )
 

@@ -41,7 +41,7 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 	if err != nil {
 		return Result{}, err
 	}
-	settings, err = settings.suitedTo(several)
+	settings, err = settings.suitedTo(several, x0)
 	if err != nil {
 		return Result{}, err
 	}

@@ -20,6 +20,9 @@ const (
 	maxJobs        = 100_000
 )
 
+// maxDense is the most free parameters of a fit or a constrained run, whose steps take n³ operations and a dozen matrices of n² numbers.
+const maxDense = 5000
+
 // SettingError says which setting is wrong and what it should be.
 type SettingError struct {
 	// Setting is the field's name in snake case, such as "max_time" or "armijo", or "x0".
@@ -39,7 +42,7 @@ func (e *SettingError) Error() string {
 
 // Validate returns a [*SettingError] for the first setting that cannot work with the start x0.
 func (s Settings) Validate(x0 []float64) error {
-	if err := cmp.Or(s.checkParameters(x0), s.checkRun(), s.Tuning.withDefaults(s.Method).check()); err != nil {
+	if err := cmp.Or(s.checkParameters(x0), s.checkRun(), s.Tuning.withDefaults(s.Method).check(), s.checkSize(x0)); err != nil {
 		return err
 	}
 	return nil
@@ -103,6 +106,21 @@ func checkRounding(p space.Parameter) *SettingError {
 	return oneOf("rounding", r.Kind, noise.SignificantDigits, noise.DecimalPlaces, noise.SinglePrecision)
 }
 
+func (s Settings) checkSize(x0 []float64) *SettingError {
+	if len(x0) <= maxDense || s.Method != LeastSquares && len(s.Constraints) == 0 {
+		return nil
+	}
+	free := s.space(x0).Dim()
+	if free <= maxDense {
+		return nil
+	}
+	advice := "fix some, or minimize the sum of squares by the adaptive method"
+	if len(s.Constraints) > 0 {
+		advice = "fix some, or add a penalty to f in place of the constraints"
+	}
+	return &SettingError{Setting: "x0", Problem: fmt.Sprintf("has %d free parameters, and the limit for a fit or a constrained run is %d: %s", free, maxDense, advice)}
+}
+
 func (s Settings) checkRun() *SettingError {
 	return cmp.Or(
 		oneOf("method", s.Method, Adaptive, Paper, LeastSquares, Constrained),
@@ -139,7 +157,7 @@ func (s Settings) checkConstraints() *SettingError {
 }
 
 // suitedTo chooses the method for a fit, and refuses what does not go with the objective.
-func (s Settings) suitedTo(several *outputs) (Settings, error) {
+func (s Settings) suitedTo(several *outputs, x0 []float64) (Settings, error) {
 	isFit := several != nil && several.IsFit
 	switch {
 	case isFit && s.Maximize:
@@ -148,6 +166,9 @@ func (s Settings) suitedTo(several *outputs) (Settings, error) {
 		return s, &SettingError{Setting: "method", Problem: "least-squares needs residuals: give them, or leave the method out"}
 	case isFit && len(s.Constraints) == 0:
 		s.Method = cmp.Or(s.Method, LeastSquares)
+	}
+	if err := s.checkSize(x0); err != nil {
+		return s, err
 	}
 	return s, nil
 }

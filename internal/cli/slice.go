@@ -142,6 +142,9 @@ func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, e
 		return settings, slice.Request{}, misuse(err)
 	}
 	settings.Objective, settings.Data = found.Objective, found.Data
+	if err := settings.ReadRounding(); err != nil {
+		return settings, slice.Request{}, misuse(err)
+	}
 	if found.Edited != nil {
 		warn("%s changed since the run, so this shows the objective as it is now", text.List(found.Edited))
 	}

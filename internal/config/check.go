@@ -110,6 +110,9 @@ func (r *Run) resolve() error {
 	}
 	if r.Objective.IsFit() && len(r.Objective.Constraints) == 0 {
 		r.Solver.Method = cmp.Or(r.Solver.Method, engine.LeastSquares)
+		if err := r.checkSettings(); err != nil { // that method has a limit of its own
+			return err
+		}
 	}
 	s := r.Settings().WithDefaults(len(r.Parameters))
 	r.Solver.Method, r.Solver.Diff, r.Solver.Budget, r.Solver.Jobs, r.Tuning = s.Method, s.Differences, s.Budget, s.Jobs, s.Tuning
@@ -162,6 +165,8 @@ func (r *Run) checkSettings() error {
 	switch {
 	case wrong.Parameter > 0:
 		return &keyError{fmt.Sprintf("parameter.%d.%s", wrong.Parameter, name), wrong.Problem}
+	case name == "start":
+		return &keyError{"parameter.start", wrong.Problem}
 	case r.field("solver." + name).IsValid():
 		return &keyError{"solver." + name, wrong.Problem}
 	}
@@ -251,7 +256,10 @@ func (r *Run) checkProgram() error {
 	if _, err := exec.LookPath("srun"); o.Slurm && err != nil {
 		return &keyError{"objective.slurm", "needs srun, which is not on PATH: run fdlm on a node of the cluster"}
 	}
-	return checkFiles(spec)
+	if err := checkFiles(spec); err != nil {
+		return err
+	}
+	return r.ReadRounding()
 }
 
 func checkFiles(spec blackbox.Spec) error {

@@ -13,6 +13,7 @@ import (
 	"github.com/google/shlex"
 
 	"fdlm/engine"
+	"fdlm/engine/noise"
 	"fdlm/internal/blackbox"
 	"fdlm/internal/feed"
 	"fdlm/internal/ledger"
@@ -32,6 +33,8 @@ type Run struct {
 
 	// Data holds the columns of the objective's data file, or is nil. The journal has a record of its own for it.
 	Data *table.Data `toml:"-" json:"-"`
+	// Rounding is nil, or says how the formats of fields round each parameter.
+	Rounding []noise.Rounding `toml:"-" json:"-"`
 }
 
 // Objective is a built-in problem or a user's program; see [blackbox.Spec].
@@ -161,6 +164,7 @@ func (r Run) Settings() engine.Settings {
 		Upper:    column(r.Parameters, func(p Parameter) float64 { return p.bound(p.Upper, 1) }),
 		Scale:    column(r.Parameters, func(p Parameter) float64 { return p.Scale }),
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
+		Rounding: r.Rounding,
 		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
 		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, Tolerance: s.Tolerance, KeepGoing: s.KeepGoing,
 		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Seeded: r.Objective.Seeded, Jobs: s.Jobs, Batch: s.Batch, Retries: s.Retries, Tuning: r.Tuning,

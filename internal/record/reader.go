@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"fdlm/engine"
 	"fdlm/internal/feed"
 	"fdlm/internal/history"
 	"fdlm/internal/text"
@@ -103,6 +104,9 @@ func (r *Reader) readHeader() error {
 		err = errors.New("it is not the run's header")
 	} else if err == nil {
 		err = settings.Settings().Validate(settings.X0())
+		if wrong, _ := errors.AsType[*engine.SettingError](err); wrong != nil && wrong.Setting == "x0" && wrong.Parameter == 0 && settings.Parameters != nil {
+			err = nil // an earlier release had no limit on their count, and its runs must open
+		}
 	}
 	if err != nil {
 		return &damagedLine{r.file.Name(), 1, err}

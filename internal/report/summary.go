@@ -132,6 +132,9 @@ func responseRows(h *history.History, r engine.Result) (rows [][]string) {
 	})
 	for _, name := range unlimited[:min(len(unlimited), listedParameters)] {
 		row := []string{name, "= " + text.Number(r.Responses[name], digits), ""}
+		if _, hasValue := r.Responses[name]; !hasValue {
+			row[1] = "has no value"
+		}
 		if slices.Index(h.Responses, name) == h.Value {
 			row[2] = "this is f"
 		}

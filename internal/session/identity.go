@@ -140,20 +140,33 @@ func (s *Session) clearLeftovers() {
 }
 
 // sizeNotice is false for a journal that cannot grow large enough to surprise anyone.
-func (s *Session) sizeNotice() (notice feed.Notice, isDue bool) {
-	const bytesPerNumber, bytesPerCall, large = 18, 150, 1e9
-	numbers := len(s.Settings.Parameters) + len(s.Settings.Objective.Responses)
-	if s.Settings.Objective.IsList() && s.Settings.Data != nil {
-		numbers += s.Settings.Data.Rows()
-	}
+func (s *Session) sizeNotice(outputs int) (notice feed.Notice, isDue bool) {
+	const bytesPerNumber, bytesPerCall, large = 18, 150, 1e8
+	numbers := len(s.Settings.Parameters) + outputs
 	budget := max(s.Settings.Solver.Budget, s.History.Budget)
 	for _, control := range s.extension {
 		budget = max(budget, control.Budget)
 	}
 	size := float64(budget) * float64(bytesPerNumber*numbers+bytesPerCall)
-	notice = feed.Notice{Stamp: s.stamp(), Text: fmt.Sprintf("The journal stores every point, and may grow to %.0f GB for the budget of %d evaluations. "+
-		"If that is too much, lower --budget, or give --out on a larger disk, or --no-record.", size/1e9, budget)}
+	gigabytes := fmt.Sprintf("%.0f", size/1e9)
+	if size < 1e10 {
+		gigabytes = fmt.Sprintf("%.1f", size/1e9)
+	}
+	notice = feed.Notice{Stamp: s.stamp(), Text: fmt.Sprintf("The journal stores every point with its outputs, and may grow to %s GB for the budget of %d evaluations. "+
+		"If that is too much, lower --budget, or give --out on a larger disk, or --no-record.", gigabytes, budget)}
 	return notice, size >= large && s.journal != nil && !s.History.BuiltIn
+}
+
+// announceSize waits for a fit's first list, whose length nothing else need tell.
+func (r *recorder) announceSize(event engine.Event) {
+	e, isEvaluation := event.(feed.Evaluated)
+	if !isEvaluation || e.F == nil || r.knowsSize || !r.Settings.Objective.IsList() {
+		return
+	}
+	r.knowsSize = true
+	if notice, isDue := r.sizeNotice(len(e.Responses)); isDue {
+		r.keep(notice)
+	}
 }
 
 func (s *Session) stamp() engine.Stamp {

@@ -20,6 +20,8 @@ import (
 // order of its causes: a control comes before the evaluations that it led to.
 type recorder struct {
 	*Session
+	// knowsSize is true once a list has shown how long it is.
+	knowsSize bool
 	// abort stops the whole session.
 	abort  context.CancelCauseFunc
 	events chan engine.Event
@@ -108,6 +110,7 @@ func (r *recorder) forwardControls(ctx context.Context, controls chan<- engine.C
 func (r *recorder) handle(ctx context.Context, event engine.Event) {
 	if sent, ok := event.(awaited); ok {
 		r.keep(sent.Event)
+		r.announceSize(sent.Event)
 		close(sent.written)
 		return
 	}

@@ -99,6 +99,7 @@ func Resume(folder string) (*Session, error) {
 	s.recognized, s.lost = Recognize(s.Settings.Objective, s.History)
 	if s.lost == nil {
 		s.Settings.Objective, s.Settings.Data = s.recognized.Objective, s.recognized.Data
+		s.lost = s.Settings.ReadRounding()
 	}
 	return s, nil
 }
@@ -223,7 +224,7 @@ func (s *Session) Run(ctx context.Context, pace time.Duration) (err error) {
 	for _, notice := range s.Notices() {
 		r.keep(feed.Notice{Stamp: s.stamp(), Text: notice})
 	}
-	if notice, isDue := s.sizeNotice(); isDue {
+	if notice, isDue := s.sizeNotice(len(s.Settings.Objective.Responses)); isDue && !s.Settings.Objective.IsList() {
 		r.keep(notice)
 	}
 	reason := s.past.reasonToRestart

@@ -53,6 +53,9 @@ func Take(ctx context.Context, objective Objective, r Request) ([]Slice, error) 
 	parameters := make([]space.Parameter, len(r.Through))
 	for i, x := range r.Through {
 		parameters[i] = space.Parameter{Start: x, Lower: s.Lower[i], Upper: s.Upper[i], Scale: s.Scale[i], LogScale: s.LogScale[i]}
+		if s.Rounding != nil {
+			parameters[i].Rounding = s.Rounding[i]
+		}
 	}
 	sp := space.New(parameters)
 	var violated violations

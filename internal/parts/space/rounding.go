@@ -2,6 +2,7 @@ package space
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"fdlm/engine/noise"
@@ -52,4 +53,9 @@ func (sp *Space) Quantum(i int, z float64) float64 {
 		return math.Log1p(v.Rounding.Quantum(x) / x)
 	}
 	return v.Rounding.Quantum(x) / sp.Stretch(i, z)
+}
+
+// IsRounded reports whether the objective rounds any variable.
+func (sp *Space) IsRounded() bool {
+	return slices.ContainsFunc(sp.variables, func(v variable) bool { return v.Rounding.Kind != "" })
 }
