@@ -21,6 +21,10 @@ func TestExamples(t *testing.T) {
 		needs(t, "ngspice")
 		runExample(t, "circuit").assertNear(t, 2e-11, 22.508e-9, 11.254e-9)
 	})
+	t.Run("cantilever", func(t *testing.T) {
+		needs(t, "ccx")
+		runExample(t, "cantilever").assertNear(t, 6e-4, 0.04796, 0.03737, 0.02297) // by the theory of slender beams
+	})
 	t.Run("library", func(t *testing.T) {
 		assertContains(t, run(t, repoRoot, "go", "run", "./examples/library"), "noise-floor", "[1.00 1.00]", "float32")
 	})
