@@ -88,7 +88,7 @@ func (o *Objective) watchSteps(ctx context.Context, p *process) {
 	if p.slurm == nil {
 		return
 	}
-	for isQueued := true; isQueued; {
+	for isQueued, began := true, time.Now(); isQueued; {
 		select {
 		case <-ctx.Done():
 			isQueued = false
@@ -99,10 +99,9 @@ func (o *Objective) watchSteps(ctx context.Context, p *process) {
 		case <-time.After(silenceCheck):
 		}
 		switch {
-		case !p.slurm.hasWaited.Load():
-		case !p.slurm.workedBefore && !o.launcher.slurmWorks.Load(): // so the other step is none of ours
-			o.warn(aboutSteps, stepsBlocked)
-		case o.options.Jobs > 1:
+		case isQueued && time.Since(began) > stepPatience && !o.launcher.slurmWorks.Load() && os.Getenv("SLURM_JOB_ID") != "":
+			o.hint(stepsBlocked) // srun itself says so only after a minute
+		case p.slurm.hasWaited.Load() && o.options.Jobs > 1:
 			o.warn(aboutSteps, stepsWait)
 		}
 	}

@@ -17,8 +17,11 @@ import (
 
 const aboutStepCount engine.Concern = "slurm-step-count"
 
+// stepPatience is far longer than a step with room takes to start.
+const stepPatience = 3 * time.Second
+
 const (
-	stepsBlocked = "Slurm makes an evaluation wait, since another step holds the allocation's CPUs or memory. " +
+	stepsBlocked = "Slurm has not started the first evaluation yet. It waits as long as another step holds the allocation's CPUs or memory. " +
 		"If fdlm was itself started by srun, start it directly, or add --slurm-args=--overlap."
 	stepsOverlap = "fdlm runs inside a step that holds all of the allocation's CPUs, so the evaluations share them with it and with each other (srun --overlap). " +
 		"To give each its own, start fdlm without srun."

@@ -106,7 +106,7 @@ func TestDenseRunsHaveALimit(t *testing.T) {
 func TestANOMADDriversUnusedOutputs(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	driver := awk(`printf "%.17g\n%s\n%.17g\n", (a - 1)^2 + (b + 2)^2, a > 2 ? "-" : "nan", 1.5 - a`)
+	driver := awk(`printf "%.17g\n%s\n%.17g\n", (a - 1)^2 + (b + 2)^2, (a > 2 ? "-" : "nan"), 1.5 - a`)
 	r, _ := optimize(t, dir, "--x0 3,1 --protocol nomad", driver)
 	r.assertNear(t, 1e-5, 1, -2)
 	optimize(t, dir, "--x0 3,1 --protocol nomad --responses f,extra,c --constraint c<=0 --budget 9 --out run", driver)
@@ -186,10 +186,8 @@ func TestTheLimitsOfSlurmsSteps(t *testing.T) {
 		}
 	})
 	t.Run("inside a step that holds the memory", func(t *testing.T) {
-		r, _ := within(t, "salloc -Q -n2 --mem=200 srun -n1 --exact", "--budget 1 --max-time 3s")
-		if !hasWarning(r, "another step holds") {
-			t.Errorf("%+v", r)
-		}
+		_, log := within(t, "salloc -Q -n2 --mem=200 srun -n1 --exact", "--budget 1 --max-time 5s")
+		assertContains(t, log, "another step holds")
 	})
 	t.Run("spare CPUs", func(t *testing.T) {
 		_, log := within(t, "salloc -Q -n8", "--budget 1 --jobs 2")
