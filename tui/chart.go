@@ -26,9 +26,9 @@ type chart struct {
 // The signs with a meaning of their own. Any other is drawn in the cell of each value.
 const (
 	lineSign  rune = 0
-	dotSign        = '·' // as fine as the terminal allows
-	levelSign      = '┄' // left out where it is out of sight
-	bandSign       = '░' // fills the spans
+	dotSign   rune = '·' // as fine as the terminal allows
+	levelSign rune = '┄' // left out where it is out of sight
+	bandSign  rune = '░' // fills the spans
 )
 
 // curve is one series of a chart. Later curves cover earlier ones, but dots join a line that they meet.
