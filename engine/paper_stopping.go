@@ -51,7 +51,7 @@ func (p *paper) stagnationEnding(found assessment) ending {
 		return unaudited(ending{Converged, fmt.Sprintf("f has settled to within %.2g over %d iterations, and the model expects about %.1g more.",
 			limit, len(p.recent), found.gain), true})
 	}
-	return stalledEnding(p.now, len(p.recent)-1, found.gain)
+	return stalledEnding(len(p.recent)-1, found.gain)
 }
 
 // stagnates is the paper's test on function values.
@@ -94,8 +94,8 @@ func floorEnding(now *iterate, gain float64) ending {
 	return ending{NoiseFloor, fmt.Sprintf("The model expects only about %.1g more, which the noise hides.", gain), true}
 }
 
-func stalledEnding(now *iterate, iterations int, gain float64) ending {
+func stalledEnding(iterations int, gain float64) ending {
 	return ending{Stalled, fmt.Sprintf(
-		"f has not improved for %d iterations, though the slopes promise %.2g more, against a noise of %.2g. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
-		iterations, gain, now.noise.Value), true}
+		"f has not improved for %d iterations, though the slopes promise %.2g more, which is beyond the noise. This may be a kink, a jump or the edge of a failing region rather than a minimum.",
+		iterations, gain), true}
 }
