@@ -29,7 +29,7 @@ func (a *Answers) Read(line string) (r Reading, isAnswer bool) {
 	}
 	a.method.take(line)
 	arrays := arraysOf(a.method)
-	if arrays.isOpen() && (arrays.open.standsAlone || arrays.open.label == a.format.Label && a.format.Label != "") {
+	if arrays.isOpen() && (arrays.open.standsAlone || a.format.Label != "" && labelBefore(arrays.before) == a.format.Label) {
 		return Reading{}, false
 	}
 	r, isAnswer = a.method.result()

@@ -24,6 +24,8 @@ type arrayReader struct {
 	// open is the one whose closing bracket is still to come, and starts has the count of its cells at each open bracket.
 	open   array
 	starts []int
+	// before is the text that has its label.
+	before string
 	// indexed counts the entries or rows of R's latest array, while it may go on. name is that of a list's member.
 	indexed int
 	name    string
@@ -50,13 +52,15 @@ func (a *arrayReader) take(line string) (hasEnded bool) {
 			if at < 0 || strings.HasPrefix(rest[at:], "[,") { // the heading of R's matrix
 				break
 			}
-			a.open, a.starts = array{label: labelBefore(rest[:at]), standsAlone: len(rest) == len(line) && at == 0}, []int{0}
+			a.before = rest[:at]
+			a.open, a.starts = array{standsAlone: len(rest) == len(line) && at == 0}, []int{0}
 			rest = rest[at+1:]
 		}
 		var isClosed bool
 		if rest, isClosed = a.readOn(rest); isClosed {
 			a.open.standsAlone = a.open.standsAlone && strings.Trim(rest, "]),; ") == ""
 			if a.open.standsAlone || len(a.open.cells) > 1 { // one number in brackets is part of a sentence
+				a.open.label = labelBefore(a.before)
 				a.keep(a.open)
 				hasEnded = true
 			}

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,8 +17,8 @@ var (
 // bare is a name as one would say it: without its unit, quotes or letter case, and with blanks between its words.
 func bare(name string) string {
 	name = strings.Trim(name, `"'#: `)
-	if short := bracketedUnit.ReplaceAllString(name, ""); short != "" {
-		name = short
+	if strings.ContainsAny(name, ")]") {
+		name = cmp.Or(bracketedUnit.ReplaceAllString(name, ""), name)
 	}
 	return wordGap.Replace(strings.ToLower(name))
 }

@@ -63,7 +63,7 @@ func (m *byResponses) take(line string) {
 	wasInObject := m.labels.isInObject()
 	m.arrays.take(line)
 	count := len(m.format.Responses)
-	if wasInObject || m.arrays.isOpen() && m.arrays.open.standsAlone || !m.block.take(line, MaxResponses) {
+	if wasInObject || !m.block.take(line, MaxResponses) {
 		m.takeLabels(line)
 		m.noteAbove(line)
 		return
@@ -121,9 +121,24 @@ func (m *byResponses) takeLabels(line string) {
 	}
 	isInObject := m.labels.isInObject()
 	m.note(m.labels.read(line))
-	if !isInObject && strings.ContainsAny(line, "0123456789nN") {
+	if !isInObject && m.mayName(line) {
 		m.noteLoosely(loosePairs(line))
 	}
+}
+
+// mayName spares most lines of a long log the search for loose labels.
+func (m *byResponses) mayName(line string) bool {
+	const fewNames = 16 // for more, this test would cost more than that search
+	if len(m.barePositions) > fewNames {
+		return true
+	}
+	line = wordGap.Replace(strings.ToLower(line))
+	for name := range m.barePositions {
+		if strings.Contains(line, name) {
+			return true
+		}
+	}
+	return false
 }
 
 // takeAwaited gives a lone number the label on the line before.

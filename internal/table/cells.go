@@ -100,9 +100,29 @@ var (
 	missingValue  = regexp.MustCompile(`(?i)^(?:<?n/?a>?|[-+]?nan|nat|[-+]?inf(?:inity)?|null|none|missing|n\.? ?[ad]\.?|k\.a\.|\\n|[-\x{2013}\x{2014}?*.]+|#[\pL/0]+[!?]|#n/[ad]|#nv|###+)$`)
 )
 
+// readUsual spares nearly every cell of a long file the patterns. It takes digits with one point or none.
+func readUsual(cell string) (f figure, isUsual bool) {
+	point := -1
+	for i := range len(cell) {
+		if c := cell[i]; c == '.' {
+			point = i
+		} else if (c < '0' || c > '9') && c != '-' && c != '+' && c != 'e' && c != 'E' {
+			return figure{}, false
+		}
+	}
+	value, err := strconv.ParseFloat(cell, 64)
+	if point < 0 {
+		return figure{value: value}, err == nil
+	}
+	return figure{value: value, mark: Point, mayBeGrouped: len(cell)-point == len(".123") && maybeThousands.MatchString(cell)}, err == nil
+}
+
 func readCell(cell string) (figure, kind) {
 	if cell == "" {
 		return figure{}, missing
+	}
+	if f, isUsual := readUsual(cell); isUsual {
+		return f, plain
 	}
 	if strings.ContainsFunc(cell, func(r rune) bool { return r > '~' }) {
 		cell = strings.ReplaceAll(width.Fold.String(cell), "\u2212", "-")

@@ -39,7 +39,7 @@ func (s *sheet) settleFirstRow(rows []row) {
 	switch {
 	case s.joinsLabelled() > 0:
 		s.place(rows, rows[first-s.joinsLabelled():last])
-	case len(s.body) == 1 || s.isHeaded() && !s.above[first-1].isComment && !top.isApart:
+	case len(s.body) == 1 || s.isHeaded() && !top.isApart && !slices.Contains(s.above[first-1].kinds, plain):
 	case s.isNumberedHeading(top):
 		s.place(rows, rows[slices.IndexFunc(rows, func(r row) bool { return r.line == s.body[1].line }):last])
 	case len(top.cells) < s.width && !s.isHeaded() && !s.isComplete(top) && s.isComplete(s.body[1]):
@@ -87,7 +87,7 @@ func (s *sheet) isNumberedHeading(top row) bool {
 			return false
 		}
 	}
-	if names == nil {
+	if names == nil || len(names) == 1 && s.label(top) != "" {
 		return false
 	}
 	rest := s.body[1:]
@@ -220,13 +220,17 @@ func (s *sheet) doubtOddRows(observed int) {
 	if odd >= 0 {
 		s.doubt("%s is fitted, though it is unlike the other rows. To leave it out, give %s.", s.quote(s.body[odd]), extent.flag(s.body[odd].line))
 	}
+	isApart := func(r row) bool { return r.isApart }
+	if rest := s.body[1:]; odd != 0 && len(s.valued) == 1 && !s.isHeaded() && len(rest) > 1 && rest[0].isApart && s.label(s.body[0]) != "" && !slices.ContainsFunc(rest[1:], isApart) {
+		s.doubt("%s is fitted, though it stands apart like a title. To leave it out, give %s.", s.quote(s.body[0]), extent.flag(extent.first))
+	}
 	if len(s.above) == 0 {
 		return
 	}
 	r := s.above[len(s.above)-1]
 	isTold := slices.ContainsFunc(s.doubts, func(doubt string) bool { return strings.HasPrefix(doubt, s.quote(r)) })
 	mayBeData := r.kind(observed) == plain && r.line != s.names.line || r.kind(observed) == flawed && len(s.valued) == 1 || r.kind(observed) == marked && s.width == 1 && len(s.headings) > 1
-	if mayBeData && len(r.cells) == s.width && !r.isComment && !isTold {
+	if mayBeData && len(r.cells) == s.width && !r.isComment && !s.body[0].isApart && !isTold {
 		s.doubt("%s is taken for no data, and is left out. If it is data, give %s.", s.quote(r), span{r.line, extent.last}.flag(0))
 	}
 }

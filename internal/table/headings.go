@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/text"
@@ -73,6 +74,7 @@ func (s *sheet) asHeading(r row) heading {
 func (s *sheet) findHeadings() {
 	const mostAbove = 500 // far more than any preamble
 	s.headings = nil
+	hasRowNames := sync.OnceValue(s.hasRowNames)
 	above := s.above[max(0, len(s.above)-mostAbove):]
 	for k, r := range above {
 		h := s.asHeading(r)
@@ -82,7 +84,7 @@ func (s *sheet) findHeadings() {
 		numbers := numeric.Count(s.valued, func(column int) bool { return kindOf(h.cells[column]) == plain })
 		isNearest := k == len(above)-1 && !r.isComment && len(r.cells) == s.width
 		isShort := h.cells[0] == "" && len(r.cells) < s.width && s.valued[0] == 0
-		if numbers > 0 && !isNearest || isShort && !s.hasRowNames() {
+		if numbers > 0 && !isNearest || isShort && !hasRowNames() {
 			continue
 		}
 		h.isGuessed = h.isGuessed && !s.hasQuotedRowNames()

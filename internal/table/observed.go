@@ -13,7 +13,7 @@ import (
 // This file finds the measured column where the user has named none.
 
 var (
-	axisName     = regexp.MustCompile(`(?i)^(?:t|x|times?|zeit|temps|tiempo|date|days?|years?|hours?|index|idx|id|no\.?|nr\.?|row|step|wavelength|weights?)$`)
+	axisName     = regexp.MustCompile(`(?i)^(?:(?-i:t)|x|times?|zeit|temps|tiempo|date|days?|years?|hours?|index|idx|id|no\.?|nr\.?|row|step|wavelength|weights?)$`)
 	errorName    = regexp.MustCompile(`(?i)^(?:sigma|σ|s\.?[de]\.?m?|std\w*|err\w*|unc\w*|fehler|±|\+/?-)$`)
 	measuredName = regexp.MustCompile(`(?i)^(?:y|y_?obs|obs|observed|measured|measurement|signal|response|messwert)$`)
 	counterName  = regexp.MustCompile(`(?i)^(?:index|idx|id|no\.?|nr\.?|row|unnamed: 0)$`)
@@ -90,6 +90,11 @@ const decisive = even + 1
 // findObserved takes the only column that is left, or the second of two. Where names or order speak against that, it takes the other or asks.
 func (s *sheet) findObserved(sigma, against int) (int, error) {
 	left := s.unused(sigma, against)
+	if varied := slices.DeleteFunc(slices.Clone(left), func(column int) bool {
+		return !s.isPlain[column] && s.isConstant(column) && s.nameScore(column, none) >= 0
+	}); len(varied) > 0 {
+		left = varied
+	}
 	plains := slices.DeleteFunc(slices.Clone(left), func(column int) bool { return !s.isPlain[column] })
 	found := none
 	switch {
@@ -99,7 +104,7 @@ func (s *sheet) findObserved(sigma, against int) (int, error) {
 		found = s.ofTwo(left[0], left[1])
 	case len(plains) == 1 || len(plains) == 2 && against == none:
 		last := plains[len(plains)-1]
-		if s.nameScore(last, plains[0])+s.order(last) < even && (len(plains) == 2 || last > left[0] || s.nameScore(last, none) < 0) {
+		if !s.looksSet(last) && (len(plains) == 2 || last > left[0] || s.nameScore(last, none) < 0) {
 			found = last
 			s.doubtObserved(found, "the last column of plain numbers")
 		}
@@ -110,6 +115,21 @@ func (s *sheet) findObserved(sigma, against int) (int, error) {
 	return found, nil
 }
 
+// fewestOrdered values are in order by chance once in sixty times.
+const fewestOrdered = 5
+
+var numberInWords = regexp.MustCompile(`[\s=:]-?\d|\d[.,]\d`)
+
+func (s *sheet) isConstant(column int) bool {
+	return len(s.body) > 1 && !slices.ContainsFunc(s.body, func(r row) bool { return r.cell(column) != s.body[0].cell(column) })
+}
+
+// looksSet is true for a column whose name, or whose even steps, no measurement has.
+func (s *sheet) looksSet(column int) bool {
+	score := s.nameScore(column, none)
+	return score > 0 || score == 0 && len(s.body) >= fewestOrdered && s.order(column) == even && !s.isConstant(column)
+}
+
 func (s *sheet) doubtObserved(column int, because string) {
 	if s.nameScore(column, none) >= 0 {
 		s.doubt("%s is taken for the measured values of %s only because it is %s. --observed names another, or confirms it.", s.nameOf(column), s.name, because)
@@ -118,13 +138,12 @@ func (s *sheet) doubtObserved(column int, because string) {
 
 // ofOne is none for an axis beside a column that may hold the values in some other form.
 func (s *sheet) ofOne(column int) int {
-	isAxis := s.nameScore(column, none) > 0 || s.order(column) == even && len(s.body) > fewestRows
-	if !isAxis || column == s.width-1 || len(s.valued) > 1 {
+	if !s.looksSet(column) || column == s.width-1 || len(s.valued) > 1 {
 		return column
 	}
 	for other := column + 1; other < s.width; other++ {
 		hasDigits := func(r row) bool {
-			return strings.ContainsAny(r.cell(other), "0123456789") && !dateOrTime.MatchString(r.cell(other))
+			return numberInWords.MatchString(r.cell(other)) && !dateOrTime.MatchString(r.cell(other))
 		}
 		isEmpty := s.heading(other) != "" && !slices.ContainsFunc(s.body, func(r row) bool { return r.kind(other) != missing })
 		if s.nameScore(column, none) >= 0 && (2*numeric.Count(s.body, hasDigits) > len(s.body) || isEmpty && s.nameScore(column, none) > 0) {
@@ -136,11 +155,13 @@ func (s *sheet) ofOne(column int) int {
 }
 
 func (s *sheet) ofTwo(first, second int) int {
-	const fewestOrdered = 5 // fewer values are in order by chance more than once in sixty times
 	byOrder := s.order(first) - s.order(second)
 	isUnread := len(numbersOf(s.body, first)) == 0
 	if len(s.body) < fewestOrdered || isUnread && s.order(second) < even {
 		byOrder = max(0, byOrder)
+	}
+	if len(s.body) < fewestOrdered && s.isPlain[first] && !s.isPlain[second] {
+		byOrder = 0
 	}
 	secondName := s.nameScore(second, first)
 	lead := s.nameScore(first, second) - secondName + byOrder

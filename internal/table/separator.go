@@ -24,6 +24,8 @@ func (r row) weight() float64 {
 	switch {
 	case r.isComment || numbers == 0:
 		return 0
+	case !slices.Contains(r.kinds, plain): // it may as well be a title, such as "10 samples"
+		return ofSetting / 2
 	case numbers == 1 && r.shape().isLabelled:
 		return ofSetting
 	}
@@ -71,7 +73,7 @@ func (sep Separator) isUndivided(r row) bool {
 		if r.kinds[i] != flawed && !isGroupedByBlanks || strings.Contains(r.text, `"`+cell+`"`) {
 			continue
 		}
-		if isSeveral(strings.FieldsFunc(cell, func(c rune) bool { return strings.ContainsRune(" \t;|,", c) })) {
+		if strings.HasSuffix(cell, ",") || isSeveral(strings.FieldsFunc(cell, func(c rune) bool { return strings.ContainsRune(" \t;|,", c) })) {
 			return true
 		}
 	}
@@ -85,24 +87,36 @@ type trial struct {
 	rows, divided []row
 }
 
-// within gives the commonest width among the table's lines, how many have it, and whether a heading above them has it too.
-func (t trial) within(table tally) (rows int, isHeaded bool) {
-	counts, width := map[int]int{}, 0
+// fit is how well a separator suits a table's lines.
+type fit struct {
+	// rows counts those of the commonest width, and share is that of plain numbers among their cells.
+	rows  int
+	share float64
+	// isEven is true if no row has another width, and isHeaded if the line above them has it too.
+	isEven, isHeaded bool
+}
+
+func (t trial) fit(table tally) (f fit) {
+	byWidth, width := map[int][]row{}, 0
 	for _, r := range t.divided {
-		if r.line >= table.firstLine && r.line <= table.lastLine {
-			if counts[len(r.cells)]++; counts[len(r.cells)] >= counts[width] {
+		if r.line >= table.firstLine && r.line <= table.lastLine && (len(r.cells) > 1 || t.separator == alone) {
+			if byWidth[len(r.cells)] = append(byWidth[len(r.cells)], r); len(byWidth[len(r.cells)]) >= len(byWidth[width]) {
 				width = len(r.cells)
 			}
 		}
 	}
-	if width < 2 && t.separator != alone {
-		return 0, false
+	rows := byWidth[width]
+	if rows == nil {
+		return fit{}
 	}
-	above := slices.IndexFunc(t.rows, func(r row) bool { return r.line >= table.firstLine }) - 1
-	if above < 0 || width < 2 || slices.Contains(t.rows[above].kinds, plain) {
-		return counts[width], false
+	middle := rows[len(rows)/2] // which is no title
+	f = fit{rows: len(rows), isEven: len(byWidth) == 1, share: float64(numeric.Count(middle.kinds, func(k kind) bool { return k == plain })) / float64(width)}
+	k := slices.IndexFunc(t.rows, func(r row) bool { return r.line == middle.line })
+	for k >= 0 && slices.ContainsFunc(t.rows[k].kinds, kind.isValue) {
+		k--
 	}
-	return counts[width], len(t.rows[above].cells) == width || t.separator.aligns() && len(recut(t.rows[above], width)) == width
+	f.isHeaded = k >= 0 && width > 1 && !t.rows[k+1].isApart && (len(t.rows[k].cells) == width || t.separator == blanks && len(wideGap.Split(t.rows[k].text, -1)) == width)
+	return f
 }
 
 // findSeparator first finds the lines that any separator makes the best table of. It then takes the one that
@@ -119,21 +133,24 @@ func findSeparator(content string, lines lineSet) Separator {
 		}
 		trials = append(trials, t)
 	}
-	most := 0
+	fits, most := map[Separator]fit{}, 0
 	for _, t := range trials {
-		rows, _ := t.within(table)
-		most = max(most, rows)
+		fits[t.separator] = t.fit(table)
+		most = max(most, fits[t.separator].rows)
 	}
 	best, bestScore := alone, 0
-	for _, t := range trials {
-		score, isHeaded := t.within(table)
+	for _, sep := range separators {
+		f := fits[sep]
+		score := f.rows
 		// Commas and blanks also stand within cells, and tabs may only align. The others are there for a reason.
-		isMeant := t.separator == semicolons || t.separator == bars || t.separator == tabs && score == most
-		if (isHeaded || isMeant) && 2*score >= most && score > 0 {
+		isMeant := sep == semicolons || sep == bars || sep == tabs && f.isEven
+		if isMeant && 2*f.rows >= most {
+			score += 2 * most
+		} else if f.isHeaded && 2*f.rows >= most {
 			score += most
 		}
-		if score > bestScore {
-			best, bestScore = t.separator, score
+		if score > bestScore || score == bestScore && best == commas && sep == blanks && f.share > fits[commas].share {
+			best, bestScore = sep, score
 		}
 	}
 	return best

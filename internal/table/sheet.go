@@ -49,6 +49,9 @@ func newSheet(name string, sep Separator, rows []row, choice Choice, lines lineS
 	}
 	s.width = common.width
 	s.findValued(heaviestBlock(chosen, common.shape), common.shape)
+	if s.valued == nil {
+		return nil, noTableError(name)
+	}
 	s.place(rows, s.findBody(chosen, common.shape, lines != nil))
 	if lines == nil {
 		s.settleFirstRow(rows)
@@ -182,10 +185,13 @@ func (s *sheet) findBody(rows []row, common shape, isChosen bool) []row {
 	}
 	first := slices.IndexFunc(rows, func(r row) bool { return r.line == block[anchor].line })
 	last := first + len(block) - anchor - 1
+	top := 0
 	if late := s.lateHeading(rows[first : last+1]); late > 0 {
-		first += late + 1
+		top = first + late + 1
+		first = top + slices.IndexFunc(rows[top:], isRow)
 	}
-	for k := first - 1; k >= 0 && (rows[k].isComment || s.isData(rows[k]) || s.isRepeated(rows, k)); k-- {
+	isSetting := func(k int) bool { return rows[k+1].isApart && len(rows[k].cells) != s.width }
+	for k := first - 1; k >= top && (rows[k].isComment || s.isData(rows[k]) && !isSetting(k) || s.isRepeated(rows, k)); k-- {
 		if !rows[k].isComment && s.isData(rows[k]) {
 			first = k
 		}
@@ -198,10 +204,11 @@ func (s *sheet) findBody(rows []row, common shape, isChosen bool) []row {
 	return rows[first : last+1]
 }
 
-// lateHeading is the position of a heading that has numbers among its names, below a title that has some too. It is 0 if there is none.
+// lateHeading is the position of a heading in a comment or with numbers among its names, below a title that looks like data. It is 0 if there is none.
 func (s *sheet) lateHeading(rows []row) int {
 	for k := 1; k < fewestRows && 2*k < len(rows); k++ {
-		if s.isText(rows[k]) && s.asHeading(rows[k]).cells != nil {
+		isNamed := s.isText(rows[k]) || rows[k].isComment && s.valuesIn(rows[k]) == 0 && (!s.isComplete(rows[0]) || rows[k].isApart && rows[0].shape().isLabelled)
+		if isNamed && s.asHeading(rows[k]).cells != nil {
 			return k
 		}
 	}
@@ -259,7 +266,7 @@ func (s *sheet) checkSurroundings() error {
 	case len(before) == 0:
 	case len(before) >= len(s.body) || len(before) >= fewestRows && !areSettings || areHeaded:
 		return s.twoTables(before, s.body, s.above)
-	default:
+	case !areSettings || s.names.line < before[len(before)-1].line:
 		s.doubt("%s is taken for part of the title, and is left out. If it is data, choose the rows with --lines.", s.quote(before[len(before)-1]))
 	}
 	for _, rows := range [][]row{s.above, s.below} {

@@ -103,9 +103,14 @@ type splitter struct {
 // split leaves out the empty rows and the rules.
 func (sep Separator) split(content string) []row {
 	s := splitter{Separator: sep}
-	rows := make([]row, 0, min(strings.Count(content, "\n")+1, MaxRows))
+	breaks := strings.Count(content, "\n")
+	rows := make([]row, 0, min(breaks+1, len(content)-breaks, MaxRows))
 	isApart := false
 	for number := 1; content != "" && len(rows) <= mostLines; {
+		if rest := strings.TrimLeft(content, "\n"); len(rest) < len(content) {
+			number, content, isApart = number+len(content)-len(rest), rest, true
+			continue
+		}
 		line := s.record(content)
 		content = strings.TrimPrefix(content[len(line):], "\n")
 		r := s.row(number, line)

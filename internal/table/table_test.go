@@ -135,11 +135,16 @@ func TestAnyWayOfSavingGivesTheSameValues(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add([]byte("title\nt;y\n0,5;1\n"), "y")
 	f.Add([]byte("# t y\n\"a\nb\" 1 NA\n"), "")
+	f.Add([]byte("a,1\n\n0,1\ncontrol,2 mV\n1,\n2,1.070\nMean,3\n"), "2")
+	f.Add([]byte("\"t\" \"y\"\n\"1\" 0 1\n\"2\" 1 <3\nt y\n3 4\nSD 1 2 3\n"), "")
 	f.Fuzz(func(t *testing.T, content []byte, observed string) {
-		d, err := Parse("d.csv", content, Choice{Observed: observed})
-		_, isChoice := errors.AsType[*ChoiceError](err)
-		if err == nil && !d.IsWhole() || err != nil && !isChoice && !strings.HasPrefix(err.Error(), "d.csv") {
-			t.Fatalf("%+v, %v", d, err)
+		for _, choice := range []Choice{{}, {SkipMissing: true, Sigma: "1"}, {Lines: "2-3,5-"}, {Separator: blanks, Decimal: Comma}} {
+			choice.Observed = observed
+			d, err := Parse("d.csv", content, choice)
+			_, isChoice := errors.AsType[*ChoiceError](err)
+			if err == nil && !d.IsWhole() || err != nil && !isChoice && !strings.HasPrefix(err.Error(), "d.csv") {
+				t.Fatalf("%+v, %v", d, err)
+			}
 		}
 	})
 }

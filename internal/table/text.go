@@ -55,12 +55,13 @@ func textSheet(name, content string, choice Choice, lines lineSet) (*sheet, erro
 	if isNamed || isSecondChosen || s.separator == blanks && !hasOneName || slices.ContainsFunc(s.body, func(r row) bool { return !isOneNumber(r) }) {
 		return s, nil
 	}
-	isRising := isStrictlySorted(numbersOf(s.body, 0)) && s.order(0) != unordered && len(s.body) > 1 && s.body[0].cell(0) != s.body[1].cell(0)
+	isAxis := s.order(0) != unordered && !s.isConstant(0)
+	isStrict := isAxis && len(s.body) > 1 && isStrictlySorted(numbersOf(s.body, 0))
 	switch {
-	case s.separator == commas && (choice.Decimal == Comma || hasOneName && (!hasPoints || !isRising)):
+	case s.separator == commas && (choice.Decimal == Comma || hasOneName && !hasPoints):
 		return read(alone)
-	case isRising && (hasPoints || s.separator == blanks):
-		if hasOneName {
+	case isAxis && (hasPoints || s.separator == blanks):
+		if hasOneName || !isStrict {
 			s.doubt("%s is taken for several cells. If it is one number, give --separator none.", s.quote(top))
 		}
 		return s, nil
