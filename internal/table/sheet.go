@@ -186,7 +186,7 @@ func (s *sheet) findBody(rows []row, common shape, isChosen bool) []row {
 	first := slices.IndexFunc(rows, func(r row) bool { return r.line == block[anchor].line })
 	last := first + len(block) - anchor - 1
 	top := 0
-	if late := s.lateHeading(rows[first : last+1]); late > 0 {
+	if late := s.lateHeading(rows[first : last+1]); late > 0 && slices.ContainsFunc(rows[first+late+1:last+1], isRow) {
 		top = first + late + 1
 		first = top + slices.IndexFunc(rows[top:], isRow)
 	}

@@ -137,6 +137,8 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("# t y\n\"a\nb\" 1 NA\n"), "")
 	f.Add([]byte("a,1\n\n0,1\ncontrol,2 mV\n1,\n2,1.070\nMean,3\n"), "2")
 	f.Add([]byte("\"t\" \"y\"\n\"1\" 0 1\n\"2\" 1 <3\nt y\n3 4\nSD 1 2 3\n"), "")
+	f.Add([]byte("NA;1.070\n1.070;Total\nt;4mV\nMean;\"\n1±2;2\n"), "")
+	f.Add([]byte("3;#\ny;4mV\n4mV;#\n2;Mean\n"), "1")
 	f.Fuzz(func(t *testing.T, content []byte, observed string) {
 		for _, choice := range []Choice{{}, {SkipMissing: true, Sigma: "1"}, {Lines: "2-3,5-"}, {Separator: blanks, Decimal: Comma}} {
 			choice.Observed = observed
