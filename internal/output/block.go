@@ -21,7 +21,7 @@ type block struct {
 		// isCounted is true if each begins with a whole number, as the lines of a log do.
 		isCounted bool
 	}
-	// isOpen is true directly after a row. isAnnounced is true for the parts of a row that MATLAB has cut.
+	// isOpen is true directly after a row. isAnnounced is true for the parts of a row that MATLAB has cut, or a column under its factor.
 	isOpen, isAnnounced bool
 	line                string
 }
@@ -56,6 +56,7 @@ func (b *block) take(line string, most int) (isRow bool) {
 		b.cells = append(b.cells, r.cells...)
 	}
 	b.last, b.line, b.isOpen = r, line, true
+	b.isAnnounced = b.isAnnounced || b.rows.factor != 0 && len(r.cells) == 1
 	return true
 }
 

@@ -28,6 +28,8 @@ type heading struct {
 	// columns has the position of each response, or -1.
 	columns []int
 	width   int
+	// hasCommas is true if those separate its names. Then 14,5 is two numbers.
+	hasCommas bool
 }
 
 func (h heading) isWhole() bool { return h.width > 0 && !slices.Contains(h.columns, -1) }
@@ -60,7 +62,7 @@ func (m *byResponses) readHeading(line string, width int) heading {
 		if len(cells) != width {
 			continue
 		}
-		h := heading{columns: slices.Repeat([]int{-1}, len(m.format.Responses))}
+		h := heading{columns: slices.Repeat([]int{-1}, len(m.format.Responses)), hasCommas: strings.Count(line, ",") == width-1}
 		for column, cell := range cells {
 			i, isWanted := m.positions[strings.Trim(cell, `"'`)]
 			if !isWanted {

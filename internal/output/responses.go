@@ -63,6 +63,9 @@ func (m *byResponses) take(line string) {
 	wasInObject := m.labels.isInObject()
 	m.arrays.take(line)
 	count := len(m.format.Responses)
+	if strings.Count(line, ",") == 1 && commaNumber.MatchString(line) && m.hasTwoNamesAbove() {
+		line = strings.Replace(line, ",", ", ", 1)
+	}
 	if wasInObject || !m.block.take(line, MaxResponses) {
 		m.takeLabels(line)
 		m.noteAbove(line)
@@ -85,6 +88,14 @@ func (m *byResponses) take(line string) {
 	case m.heading.isWhole() && m.heading.width == len(r.cells):
 		m.picked = m.heading.pick(r.cells)
 	}
+}
+
+func (m *byResponses) hasTwoNamesAbove() bool {
+	h := m.heading
+	if m.above != nil {
+		h = m.readHeading(m.above[len(m.above)-1], 2)
+	}
+	return h.width == 2 && h.isWhole() && h.hasCommas
 }
 
 // noteAbove keeps room for a heading, its units and a rule.

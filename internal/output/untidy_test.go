@@ -59,6 +59,9 @@ func TestNamesThatDisagreeAreTold(t *testing.T) {
 			t.Errorf("%q: %+v", output, got)
 		}
 	}
+	if got := read(named("mass,stress"), "stress,mass\n1,2\n14,5\n"); !slices.Equal(got.Values, []float64{5, 14}) {
+		t.Errorf("%+v", got)
+	}
 	if got := read(named("t,T"), "T 5\nt 6\n"); got.Problem == "" && !slices.Equal(got.Values, []float64{6, 5}) {
 		t.Errorf("%+v", got)
 	}
@@ -81,6 +84,7 @@ func TestAListIsReadToItsEnd(t *testing.T) {
 		" Columns 1 through 4:\n\n   1500  -2  3  4\n\n Column 5:\n\n   5\n",
 		"   1.0e+03 *\n\n    9.0000    9.0000\n\n1500 -2 3 4 5\n",
 		"   1500.0000     -2.0000      3.0000\n      4.0000      5.0000\n",
+		"   1.0e+03 *\n\n    1.5000\n   -0.0020\n    0.0030\n    0.0040\n    0.0050\n\n",
 		"x = [7, 8]\n1500 -2 3 4 5\n",
 	} {
 		for _, rows := range []int{0, len(want)} {

@@ -55,9 +55,26 @@ func Recognize(objective config.Objective, h *history.History) (Recognized, erro
 	isData := func(file string) bool { return blackbox.Within(now.Objective.Dir, file) == now.Objective.Data }
 	if h.Data == nil || slices.ContainsFunc(found.Edited, isData) {
 		err = now.ReadData()
+	} else if h.Data.Account == "" {
+		now.Data = withDoubtOfReading(now)
 	}
 	found.Data = now.Data
 	return found, err
+}
+
+// withDoubtOfReading keeps the data that an earlier release has read, and says if the file would now be read otherwise.
+func withDoubtOfReading(run config.Run) *table.Data {
+	recorded := *run.Data
+	err := run.ReadData()
+	if err == nil && slices.Equal(run.Data.Observed.Values, recorded.Observed.Values) && slices.Equal(run.Data.Sigma.Values, recorded.Sigma.Values) {
+		return &recorded
+	}
+	verdict := "A new run would read it otherwise. " + run.Data.Account
+	if err != nil {
+		verdict = fmt.Sprintf("A new run would ask: %v.", err)
+	}
+	recorded.Doubts = []string{fmt.Sprintf("This run keeps what an earlier release has read from %s: %s of %s. %s", recorded.File, text.Count(recorded.Rows(), "row"), recorded.Observed.Name, verdict)}
+	return &recorded
 }
 
 func locate(objective config.Objective, id *feed.Identified, folder string) (Recognized, error) {
