@@ -1,0 +1,222 @@
+package flaw
+
+import (
+	"math"
+	"slices"
+
+	"fdlm/engine/noise"
+	"fdlm/internal/parts/numeric"
+)
+
+// readShapes looks at one output of each kind.
+func (e *examiner) readShapes(s survey) {
+	finestFirst := slices.Clone(s.ladder)
+	slices.Reverse(finestFirst)
+	for _, output := range e.roughest(slices.Concat(finestFirst[:len(finestFirst)-1], []row{s.near, s.wide})...) {
+		before := len(e.report.Findings)
+		e.readShape(s, output)
+		if Has(e.report.Findings[before:], Steps, RoundedInput) { // these often have few digits, and more would not help
+			for _, members := range e.Kinds {
+				if slices.Contains(members, output) {
+					e.digits[members[0]] = noise.Rounding{}
+				}
+			}
+		}
+	}
+	e.readRounding(s)
+}
+
+// readRounding makes one finding of all the outputs that are printed alike.
+func (e *examiner) readRounding(s survey) {
+	var names []string
+	var rounding noise.Rounding
+	for _, members := range e.Kinds {
+		output := slices.MaxFunc(members, func(a, b int) int { return int(math.Copysign(1, e.usual(a)-e.usual(b))) })
+		own, usual := e.digits[members[0]], max(e.usual(output), numeric.Largest(finite(s.wide.of(output))))
+		if _, isCoarse := OfRounding("", own, usual); isCoarse && e.scatter[output] < own.Noise(e.At.Output(output))+math.SmallestNonzeroFloat64 {
+			if names == nil || own == rounding {
+				names, rounding = append(names, e.NameOf(output)), own
+			}
+		}
+	}
+	if names != nil && !Has(e.report.Findings, RoundedInput) {
+		if len(names) > 1 {
+			names[0] = "Each of " + names[0]
+		} else if len(e.Kinds[0]) > 1 {
+			names[0] = "The output"
+		}
+		found, _ := OfRounding(list(names), rounding, 0)
+		e.add(found)
+	}
+}
+
+func (e *examiner) readShape(s survey, output int) {
+	isRandom := e.scatter[output] > 0
+	rows := append([]row{s.wide}, s.ladder...)
+	clean := 1 + slices.IndexFunc(s.ladder, func(r row) bool { return e.isSmooth(output, r.of(output)) })
+	if !isRandom && clean == 0 && e.matters(output, rows[len(rows)-1]) {
+		e.addRipples(s, output, roughness(rows[len(rows)-1].of(output)), "at every spacing, however fine")
+		return
+	}
+	if !isRandom && clean > 0 {
+		for k := clean - 1; k >= 0; k-- {
+			if b, ok := e.findRiser(rows[k], rows[clean], output); ok {
+				e.readRiser(s, b)
+				return
+			}
+		}
+	}
+	for _, r := range []row{s.near, s.wide} {
+		b, ok := e.findBreak(r, output)
+		if ok && b.height != 0 && !isRandom {
+			e.readRiser(s, b)
+			return
+		} else if ok {
+			e.add(e.describeBreak(b))
+			return
+		}
+	}
+	e.findRipples(s, output)
+}
+
+func (e *examiner) matters(output int, r row) bool {
+	values := r.of(output)
+	return !e.isSmooth(output, values) && roughness(values) > negligible*max(e.usual(output), numeric.Largest(finite(values)))
+}
+
+// findRiser follows the gap in which a rough row departs most from the parabola of a smooth one, which lies on one tread.
+func (e *examiner) findRiser(rough, smooth row, output int) (b fracture, ok bool) {
+	const steadyHalvings, mostHalvings = 11, 30 // those over which a riser keeps its height; enough to reach the finest row
+	if !e.matters(output, rough) {
+		return b, false
+	}
+	values, own := rough.of(output), smooth.of(output)
+	last := len(own) - 1
+	tread := []reading{{smooth.t[0], own[0]}, {smooth.t[last/2], own[last/2]}, {smooth.t[last], own[last]}}
+	shift := 0.0 // of the smooth row's line along the rough one's
+	if i := slices.IndexFunc(rough.along, func(v float64) bool { return v != 0 }); i >= 0 {
+		shift = (smooth.through[i] - rough.through[i]) / rough.along[i]
+	}
+	rise := func(from, to reading) float64 {
+		before, _ := parabola(tread, from.t-shift)
+		after, _ := parabola(tread, to.t-shift)
+		return math.Abs(to.value - from.value - (after - before))
+	}
+	var low, high reading
+	height := 0.0
+	for k := 1; k < len(values); k++ {
+		from, to := reading{rough.t[k-1], values[k-1]}, reading{rough.t[k], values[k]}
+		if rise(from, to) > height {
+			low, high, height = from, to, rise(from, to)
+		}
+	}
+	least := max(roughness(values)/2, numeric.Certain*e.floor(output, values))
+	for steady, k := 0, 0; steady < steadyHalvings; k++ {
+		if k == mostHalvings || !(height > least) {
+			return b, false
+		}
+		middle := reading{t: (low.t + high.t) / 2}
+		middle.value = e.valueAt(rough.line, output, middle.t)
+		if rise(low, middle) > rise(middle, high) {
+			high = middle
+		} else {
+			low = middle
+		}
+		if steady++; !agree(height, rise(low, high)) {
+			steady, height = 0, rise(low, high)
+		}
+	}
+	const margin = 16 // times the bracket, as after [examiner.pinned]
+	return fracture{line: rough.line, output: output, t: (low.t + high.t) / 2, width: margin * (high.t - low.t), height: rise(low, high)}, true
+}
+
+// readRiser tells a jump, which comes once or twice on the wide row, from the stairs of an input or an output.
+func (e *examiner) readRiser(s survey, b fracture) {
+	values := s.wide.of(b.output)
+	if found, ok := e.findGrid(b); ok {
+		e.add(found)
+	} else if hasTreads(values) || medianSize(differences(values, roughOrder)) > math.Abs(b.height)/50 && isScattered(values) {
+		e.add(Steps.Found("%s moves in steps of about %.2g.", e.NameOf(b.output), math.Abs(b.height)))
+	} else {
+		e.add(e.describeBreak(b))
+		return
+	}
+	e.noteNoise(s, b.output, math.Abs(b.height)/math.Sqrt(12))
+}
+
+// noteNoise takes that of an output. If f is made of several, its own rows must tell.
+func (e *examiner) noteNoise(s survey, output int, noise float64) {
+	if slices.Equal(s.wide.of(output)[:1], s.wide.values.F[:1]) || output == 0 {
+		e.report.Noise = noise
+	}
+}
+
+// hasTreads is true if neighbours are equal at several heights.
+func hasTreads(values []float64) bool {
+	const fewest = 3 // two are a jump between constants
+	treads := map[float64]bool{}
+	for k := 1; k < len(values); k++ {
+		if values[k] == values[k-1] {
+			treads[values[k]] = true
+		}
+	}
+	return len(treads) >= fewest
+}
+
+func medianSize(values []float64) float64 {
+	sizes := finite(values)
+	for k, v := range sizes {
+		sizes[k] = math.Abs(v)
+	}
+	return numeric.Finite(numeric.Median(sizes))
+}
+
+// isScattered reports whether the roughness is all along the row, at any order.
+func isScattered(values []float64) bool { return waveOrder(values, 0) > 0 }
+
+// waveOrder is the lowest order whose differences swing up and down all along the row, or 0.
+// One peak or break changes their sign as often as their order, and leaves most of them small.
+func waveOrder(values []float64, floor float64) int {
+	const spare, leastShare = 2, 0.1 // sign changes beyond a peak's; of the largest difference
+	for order := roughOrder; order <= 2*roughOrder; order += 2 {
+		d := finite(differences(values, order))
+		least := max(leastShare*numeric.Largest(d), numeric.Clear*floor)
+		if medianSize(d) > least && signChanges(d, least) >= order+spare {
+			return order
+		}
+	}
+	return 0
+}
+
+// findRipples tries the wide row, and a long one at the first spacing whose roughness has not fallen as shape does.
+func (e *examiner) findRipples(s survey, output int) {
+	const mostShare = 0.15 // of the range: larger waves are f's own shape
+	const leastFall = 300  // from one rung to the next, where shape falls by 10,000
+	isWavy := func(r row) bool {
+		values := r.of(output)
+		order := waveOrder(values, e.floor(output, values))
+		if order == 0 || !e.matters(output, r) {
+			return false
+		}
+		size, wide := roughness(differences(values, order-roughOrder)), finite(s.wide.of(output))
+		if size > mostShare*max(slices.Max(wide)-slices.Min(wide), math.Abs(e.Start.Output(output)-e.At.Output(output))) {
+			return false
+		}
+		e.addRipples(s, output, size, "that are smooth up close")
+		return true
+	}
+	if isWavy(s.wide) || e.scatter[output] > 0 {
+		return
+	}
+	for k, r := range s.ladder {
+		if e.matters(output, r) && (k == 0 && r.table().Verdict == noise.OK || k+1 < len(s.ladder) && roughness(s.ladder[k+1].of(output)) > roughness(r.of(output))/leastFall) {
+			isWavy(e.sample(r.line, r.spacing*numeric.Jitter(e.Random), wideCount))
+			return
+		}
+	}
+}
+
+func (e *examiner) addRipples(s survey, output int, size float64, sort string) {
+	e.add(Ripples.Found("%s has ripples of about %.1g, %s.", e.NameOf(output), size, sort))
+	e.noteNoise(s, output, size)
+}
