@@ -109,6 +109,8 @@ func (p Plan) sections(ctx context.Context) []section {
 			func() ([][]string, error) { return untidyFitTable(ctx, p.Seeds[0], p.Untidy) }},
 		{p.Untidy > 0, "untidy-designs", "Untidy designs with the default settings, in percent; the last two columns count cases", "lr",
 			func() ([][]string, error) { return untidyDesignTable(ctx, p.Seeds[0], p.Untidy) }},
+		{p.Untidy > 0, "flaws", "Planted flaws, after a run and fdlm noise RUN, in percent", "lr",
+			func() ([][]string, error) { return flawTable(ctx, p.Seeds[0], p.Untidy) }},
 		{p.Fits, Residuals, "More-Wild as fits with noisy residuals, with the default settings, in percent", "lr",
 			func() ([][]string, error) { return fitTable(ctx, p.Seeds) }},
 		{p.Fits, "coverage", "How often two standard errors cover the truth, in percent of 1000 fits", "lr",
@@ -164,7 +166,7 @@ func (p *publisher) histories(runs []run) {
 		for _, noise := range noiseSettings() {
 			here := only(runs, func(r run) bool { return r.problem == name && r.noise == noise })
 			if len(here) > 0 && (noise.Kind == "" || strings.HasPrefix(string(noise.Kind), "stoch") && (noise.Xi == 1e-8 || noise.Xi == 1e-2)) {
-				figures = append(figures, history(name+", "+noise.String(), here))
+				figures = append(figures, historyFigure(name+", "+noise.String(), here))
 			}
 		}
 		if len(figures) > 0 {

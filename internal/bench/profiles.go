@@ -90,8 +90,8 @@ func peerProfile(title string, runs []run) figure.Figure {
 	return f
 }
 
-// history is the least true gap of each run against its evaluations.
-func history(title string, runs []run) figure.Figure {
+// historyFigure is the least true gap of each run against its evaluations.
+func historyFigure(title string, runs []run) figure.Figure {
 	f := figure.Figure{Title: title, XLabel: "evals", YLabel: "true gap / first gap", LogY: true}
 	for _, r := range runs {
 		curve := figure.Curve{Name: r.solver}

@@ -6,13 +6,17 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
 	"fdlm/engine/noise"
+	"fdlm/internal/blackbox"
 	"fdlm/internal/config"
 	"fdlm/internal/output"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/probe"
 	"fdlm/internal/report"
 	"fdlm/internal/session"
@@ -23,19 +27,22 @@ import (
 func noiseCommand(demo []byte) *cobra.Command {
 	var values string
 	cmd := &cobra.Command{
-		Use:   "noise [flags] [-- COMMAND ARG...]",
-		Short: "Diagnose an objective's noise at its start, or run ECnoise on given values",
+		Use:   "noise [flags] [RUN | -- COMMAND ARG...]",
+		Short: "Name an objective's flaws, at its start or at a run's best point",
+		Long: `Examine an objective without optimizing, and name its flaws. RUN is a run's folder, or part of its name:
+its best point is examined, and the run is not changed. That runs the command that the journal
+names, so examine only runs that you trust.`,
 		Example: `  fdlm noise --x0 3,1 -- ./sim.sh {x}
+  fdlm noise fdlm-runs/sim-1
   fdlm noise --values samples.txt`,
-		Args:                  afterDashes,
 		DisableFlagsInUseLine: true,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if !cmd.Flags().Changed("values") {
-				settings, err := loadSettings(cmd, args, demo)
+				settings, h, err := noiseSubject(cmd, args, demo)
 				if err != nil {
 					return err
 				}
-				return diagnose(settings)
+				return diagnose(settings, h)
 			}
 			if len(args) > 0 || cmd.Flags().Changed("problem") {
 				return misuse(errors.New("--values takes the place of an objective: give one or the other"))
@@ -49,10 +56,32 @@ func noiseCommand(demo []byte) *cobra.Command {
 	return cmd
 }
 
-func diagnose(settings config.Run) error {
+// noiseSubject has no run unless the command line names one.
+func noiseSubject(cmd *cobra.Command, args []string, demo []byte) (config.Run, *recordedRun, error) {
+	describing := describingFlag(cmd)
+	switch {
+	case len(args) == 0 || cmd.ArgsLenAtDash() == 0:
+		settings, err := loadSettings(cmd, args, demo)
+		return settings, nil, err
+	case len(args) > 1 || describing != "":
+		return config.Run{}, nil, misuse(errors.New("give one run without flags that describe an objective, or else your program after --, as in: fdlm noise --x0 3,1 -- ./sim.sh {x}"))
+	}
+	return objectiveOfRun(cmd, args)
+}
+
+func diagnose(settings config.Run, h *recordedRun) error {
 	ctx, release := untilStopped()
 	defer release()
-	objective, err := session.NewObjective(settings, warnOf)
+	var mutex sync.Mutex
+	var hinted []flaw.Finding
+	objective, err := session.NewObjective(settings, func(hint blackbox.Hint) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		warnOf(hint)
+		if hint.Concern != "" {
+			hinted = append(hinted, flaw.Split(flaw.Kind(hint.Concern), hint.Text))
+		}
+	})
 	if err != nil {
 		return err
 	}
@@ -60,14 +89,26 @@ func diagnose(settings config.Run) error {
 	if !settings.Output.JSON {
 		warn("examining %s, in about %d evaluations", text.Shorten(settings.Describe("").Title, 60), probe.UsualEvaluations(len(settings.Parameters)))
 	}
-	found, err := probe.Examine(ctx, objective, settings.Names(), settings.X0(), settings.Settings())
+	subject := probe.Subject{Objective: objective, Settings: settings.Settings(), X0: settings.X0(), Responses: settings.Objective.Responses, IsFit: settings.Objective.IsFit()}
+	if h != nil {
+		subject.Best = h.Outcome().X
+	}
+	if h != nil && !h.isEdited {
+		subject.Known = h.Findings()
+	}
+	found, err := probe.Examine(ctx, subject)
 	if err != nil {
 		return cmp.Or(signalExit(ctx), err)
+	}
+	for _, hint := range hinted {
+		if !flaw.Has(found.Findings, hint.Kind) {
+			found.Findings = slices.Insert(found.Findings, 0, hint) // a misread program makes all else doubtful
+		}
 	}
 	if settings.Output.JSON {
 		return report.WriteJSON(os.Stdout, found)
 	}
-	sections := []string{found.Verdict(settings.Objective.IsFit()), found.Intervals(), found.Spacings()}
+	sections := []string{found.Verdict(), found.Figures(), found.Intervals(), found.Spacings()}
 	if slice, ok := found.Clearest(); ok {
 		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Digits(slice.Spacing, 1))
 		sections = append(sections, heading+tui.NoiseTable(slice, printedWidth()), tui.Plot(slice.Figure(), 72, 10))

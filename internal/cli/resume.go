@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"fdlm/engine"
 	"fdlm/internal/config"
 	"fdlm/internal/record"
 	"fdlm/internal/session"
@@ -39,7 +40,9 @@ This runs the command that the journal names, so resume only runs that you trust
 			case err != nil:
 				return misuse(errors.Join(err, s.Close()))
 			case s.Complete() && s.EditedFiles() != "":
-				warn("%s, so this result is outdated. Its budget is spent: a --budget above %d goes on from its best point, with fresh values", s.EditedFiles(), s.History.Budget)
+				outdated := fmt.Sprintf("%s, so this result is outdated. Its budget is spent: a --budget above %d goes on from its best point, with fresh values.", s.EditedFiles(), s.History.Budget)
+				warn("%s", outdated)
+				s.History.NoteEdit(engine.Stamp{}, outdated)
 				return conclude(s, output, s.Close())
 			case s.Complete():
 				for _, notice := range s.Notices() {

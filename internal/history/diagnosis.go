@@ -12,7 +12,7 @@ import (
 // Condition is something that a run's own evidence shows.
 type Condition string
 
-// The conditions, from the most pressing down.
+// The conditions.
 const (
 	Broken       Condition = "broken"
 	Interrupted  Condition = "interrupted"
@@ -29,7 +29,13 @@ const (
 	Approaching  Condition = "approaching"
 	Checking     Condition = "checking"
 	Starting     Condition = "starting"
+	Noisy        Condition = "noisy"
 )
+
+// byUrgency has the most pressing first. A flaw comes before the stall that it may explain.
+var byUrgency = []Condition{
+	Broken, Interrupted, ManyFailures, Warned, Stuck, Approaching, NeedsBudget, InertInputs, Pinned, Rounded, AtFloor, Settled, Improving, Checking, Starting, Noisy,
+}
 
 // Finding tells a condition in plain words, and what to do about it, if anything.
 type Finding struct {
@@ -39,7 +45,7 @@ type Finding struct {
 
 // Healthy reports whether the condition needs nothing from the user.
 func (f Finding) Healthy() bool {
-	return slices.Contains([]Condition{AtFloor, Settled, Improving, Approaching, Checking, Starting}, f.Condition)
+	return slices.Contains([]Condition{AtFloor, Settled, Improving, Approaching, Checking, Starting, Noisy}, f.Condition)
 }
 
 // evidence is one moment, with the run's end if that is the moment.
@@ -52,7 +58,9 @@ type evidence struct {
 }
 
 // Diagnose lists the findings on the run as it stands now, the most pressing first.
-func (h *History) Diagnose() []Finding {
+func (h *History) Diagnose() []Finding { return h.withHang(h.evidence().findings()) }
+
+func (h *History) evidence() evidence {
 	e := evidence{History: h, moment: h.Now, count: len(h.Moments)}
 	e.moment.Evaluations, e.moment.Failed = h.Evaluations, h.Failed
 	r := h.Result
@@ -61,7 +69,7 @@ func (h *History) Diagnose() []Finding {
 	} else if h.State == Dead {
 		e.status = engine.Stopped
 	}
-	return h.withHang(e.findings())
+	return e
 }
 
 // DiagnoseMoment is [History.Diagnose] for one of Moments.
@@ -81,28 +89,14 @@ func (e evidence) findings() (found []Finding) {
 			}
 		}
 	}
-	add(e.interruption, e.failures, e.stall, e.feasibility)
-	for _, w := range e.moment.Warnings {
-		if w.Concern == engine.Edge && e.status == engine.Stalled { // the stall says it
-			continue
-		}
-		found = append(found, Finding{Condition: Warned, Fact: w.Warning})
+	add(e.interruption, e.stall, e.feasibility, e.budget, e.bounds, e.progress)
+	for _, f := range e.flaws() {
+		found = append(found, diagnosed(f))
 	}
-	for _, warning := range e.closingWarnings() {
-		found = append(found, Finding{Condition: Warned, Fact: warning})
-	}
-	add(e.budget, e.inert, e.bounds, e.rounding, e.progress)
-	return found
-}
-
-// closingWarnings are those that only the result has.
-func (e evidence) closingWarnings() []string {
-	if e.Result == nil || e.status == "" {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(e.Result.Warnings), func(warning string) bool {
-		return slices.ContainsFunc(e.moment.Warnings, func(w engine.Warned) bool { return w.Warning == warning })
+	slices.SortStableFunc(found, func(a, b Finding) int {
+		return slices.Index(byUrgency, a.Condition) - slices.Index(byUrgency, b.Condition)
 	})
+	return found
 }
 
 func (m Moment) hasWarning(concern engine.Concern) bool {
@@ -136,18 +130,6 @@ func (e evidence) interruption() Finding {
 		found.Advice = "Go on with: " + e.resumeCommand()
 	}
 	return found
-}
-
-func (e evidence) failures() Finding {
-	m := e.moment
-	if m.Failed >= 3 && 10*m.Failed >= m.Evaluations {
-		advice := "Fence the region off with bounds, or use --retries if they fail at random."
-		if slices.ContainsFunc(m.Constraints, func(c engine.ConstraintState) bool { return c.Active }) {
-			advice = "If they fail beyond a constraint, have the program give its outputs there too. Otherwise use bounds, or --retries."
-		}
-		return Finding{ManyFailures, fmt.Sprintf("Many evaluations fail: %d of %d.", m.Failed, m.Evaluations), advice}
-	}
-	return Finding{}
 }
 
 // recentGain is how much the best f has improved over the last few moments. Under constraints it is how far f has moved.
@@ -224,17 +206,6 @@ func (e evidence) budget() Finding {
 	return found
 }
 
-func (e evidence) inert() Finding {
-	names := e.NamesOf(e.moment.Inert)
-	switch len(names) {
-	case 0:
-		return Finding{}
-	case 1:
-		return Finding{InertInputs, names[0] + " has no effect on f.", "Check that it reaches the program."}
-	}
-	return Finding{InertInputs, text.List(names) + " have no effect on f.", "Check that they reach the program."}
-}
-
 func (e evidence) bounds() Finding {
 	const window = 3
 	var pinned []int
@@ -256,15 +227,6 @@ func (e evidence) bounds() Finding {
 	default:
 		return Finding{Pinned, text.List(names) + " are pinned at their bounds.", "Move those bounds, unless they are real limits."}
 	}
-}
-
-func (e evidence) rounding() Finding {
-	inTheWay := e.status != "" || e.count > 3 && e.recentGain(3) < 1000*e.moment.Noise.Level
-	rounding := e.moment.Noise.Rounding
-	if rounding.Kind != "" && inTheWay {
-		return Finding{Rounded, fmt.Sprintf("The output is rounded to %v.", rounding), "For a closer result, print more digits."}
-	}
-	return Finding{}
 }
 
 func (e evidence) progress() Finding {

@@ -147,6 +147,7 @@ func (h *History) Apply(entry feed.Entry) {
 		h.Now.Audit, h.Now.Auditing, h.Now.Warnings = nil, nil, nil
 		if e.Edited {
 			h.outdate(e.X)
+			h.NoteEdit(e.Stamp, editWarning(e.Reason))
 		}
 	case feed.Identified:
 		h.Identity = &e

@@ -12,41 +12,63 @@ import (
 	"fdlm/engine"
 	"fdlm/engine/noise"
 	"fdlm/internal/figure"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/text"
 )
 
-// Verdict tells the findings in plain words. Those of a fit are about its sum of squares.
-func (d Diagnosis) Verdict(isFit bool) string {
-	kind := map[engine.NoiseKind]string{
-		engine.RandomNoise:        "random: the same point gives different values",
-		engine.DeterministicNoise: "deterministic: the same point gives the same value",
-		engine.NoNoise:            "none beyond the rounding of doubles",
+func (d Diagnosis) place() string {
+	if d.IsBest {
+		return "the run's best point"
+	}
+	return "the start"
+}
+
+// Verdict has two lines for each finding: what was seen, and what to do.
+func (d Diagnosis) Verdict() string {
+	if len(d.Findings) == 0 {
+		next := "Run it, and then look at its best point with fdlm noise RUN."
+		if d.IsBest {
+			next = "Nothing in the program needs to change."
+		}
+		return lines([]string{fmt.Sprintf("No flaw was found near %s: f is smooth and repeatable.", d.place()), next})
+	}
+	var rows []string
+	for _, found := range d.Findings {
+		rows = append(rows, fmt.Sprintf("%s: %s", found.Kind, found.Message), "  "+found.Advice)
+	}
+	return lines(rows)
+}
+
+// Figures lists what was measured of f, which for a fit is its sum of squares.
+func (d Diagnosis) Figures() string {
+	noise := text.Number(d.Noise, 2) + map[engine.NoiseKind]string{
+		engine.RandomNoise:        ", random: the same point gives different values",
+		engine.DeterministicNoise: ", deterministic: the same point gives the same value",
+		engine.NoNoise:            ", none beyond the rounding of doubles",
 	}[d.Kind]
-	output, inert := "full precision", "none"
+	if d.Drift != 0 {
+		noise = text.Number(d.Noise, 2) + ", once the drift is taken out"
+	}
+	output := "full precision"
 	if d.Rounding != nil {
 		output = fmt.Sprintf("rounded to %v", d.Rounding)
-		if d.Rounding.Noise(d.F) >= d.Noise/3 {
-			output += ", which explains the noise: print more digits"
-		}
 	} else if len(d.Inert) == len(d.Parameters) {
-		output = "constant: check that the parameters reach the program"
-	} else if isFit {
-		output = "summed as squares, which hides how it is rounded"
-	}
-	if len(d.Inert) > 0 {
-		inert = text.List(d.Inert)
+		output = "constant"
 	}
 	perCall := time.Duration(d.SecondsPerCall * float64(time.Second))
 	budget := engine.Settings{}.WithDefaults(len(d.Parameters)).Budget
-	return lines(text.Table("l", [][]string{
-		{"f at the start", text.Meaningful(d.F, d.Noise)},
-		{"noise", text.Number(d.Noise, 2) + ", " + kind},
-		{"output", output},
-		{"without effect", inert},
-		{"accuracy", fmt.Sprintf("expect f within about %s of its minimum, if the noise stays", text.Number(d.Accuracy, 1))},
-		{"time", fmt.Sprintf("%s a call, so %s for the default budget of %d", text.Duration(perCall), text.Duration(perCall*time.Duration(budget)), budget)},
-		{"evaluations", fmt.Sprintf("%d, of which %d failed", d.Evaluations, d.Failed)},
-	}))
+	rows := [][]string{{"f at " + d.place(), text.Meaningful(d.F, d.Noise)}, {"noise", noise}, {"output", output}}
+	if !flaw.Has(d.Findings, flaw.Outliers) && d.vetted > 0 {
+		const percentUnseen = 300.0 // over the count: a share above that shows in 19 of 20 tries
+		rows = append(rows, []string{"wild values", fmt.Sprintf("none in %d; up to %.0f%% could go unseen", d.vetted, min(100, math.Ceil(percentUnseen/float64(d.vetted))))})
+	}
+	if !flaw.Has(d.Findings, flaw.Drift, flaw.Kink, flaw.Jump, flaw.Edge) {
+		rows = append(rows, []string{"accuracy", fmt.Sprintf("expect f within about %s of its minimum", text.Number(d.Accuracy, 1))})
+	}
+	return lines(text.Table("l", append(rows,
+		[]string{"time", fmt.Sprintf("%s a call, so %s for a budget of %d", text.Duration(perCall), text.Duration(perCall*time.Duration(budget)), budget)},
+		[]string{"evaluations", fmt.Sprintf("%d, of which %d failed", d.Evaluations, d.Failed)},
+	)))
 }
 
 func lines(rows []string) string { return text.Clean(strings.Join(rows, "\n")) + "\n" }
@@ -96,7 +118,10 @@ func (d Diagnosis) Clearest() (Slice, bool) {
 		}
 	}
 	i := slices.IndexFunc(d.Slices, func(slice Slice) bool { return len(slice.Values) > 0 })
-	return d.Slices[max(i, 0)], i >= 0
+	if i < 0 {
+		return Slice{}, false
+	}
+	return d.Slices[i], true
 }
 
 // Figure shows the slice less its straight line, which would hide the noise.

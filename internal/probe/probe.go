@@ -1,5 +1,5 @@
-// Package probe examines an objective at its start, without optimizing: its noise,
-// the parameters that it ignores, and the accuracy to expect.
+// Package probe is `fdlm noise`. It examines an objective at its start or at a run's best point,
+// without optimizing: its flaws, its noise, and what each parameter does.
 package probe
 
 import (
@@ -7,37 +7,34 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"fdlm/engine"
 	"fdlm/engine/noise"
 	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/conjugate"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
+	"fdlm/internal/parts/outlier"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/parts/stencil"
 )
 
-const (
-	repeats     = 5
-	sliceValues = 8
-)
-
-// spacings are shares of each parameter's size. None is round, since that could keep step with rounded input.
-var spacings = []float64{9.7e-3, 1.03e-3, 9.7e-5, 1.03e-6}
-
 // Diagnosis is what `fdlm noise --json` prints.
 type Diagnosis struct {
+	Findings []flaw.Finding `json:"findings"`
+	// X is the point, which is a run's best one or else the start.
+	X        []float64        `json:"x"`
+	IsBest   bool             `json:"-"`
 	F        float64          `json:"f"`
 	Noise    float64          `json:"noise"`
 	Kind     engine.NoiseKind `json:"kind"`
 	Rounding *noise.Rounding  `json:"rounding"`
 	Inert    []string         `json:"inert"`
+	// Drift is the change of f with each call.
+	Drift float64 `json:"drift"`
 	// Accuracy is about how close to its minimum f can be brought.
 	Accuracy       float64     `json:"accuracy"`
 	Evaluations    int         `json:"evaluations"`
@@ -46,10 +43,11 @@ type Diagnosis struct {
 	Slices         []Slice     `json:"slices"`
 	Parameters     []Parameter `json:"parameters"`
 
-	repeats []float64
+	// vetted counts the values among which a wild one would have been noticed.
+	vetted int
 }
 
-// Slice is f along a line from the start. Values is empty if evaluations on it failed.
+// Slice is f along a line near the point. Values is empty if evaluations on it failed.
 type Slice struct {
 	Spacing float64   `json:"spacing"`
 	Values  []float64 `json:"values"`
@@ -71,32 +69,39 @@ type Parameter struct {
 
 // examination is the state of one call of [Examine].
 type examination struct {
+	Subject
 	caller *caller
 	space  *space.Space
 	random *rand.Rand
-	start  gate.Point
-	// sizes has each variable's.
-	sizes []float64
-	found Diagnosis
+	at     gate.Point
+	found  Diagnosis
 }
 
-// UsualEvaluations is about what [Examine] takes for n parameters, if nothing fails or hides in the noise.
-func UsualEvaluations(n int) int { return repeats + len(spacings)*(sliceValues-1) + 3*n }
+// UsualEvaluations is about what [Examine] takes for n parameters, if it finds nothing to follow up.
+func UsualEvaluations(n int) int {
+	const forSizes, perParameter = 10, 5 // a table, and two scans
+	return flaw.UsualCalls(n) + forSizes + perParameter*n
+}
 
-// Examine honours the settings' bounds, scales, seed and jobs.
-func Examine(ctx context.Context, objective engine.Evaluator, names []string, x0 []float64, settings engine.Settings) (Diagnosis, error) {
-	parameters := make([]space.Parameter, len(x0))
-	for i, start := range x0 {
-		parameters[i] = space.Parameter{Start: start, Lower: settings.Lower[i], Upper: settings.Upper[i], Scale: settings.Scale[i]}
+// Examine fails only if the point cannot be evaluated, or ctx is done.
+func Examine(ctx context.Context, subject Subject) (Diagnosis, error) {
+	x := subject.X0
+	if subject.Best != nil {
+		x = subject.Best
 	}
-	sp := space.New(parameters)
-	e := &examination{caller: newCaller(ctx, objective, sp, settings.Jobs), space: sp, random: rand.New(rand.NewPCG(settings.Seed, 0))}
-	for _, step := range []func() error{e.repeatStart, e.measureNoise, e.checkSizes} {
-		if err := step(); err != nil {
-			return Diagnosis{}, err
-		}
+	sp := subject.spaceAt(x)
+	e := &examination{Subject: subject, caller: newCaller(ctx, subject, sp), space: sp, random: rand.New(rand.NewPCG(subject.Settings.Seed, 0))}
+	e.found = Diagnosis{X: x, IsBest: subject.Best != nil}
+	request, err := e.prepare()
+	if err != nil {
+		return Diagnosis{}, err
 	}
-	err := e.measureParameters(names)
+	report, err := flaw.Examine(request)
+	if err != nil {
+		return Diagnosis{}, err
+	}
+	e.adopt(report)
+	err = e.measureParameters(report)
 	tally := e.caller.gate.Tally()
 	e.found.Evaluations = tally.Finished
 	e.found.Failed = tally.Failed + e.caller.penalties
@@ -104,107 +109,63 @@ func Examine(ctx context.Context, objective engine.Evaluator, names []string, x0
 	return e.found, err
 }
 
-func (e *examination) repeatStart() error {
-	var err error
-	e.start, err = gate.At(e.caller, e.space.Start)
-	if err != nil {
-		return err
+func (e *examination) prepare() (r flaw.Request, err error) {
+	if e.at, err = e.caller.begin(e.space.Start); err != nil {
+		return r, err
 	}
-	if math.IsNaN(e.start.F) {
-		return fmt.Errorf("the objective cannot be evaluated at the start: %w", e.caller.gate.LastFailure())
+	if math.IsNaN(e.at.F) {
+		return r, fmt.Errorf("the objective cannot be evaluated at %s: %w", e.found.place(), e.caller.gate.LastFailure())
 	}
-	e.caller.norm = gate.Norm{Start: e.start.F, Current: e.start.F}
-	again, err := e.caller.Evaluate(gate.Repeated(e.start.X, repeats-1))
-	e.found.repeats = slices.DeleteFunc(append([]float64{e.start.F}, again.F...), math.IsNaN)
-	e.found.F = numeric.Mean(e.found.repeats)
-	return err
+	r = flaw.Request{
+		Source: e.caller, Space: e.space, Random: e.random, At: e.at, Start: e.at, Kinds: e.kinds(len(e.at.Rest)),
+		Names: e.Settings.Names, NameOf: e.nameOf, Sign: e.sign(), IsSeeded: e.Settings.Seeded,
+	}
+	own := e.spaceAt(e.X0)
+	if e.Best == nil || own.Dim() != e.space.Dim() {
+		r.Sizes, err = e.sizesAtStart()
+		return r, err
+	}
+	// The run's way has shown the sizes.
+	sizes := basis.New(own, nil)
+	sizes.MoveTo(e.at.X)
+	r.Sizes = sizes.Reach()
+	start, err := gate.At(e.caller, own.Start)
+	if !math.IsNaN(start.F) {
+		r.Start, e.caller.norm.Start = start, start.F
+	}
+	return r, err
 }
 
-func (e *examination) newBasis() *conjugate.Differencer {
-	return conjugate.New(conjugate.Config{Basis: basis.New(e.space, stencil.New(e.caller, e.space.Dim())), Random: e.random})
-}
-
-func (e *examination) measureNoise() error {
-	if e.sizes == nil {
-		e.sizes = e.newBasis().Reach()
-	}
-	err := e.takeSlices()
-	e.judgeNoise()
-	return err
-}
-
-// checkSizes measures the noise again if the start has misled about the sizes. It finds them as a run does.
-func (e *examination) checkSizes() error {
+// sizesAtStart finds them as a run does.
+func (e *examination) sizesAtStart() ([]float64, error) {
 	if e.space.Dim() == 0 {
-		return nil
+		return nil, nil
 	}
-	site := conjugate.Site{Point: e.start, Noise: e.found.Noise, Usual: math.Abs(e.start.F)}
-	survey, err := e.newBasis().Survey(site, stencil.Forward)
-	if err != nil || !survey.CastsDoubt(site) {
-		return err
-	}
-	differencer := e.newBasis()
+	differencer := conjugate.New(conjugate.Config{Basis: basis.New(e.space, stencil.New(e.caller, e.space.Dim())), Random: e.random})
 	tuning := engine.Settings{}.WithDefaults(e.space.Dim()).Tuning
 	meter := level.NewMeter(level.Config{
-		Noise: &level.Noise{}, Kinds: [][]int{{0}}, At: new(e.start.Clone()), Source: e.caller, Space: e.space, Scaling: differencer, Observer: unwatched{}, Random: e.random,
-		Count: tuning.NoiseValues, FirstSpacing: tuning.NoiseSpacing, SpacingFactor: tuning.SpacingFactor,
+		Noise: &level.Noise{}, Kinds: [][]int{{0}}, At: new(e.at.Clone()), Source: e.caller, Space: e.space, Scaling: differencer, Observer: unwatched{}, Random: e.random,
+		Guard: &outlier.Guard{}, Count: tuning.NoiseValues, FirstSpacing: tuning.NoiseSpacing, SpacingFactor: tuning.SpacingFactor,
 	})
-	if _, err := differencer.FirstSurvey(meter, site.Usual, stencil.Forward); err != nil {
-		return err
-	}
-	e.sizes = differencer.Reach()
-	return e.measureNoise()
+	_, err := differencer.FirstSurvey(meter, math.Abs(e.at.F), stencil.Forward)
+	return differencer.Reach(), err
 }
 
-// takeSlices moves every variable by about the same share of its size.
-func (e *examination) takeSlices() error {
-	direction := make([]float64, len(e.sizes))
-	for i, size := range e.sizes {
-		direction[i] = size * math.Copysign(0.5+e.random.Float64()/2, e.random.NormFloat64())
-	}
-	e.found.Slices = nil
-	for _, spacing := range spacings {
-		row := level.Row{Through: e.start, Direction: direction, Spacing: spacing, Count: sliceValues}
-		sample, ok, err := row.Sample(e.caller, e.space)
-		if err != nil {
-			return err
-		}
-		slice := Slice{Spacing: spacing, Values: []float64{}}
-		if ok {
-			table := sample.Table(0)
-			slice = Slice{table.Spacing, table.Values, table.Estimate}
-		}
-		e.found.Slices = append(e.found.Slices, slice)
-	}
-	return nil
-}
+var noiseKinds = map[level.Kind]engine.NoiseKind{level.Random: engine.RandomNoise, level.Deterministic: engine.DeterministicNoise, level.Machine: engine.NoNoise}
 
-func (e *examination) judgeNoise() {
+func (e *examination) adopt(r flaw.Report) {
 	d := &e.found
-	all := slices.Clone(d.repeats)
-	levels := []float64{0}
-	for _, slice := range d.Slices {
-		all = append(all, slice.Values...)
-		levels = append(levels, slice.Noise)
+	d.F, d.Noise, d.Accuracy, d.Kind, d.Drift, d.vetted = e.sign()*r.F, r.Noise, r.Noise, noiseKinds[r.Kind], e.sign()*r.Drift, r.Vetted
+	if r.Rounding.Kind != "" {
+		d.Rounding = &r.Rounding
 	}
-	roundoff := numeric.Epsilon * numeric.Largest(all)
-	rounding := noise.DetectRounding(all)
-	if rounding.Kind != "" {
-		d.Rounding = &rounding
+	for _, table := range r.Tables {
+		d.Slices = append(d.Slices, Slice{table.Spacing, numeric.Scaled(e.sign(), table.Values), table.Estimate})
 	}
-	d.Kind = engine.DeterministicNoise
-	scatter := slices.Max(d.repeats) - slices.Min(d.repeats)
-	if scatter > 100*roundoff {
-		d.Kind = engine.RandomNoise
-		levels = append(levels, stat.StdDev(d.repeats, nil))
+	for k, found := range r.Findings {
+		if found.Kind == flaw.Failures && e.caller.gate.Tally().Failed == 0 {
+			r.Findings[k] = flaw.Outliers.Found("%d calls gave a value that looks like a penalty, at points where others are sound.", e.caller.penalties)
+		}
 	}
-	// A deterministic noise fades at close spacings, so only the levels near the largest count.
-	largest := slices.Max(levels)
-	levels = slices.DeleteFunc(levels, func(level float64) bool { return level < largest/10 })
-	pooled := numeric.Norm(levels) / math.Sqrt(float64(len(levels)))
-	d.Noise = max(pooled, rounding.Noise(d.F), numeric.Epsilon*math.Abs(d.F), level.Tiny)
-	if d.Kind != engine.RandomNoise && d.Rounding == nil && d.Noise <= max(1e3*roundoff, level.Tiny) {
-		d.Kind = engine.NoNoise
-	}
-	d.Accuracy = d.Noise
+	d.Findings = e.withKnown(r.Findings)
 }

@@ -6,6 +6,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/history"
+	"fdlm/internal/parts/flaw"
 )
 
 // resultObject is what --json prints. Users' scripts depend on its names.
@@ -31,6 +32,7 @@ type resultObject struct {
 	Misfit           *float64           `json:"misfit"`
 	FarRows          []history.Row      `json:"far_rows"`
 	Inert            []string           `json:"inert"`
+	Findings         []flaw.Finding     `json:"findings"`
 	Warnings         []string           `json:"warnings"`
 	Audit            *engine.Audit      `json:"audit"`
 	Evaluations      int                `json:"evaluations"`
@@ -77,7 +79,7 @@ func describeResult(h *history.History) resultObject {
 	object := resultObject{
 		Status: r.Status, Message: r.Message, X: r.X, Names: h.Names, FError: r.FError, XError: r.XError,
 		Noise: nullIfZero(r.Noise.Level), NoiseKind: nullIfZero(r.Noise.Kind), Inert: append([]string{}, h.NamesOf(r.Inert)...),
-		Warnings: append([]string{}, r.Warnings...), Audit: r.Audit, Responses: r.Responses,
+		Findings: h.Findings(), Warnings: append([]string{}, r.Warnings...), Audit: r.Audit, Responses: r.Responses,
 		Feasible: r.Feasible, Constraints: describeConstraints(r.Constraints),
 		Undetermined: [][]string{}, ConditionalOn: []string{}, FarRows: []history.Row{},
 		Evaluations: r.Evaluations, Rounds: r.Rounds, Spent: r.Spent, Failed: r.Failed, Iterations: r.Iterations, Recoveries: r.Recoveries, Run: nullIfZero(h.Folder),

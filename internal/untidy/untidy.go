@@ -31,10 +31,12 @@ type Objective struct {
 }
 
 // New returns the objective of that seed.
-func New(seed uint64) *Objective {
+func New(seed uint64) *Objective { return newAmong(seed, Shapes(), Noises()) }
+
+func newAmong(seed uint64, shapes []Shape, noises []Noise) *Objective {
 	random := rand.New(rand.NewPCG(seed, 0x756e74696479))
 	n := 1 + random.IntN(mostParameters)
-	o := &Objective{seed: seed, Shape: pick(random, Shapes()...), Noise: pick(random, Noises()...)}
+	o := &Objective{seed: seed, Shape: pick(random, shapes...), Noise: pick(random, noises...)}
 	o.rotation = randomRotation(random, n)
 	o.steepness = logUniform(random, 1e3, 1e6)
 	for range n {
@@ -96,7 +98,7 @@ func (o *Objective) String() string {
 	return fmt.Sprintf("seed %d: %s, n = %d, %s noise of %.1g, offset %.2g", o.seed, o.Shape, len(o.X0), o.Noise, o.NoiseAtMinimum(), o.offset)
 }
 
-func pick[T comparable](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
+func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
 
 func logUniform(random *rand.Rand, low, high float64) float64 {
 	return low * math.Pow(high/low, random.Float64())

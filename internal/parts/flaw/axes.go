@@ -78,22 +78,25 @@ func (e *examiner) findInert(values gate.Values) {
 	}
 }
 
-// shrinkSizes is for a variable whose small move undoes most of what a run has gained, as that of a peak at 1000 ± 1 does.
-func (e *examiner) shrinkSizes(values gate.Values) {
-	const rounds, factor = 4, 7.0
-	limit := max(math.Abs(e.Start.F-e.At.F)/2, wildness*e.scatter[0])
-	if slices.Equal(e.Start.X, e.At.X) || len(e.Kinds) > 1 { // under constraints the gain may be none
+// shrinkSizes is for a variable whose small move undoes a tenth of what a run has gained, as that of a peak at 1000 ± 1 does.
+// It brings the values at its sides up to date.
+func (e *examiner) shrinkSizes(sides gate.Values) {
+	const rounds, factor, share = 6, 5.0, 10
+	if !(e.At.F < e.Start.F) {
 		return
 	}
+	limit := max((e.Start.F-e.At.F)/share, wildness*e.scatter[0])
 	loud := e.allVariables()
 	for range rounds {
-		var still []int
-		for k, i := range loud {
-			if min(values.F[2*k], values.F[2*k+1])-e.At.F > limit {
-				e.Sizes[i] /= factor
-				still = append(still, i)
-			}
+		loud = slices.DeleteFunc(loud, func(i int) bool {
+			return sides.F[2*i]-e.At.F <= limit || sides.F[2*i+1]-e.At.F <= limit // an overflow is loud too
+		})
+		for _, i := range loud {
+			e.Sizes[i] /= factor
 		}
-		loud, values = still, e.sides(e.At.X, still, axisWidth)
+		closer := e.sides(e.At.X, loud, axisWidth)
+		for k := range closer.F {
+			sides.Put(2*loud[k/2]+k%2, closer.F[k], closer.Rest(k))
+		}
 	}
 }

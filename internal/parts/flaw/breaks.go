@@ -19,18 +19,18 @@ type fracture struct {
 	height, bend float64
 }
 
-// reading is one output's value at a position.
-type reading struct{ t, value float64 }
+// node is one output's value at a position.
+type node struct{ t, value float64 }
 
-// parabola through three readings gives the value and the slope at t.
-func parabola(p []reading, t float64) (value, slope float64) {
+// parabola through three nodes gives the value and the slope at t.
+func parabola(p []node, t float64) (value, slope float64) {
 	first := (p[1].value - p[0].value) / (p[1].t - p[0].t)
 	second := ((p[2].value-p[1].value)/(p[2].t-p[1].t) - first) / (p[2].t - p[0].t)
 	return p[0].value + (t-p[0].t)*(first+second*(t-p[1].t)), first + second*(2*t-p[0].t-p[1].t)
 }
 
-// flanks are the readings on either side of a supposed fracture, the nearest first.
-type flanks struct{ left, right []reading }
+// flanks are the nodes on either side of a supposed fracture, the nearest first.
+type flanks struct{ left, right []node }
 
 // mismatch is that of the two sides' parabolas at t.
 func (f flanks) mismatch(t float64) (height, bend float64) {
@@ -39,8 +39,8 @@ func (f flanks) mismatch(t float64) (height, bend float64) {
 	return right - left, rightSlope - leftSlope
 }
 
-// join gives a reading between the flanks to the one that foresaw it better.
-func (f *flanks) join(r reading) {
+// join gives a node between the flanks to the one that foresaw it better.
+func (f *flanks) join(r node) {
 	left, _ := parabola(f.left, r.t)
 	right, _ := parabola(f.right, r.t)
 	if math.Abs(r.value-left) < math.Abs(r.value-right) {
@@ -73,38 +73,36 @@ func flanksOfRoughest(r row, output int) (f flanks, ok bool) {
 		return f, false
 	}
 	for k := 1; k <= 3; k++ {
-		f.left, f.right = append(f.left, reading{r.t[centre-k], values[centre-k]}), append(f.right, reading{r.t[centre+k], values[centre+k]})
+		f.left, f.right = append(f.left, node{r.t[centre-k], values[centre-k]}), append(f.right, node{r.t[centre+k], values[centre+k]})
 	}
-	f.join(reading{r.t[centre], values[centre]})
+	f.join(node{r.t[centre], values[centre]})
 	return f, true
 }
 
+// The noise in the mismatch of two extrapolated parabolas: of their values, and of their slopes over one spacing.
+const heightError, bendError = 3.2, 5.3
+
 // findBreak closes in on the row's roughest place, for as long as its two sides keep their mismatch and that is clear of the noise.
 func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
-	const (
-		// Three stages reach a hundred-thousandth of the size from the wide row. What is sharper than that is sharp to a run.
-		stages, mostShrink, leastShrink = 3, 16.0, 3.0
-		// The noise in the mismatch of two extrapolated parabolas, of their values and of their slopes.
-		heightError, bendError = 3.2, 5.3
-	)
-	values := r.of(output)
+	// What is still sharp at a hundred-thousandth of the size is sharp to a run. A steep valley may hide a kink for some stages more.
+	const sharp, mostStages, mostShrink, leastShrink = 1e-5, 5, 16.0, 3.0
 	f, hasFlanks := flanksOfRoughest(r, output)
-	if !hasFlanks || e.isSmooth(output, values) {
+	if !hasFlanks || e.isSmooth(r, output) || r.isShape(output) {
 		return found, false
 	}
-	floor, spacing := max(e.floor(output, values), negligible*e.usual(output)/wildness), r.spacing
-	for stage := 0; stage < stages && (stage < stages-1 || r.spacing > nearSpacing); stage++ {
+	floor, spacing, agreed := max(e.floor(r, output), negligible*e.usual(output)/wildness), r.spacing, 0
+	for stage := 0; stage < mostStages && !(agreed > 1 && spacing < sharp); stage++ {
 		height, bend := f.mismatch(f.middle())
 		shrink := min(mostShrink, math.Abs(bend)*spacing/(2*numeric.Certain*bendError*floor))
-		if math.Abs(height) > max(numeric.Certain*heightError*floor, math.Abs(bend)*spacing) {
+		if isJump(height, bend*spacing, floor) {
 			shrink = mostShrink
 		}
-		if !(shrink >= leastShrink) {
-			break
+		if !(shrink >= leastShrink) { // then one agreement must do, if it comes again
+			return found, agreed > 1 || agreed == 1 && e.comesAgain(found)
 		}
 		spacing /= shrink
 		for f.right[0].t-f.left[0].t > spacing/2 {
-			f.join(reading{f.middle(), e.valueAt(r.line, output, f.middle())})
+			f.join(node{f.middle(), e.valueAt(r.line, output, f.middle())})
 		}
 		t := f.middle()
 		height, bend = f.mismatch(t)
@@ -112,16 +110,33 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 		newHeight, newBend := f.mismatch(t)
 		found = fracture{line: r.line, output: output, t: t, width: spacing / 2}
 		switch {
-		case agree(height, newHeight) && math.Abs(newHeight) > max(numeric.Certain*heightError*floor, math.Abs(newBend)*spacing):
-			found.height = newHeight
+		case agree(height, newHeight) && isJump(newHeight, newBend*spacing, floor):
+			found.height, agreed = newHeight, agreed+1
 		case isKept(bend, newBend) && math.Abs(newBend)*spacing > numeric.Certain*bendError*floor:
-			found.bend = newBend
+			found.bend, agreed = newBend, agreed+1
+		case math.Abs(newBend) > math.Abs(bend)/math.Pow(shrink, 1.5): // halfway from a break in the curvature to none
+			agreed = 0
 		default:
 			return found, false
 		}
-		ok = true
 	}
-	return found, ok
+	return found, agreed > 1
+}
+
+// isJump takes a mismatch of values, and that of the slopes over one spacing.
+func isJump(height, ofSlopes, noise float64) bool {
+	return math.Abs(height) > max(numeric.Certain*heightError*noise, math.Abs(ofSlopes))
+}
+
+// comesAgain measures a fracture twice more at other points, since the noise may be larger here than where it was measured.
+func (e *examiner) comesAgain(b fracture) bool {
+	for _, wider := range []float64{1.3, 1.7} {
+		height, bend := e.flanksAt(b.line, b.output, b.t, 2*wider*b.width).mismatch(b.t)
+		if !agree(height, b.height) && !agree(bend, b.bend) {
+			return false
+		}
+	}
+	return true
 }
 
 func (e *examiner) flanksAt(l line, output int, t, spacing float64) (f flanks) {
@@ -131,7 +146,7 @@ func (e *examiner) flanksAt(l line, output int, t, spacing float64) (f flanks) {
 	}
 	values := e.valuesAt(l, positions...).Column(output)
 	for k := 0; k < len(values); k += 2 {
-		f.left, f.right = append(f.left, reading{positions[k], values[k]}), append(f.right, reading{positions[k+1], values[k+1]})
+		f.left, f.right = append(f.left, node{positions[k], values[k]}), append(f.right, node{positions[k+1], values[k+1]})
 	}
 	return f
 }
@@ -152,7 +167,7 @@ func (e *examiner) pinned(b fracture) fracture {
 	const halvings = 6
 	f := e.flanksAt(b.line, b.output, b.t, 2*b.width)
 	for range halvings {
-		f.join(reading{f.middle(), e.valueAt(b.line, b.output, f.middle())})
+		f.join(node{f.middle(), e.valueAt(b.line, b.output, f.middle())})
 	}
 	b.t = f.middle()
 	return b

@@ -49,8 +49,10 @@ type Report struct {
 	Drift float64
 	// Tables holds the rows of falling spacing. One without values has failed.
 	Tables []level.Table
-	Sizes  []float64
-	Inert  []bool
+	// Span is the range of f over most of the Sizes.
+	Span  float64
+	Sizes []float64
+	Inert []bool
 	// Vetted counts the values among which a wild one would have been noticed.
 	Vetted int
 }
@@ -155,11 +157,16 @@ func (e *examiner) usual(output int) float64 {
 	return max(math.Abs(e.At.Output(output)), math.Abs(e.Start.Output(output)))
 }
 
-// floor is the scatter that needs no other explanation, in values as large as those.
-func (e *examiner) floor(output int, values []float64) float64 {
+// floor is the scatter in a row that needs no other explanation: from repeats, from digits, and from the doubles that hold f and x.
+func (e *examiner) floor(r row, output int) float64 {
 	const operations = 1e3 // roundings of a double, as a long computation piles up
-	size := numeric.Largest(finite(values))
-	return max(e.scatter[output], e.digits[output].Noise(size), operations*numeric.Epsilon*max(size, e.usual(output)), level.Tiny)
+	values := finite(r.of(output))
+	if len(values) == 0 {
+		return level.Tiny
+	}
+	size, slope := numeric.Largest(values), (slices.Max(values)-slices.Min(values))/(r.t[len(r.t)-1]-r.t[0])
+	ofX := numeric.Certain * numeric.Epsilon * slope * numeric.Norm(numeric.Quotients(r.through, e.Sizes))
+	return max(e.scatter[output], e.digits[output].Noise(size), operations*numeric.Epsilon*max(size, e.usual(output)), ofX, level.Tiny)
 }
 
 // roughest has one output of each kind, by the roughness of the rows: the first of them in which any shows decides.
@@ -169,8 +176,8 @@ func (e *examiner) roughest(rows ...row) (outputs []int) {
 		chosen, most := members[0], 0.0
 		for _, r := range rows {
 			for _, output := range members {
-				if values := r.of(output); !e.isSmooth(output, values) && roughness(values) > most {
-					chosen, most = output, roughness(values)
+				if !e.isSmooth(r, output) && r.roughness(output) > most {
+					chosen, most = output, r.roughness(output)
 				}
 			}
 			if most > 0 {
@@ -198,6 +205,9 @@ func (e *examiner) describeNoise(s survey) {
 	for _, one := range s.ladder {
 		r.Tables = append(r.Tables, one.table())
 	}
+	if wide := finite(s.wide.values.F); len(wide) > 0 {
+		r.Span = numeric.Finite(slices.Max(wide) - slices.Min(wide))
+	}
 	r.Rounding = e.digits[e.Kinds[0][0]]
 	r.Kind = level.Machine
 	if r.Rounding.Kind != "" || Has(r.Findings, Steps, RoundedInput, Ripples) {
@@ -214,7 +224,7 @@ func (e *examiner) describeNoise(s survey) {
 			settled = max(settled, table.Noise)
 		}
 	}
-	if r.Kind == level.Machine && len(s.ladder) > 0 && settled > e.floor(0, s.ladder[0].of(0)) {
+	if r.Kind == level.Machine && len(s.ladder) > 0 && settled > e.floor(s.ladder[0], 0) {
 		r.Kind = level.Deterministic
 	}
 	if e.Kinds[0][0] == 0 && r.Noise == 0 && r.Rounding.Kind != "" {

@@ -1,6 +1,7 @@
 package flaw
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -97,4 +98,13 @@ func list(items []string) string {
 		return strings.Join(items, "")
 	}
 	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// Split makes a finding of a warning, whose last sentence says what to do.
+func Split(kind Kind, warning string) Finding {
+	end := strings.LastIndex(warning, ". ")
+	if end < 0 {
+		return Finding{kind, warning, cmp.Or(usualAdvice[kind], "Check that this is what you meant.")}
+	}
+	return Finding{kind, warning[:end+1], warning[end+2:]}
 }

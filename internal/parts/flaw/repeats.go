@@ -118,7 +118,7 @@ func (e *examiner) readRepeats(draws []draw, s survey) {
 			random = append(random, output)
 		}
 	}
-	if !e.isRandom() && len(s.ladder) > 0 {
+	if !e.isRandom() && len(s.ladder) > 0 && !Has(e.report.Findings, Drift) {
 		random = e.repeatElsewhere(s.ladder[len(s.ladder)-1])
 	}
 	for _, output := range random[:min(len(random), mostFollowed)] {
@@ -130,6 +130,9 @@ func (e *examiner) readRepeats(draws []draw, s survey) {
 func (e *examiner) readOutput(all []draw, output int) bool {
 	values := outputOf(all, output)
 	tame, wild := sift(values)
+	if _, _, hasDrift := readDrift(all, output); hasDrift { // the first draws may then lie far from the last
+		tame, wild = slices.Sorted(slices.Values(slices.Concat(tame, wild))), nil
+	}
 	draws := pick(all, tame)
 	kept := outputOf(draws, output)
 	if output == 0 {
@@ -143,11 +146,7 @@ func (e *examiner) readOutput(all []draw, output int) bool {
 	if e.scatter[output] == 0 {
 		return false
 	}
-	times := make([]float64, len(draws))
-	for k, d := range draws {
-		times[k] = d.time
-	}
-	rate, scatter, hasDrift := ReadDrift(times, kept)
+	rate, scatter, hasDrift := readDrift(draws, output)
 	if !hasDrift {
 		return true
 	}
@@ -161,8 +160,12 @@ func (e *examiner) readOutput(all []draw, output int) bool {
 	return scatter > 0
 }
 
-// ReadDrift takes values of one point, in the order of their times. The scatter about a drift is 0 unless it looks random.
-func ReadDrift(times, values []float64) (rate, scatter float64, hasDrift bool) {
+// readDrift gives a scatter about the drift of 0, unless that looks random.
+func readDrift(draws []draw, output int) (rate, scatter float64, hasDrift bool) {
+	values, times := outputOf(draws, output), make([]float64, len(draws))
+	for k, d := range draws {
+		times[k] = d.time
+	}
 	group := min(repeatCount, len(values)/2)
 	first, last := values[:group], values[len(values)-group:]
 	isApart := group >= repeatCount-1 && (slices.Min(last) > slices.Max(first) || slices.Max(last) < slices.Min(first))
@@ -186,14 +189,14 @@ func ReadDrift(times, values []float64) (rate, scatter float64, hasDrift bool) {
 
 // repeatElsewhere lists the outputs that are random in a row, though not at the point: a noise may go with an f that is 0.
 func (e *examiner) repeatElsewhere(r row) (random []int) {
-	outputs := slices.DeleteFunc(e.roughest(r), func(output int) bool { return e.isSmooth(output, r.of(output)) })
+	outputs := slices.DeleteFunc(e.roughest(r), func(output int) bool { return e.isSmooth(r, output) })
 	if len(outputs) == 0 {
 		return nil
 	}
 	again := e.valuesAt(r.line, r.t...)
 	for _, output := range outputs {
 		changes := finite(numeric.Difference(again.Column(output), r.of(output)))
-		if numeric.Count(changes, func(c float64) bool { return math.Abs(c) > e.floor(output, r.of(output)) }) > 1 { // one may be wild
+		if numeric.Count(changes, func(c float64) bool { return math.Abs(c) > e.floor(r, output) }) > 1 { // one may be wild
 			e.scatter[output] = numeric.Norm(changes) / math.Sqrt(float64(2*len(changes)))
 			random = append(random, output)
 		}
@@ -206,7 +209,7 @@ func (e *examiner) vetted(r row) row {
 	e.report.Vetted += len(finite(r.values.F))
 	for _, output := range e.roughest(r) {
 		for range len(r.t) / 4 {
-			if e.isSmooth(output, r.of(output)) || !e.disownsOddest(r, output) {
+			if e.isSmooth(r, output) || !e.disownsOddest(r, output) {
 				break
 			}
 		}
@@ -234,7 +237,7 @@ func (e *examiner) disownsOddest(r row, output int) bool {
 		oddest++
 	}
 	t, suspect := r.t[oddest], values[oddest]
-	if !(math.Abs(e.valueAt(r.line, output, t+beside)-suspect) > max(oddness/4, wildness*e.floor(output, values))) {
+	if !(math.Abs(e.valueAt(r.line, output, t+beside)-suspect) > max(oddness/4, wildness*e.floor(r, output))) {
 		return false
 	}
 	witnesses := e.valuesAt(r.line, t-beside, t+2*beside, t-2*beside, t+3*beside, t-3*beside, t+4*beside, t-4*beside)

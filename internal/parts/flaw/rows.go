@@ -53,6 +53,8 @@ type row struct {
 	spacing float64
 	t       []float64
 	values  gate.Values
+	// strays is nil, or has how far each output lies off the row's curve between its points.
+	strays []float64
 }
 
 func (r row) of(output int) []float64 { return r.values.Column(output) }
@@ -99,8 +101,49 @@ func roughness(values []float64) float64 {
 	return numeric.Norm(d) / math.Sqrt(float64(max(1, len(d))))
 }
 
-func (e *examiner) isSmooth(output int, values []float64) bool {
-	return roughness(values) <= numeric.Clear*e.floor(output, values)
+func (r row) roughness(output int) float64 {
+	if r.strays == nil {
+		return roughness(r.of(output))
+	}
+	return max(roughness(r.of(output)), r.strays[output]/numeric.Clear)
+}
+
+// lookBetween finds stairs or waves that keep step with the row, as they do one time in four.
+func (e *examiner) lookBetween(r *row) {
+	middle := len(r.t) / 2
+	positions := []float64{r.t[middle] + 0.382*r.spacing, r.t[middle] - 0.147*r.spacing} // golden shares, which keep step with nothing
+	between := e.valuesAt(r.line, positions...)
+	r.strays = make([]float64, len(e.scatter))
+	for output := range r.strays {
+		for k, t := range positions {
+			r.strays[output] = max(r.strays[output], numeric.Finite(math.Abs(between.Output(k, output)-interpolate(r.t, r.of(output), t))))
+		}
+	}
+}
+
+// interpolate is Lagrange's formula.
+func interpolate(nodes, values []float64, t float64) (sum float64) {
+	for k, value := range values {
+		term := value - values[0]
+		for j, other := range nodes {
+			if j != k {
+				term *= (t - other) / (nodes[k] - other)
+			}
+		}
+		sum += term
+	}
+	return values[0] + sum
+}
+
+func (e *examiner) isSmooth(r row, output int) bool {
+	return r.roughness(output) <= numeric.Clear*e.floor(r, output)
+}
+
+// isShape reports whether the differences go on falling with their order. Those of a break or a noise do not.
+func (r row) isShape(output int) bool {
+	const further, fall = 3, 20
+	values := r.of(output)
+	return roughness(differences(values, further)) < roughness(values)/fall && r.roughness(output) == roughness(values)
 }
 
 // survey holds the rows that all detectors share.
@@ -152,7 +195,7 @@ func (e *examiner) takeRows(inward []float64) (s survey) {
 	const wider = 7.3     // as far as a start may be too small without all else being wrong
 	diagonal := e.diagonal(inward)
 	s.wide = e.vetted(e.sample(diagonal, wideSpacing, wideCount))
-	if distinct := slices.Compact(finite(s.wide.values.F)); len(distinct) < 4 && slices.Contains(e.report.Inert, false) {
+	if distinct := slices.Compact(finite(s.wide.values.F)); len(distinct) < 4 && numeric.AllFinite(s.wide.values.F) && slices.Contains(e.report.Inert, false) {
 		diagonal.along = numeric.Scaled(wider, diagonal.along)
 		s.wide = e.vetted(e.sample(diagonal, wideSpacing, wideCount))
 	}
@@ -161,13 +204,17 @@ func (e *examiner) takeRows(inward []float64) (s survey) {
 	site := line{diagonal.at(distance), diagonal.along}
 	for k, spacing := range ladderSpacings {
 		r := e.vetted(e.sample(site, spacing, rowCount))
-		s.ladder = append(s.ladder, r)
 		e.countGaps(r)
 		if k == 0 {
 			e.readDigits(s.wide, r)
 		}
-		isRough := func(output int) bool { return !e.isSmooth(output, r.of(output)) }
-		if k+1 >= fewestRungs && (e.isRandom() || !slices.ContainsFunc(slices.Concat(e.Kinds...), isRough)) {
+		isRough := func(output int) bool { return e.scatter[output] == 0 && !e.isSmooth(r, output) }
+		isLast := func() bool { return k+1 >= fewestRungs && !slices.ContainsFunc(slices.Concat(e.Kinds...), isRough) }
+		if isLast() && !e.isRandom() {
+			e.lookBetween(&r)
+		}
+		s.ladder = append(s.ladder, r)
+		if isLast() {
 			break
 		}
 	}

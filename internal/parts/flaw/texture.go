@@ -53,15 +53,19 @@ func (e *examiner) readRounding(s survey) {
 func (e *examiner) readShape(s survey, output int) {
 	isRandom := e.scatter[output] > 0
 	rows := append([]row{s.wide}, s.ladder...)
-	clean := 1 + slices.IndexFunc(s.ladder, func(r row) bool { return e.isSmooth(output, r.of(output)) })
-	if !isRandom && clean == 0 && e.matters(output, rows[len(rows)-1]) {
-		e.addRipples(s, output, roughness(rows[len(rows)-1].of(output)), "at every spacing, however fine")
+	// The smooth row is the widest of those at the ladder's end.
+	clean := 0
+	for k := len(rows) - 1; k > 0 && e.isSmooth(rows[k], output); k-- {
+		clean = k
+	}
+	if finest := rows[len(rows)-1]; !isRandom && clean == 0 && e.matters(output, finest) {
+		e.addRipples(s, output, roughness(finest.of(output)), "at every spacing, however fine")
 		return
 	}
 	if !isRandom && clean > 0 {
 		for k := clean - 1; k >= 0; k-- {
 			if b, ok := e.findRiser(rows[k], rows[clean], output); ok {
-				e.readRiser(s, b)
+				e.readRiser(s, b, rows[k])
 				return
 			}
 		}
@@ -69,7 +73,7 @@ func (e *examiner) readShape(s survey, output int) {
 	for _, r := range []row{s.near, s.wide} {
 		b, ok := e.findBreak(r, output)
 		if ok && b.height != 0 && !isRandom {
-			e.readRiser(s, b)
+			e.readRiser(s, b, r)
 			return
 		} else if ok {
 			e.add(e.describeBreak(b))
@@ -80,42 +84,41 @@ func (e *examiner) readShape(s survey, output int) {
 }
 
 func (e *examiner) matters(output int, r row) bool {
-	values := r.of(output)
-	return !e.isSmooth(output, values) && roughness(values) > negligible*max(e.usual(output), numeric.Largest(finite(values)))
+	return !e.isSmooth(r, output) && r.roughness(output) > negligible*max(e.usual(output), numeric.Largest(finite(r.of(output))))
 }
 
 // findRiser follows the gap in which a rough row departs most from the parabola of a smooth one, which lies on one tread.
 func (e *examiner) findRiser(rough, smooth row, output int) (b fracture, ok bool) {
 	const steadyHalvings, mostHalvings = 11, 30 // those over which a riser keeps its height; enough to reach the finest row
-	if !e.matters(output, rough) {
+	if !e.matters(output, rough) || rough.isShape(output) {
 		return b, false
 	}
 	values, own := rough.of(output), smooth.of(output)
 	last := len(own) - 1
-	tread := []reading{{smooth.t[0], own[0]}, {smooth.t[last/2], own[last/2]}, {smooth.t[last], own[last]}}
+	tread := []node{{smooth.t[0], own[0]}, {smooth.t[last/2], own[last/2]}, {smooth.t[last], own[last]}}
 	shift := 0.0 // of the smooth row's line along the rough one's
 	if i := slices.IndexFunc(rough.along, func(v float64) bool { return v != 0 }); i >= 0 {
 		shift = (smooth.through[i] - rough.through[i]) / rough.along[i]
 	}
-	rise := func(from, to reading) float64 {
+	rise := func(from, to node) float64 {
 		before, _ := parabola(tread, from.t-shift)
 		after, _ := parabola(tread, to.t-shift)
 		return math.Abs(to.value - from.value - (after - before))
 	}
-	var low, high reading
+	var low, high node
 	height := 0.0
 	for k := 1; k < len(values); k++ {
-		from, to := reading{rough.t[k-1], values[k-1]}, reading{rough.t[k], values[k]}
+		from, to := node{rough.t[k-1], values[k-1]}, node{rough.t[k], values[k]}
 		if rise(from, to) > height {
 			low, high, height = from, to, rise(from, to)
 		}
 	}
-	least := max(roughness(values)/2, numeric.Certain*e.floor(output, values))
+	least := max(min(rough.roughness(output), roughness(differences(values, 2)))/numeric.Certain, numeric.Certain*e.floor(rough, output))
 	for steady, k := 0, 0; steady < steadyHalvings; k++ {
 		if k == mostHalvings || !(height > least) {
 			return b, false
 		}
-		middle := reading{t: (low.t + high.t) / 2}
+		middle := node{t: (low.t + high.t) / 2}
 		middle.value = e.valueAt(rough.line, output, middle.t)
 		if rise(low, middle) > rise(middle, high) {
 			high = middle
@@ -130,12 +133,11 @@ func (e *examiner) findRiser(rough, smooth row, output int) (b fracture, ok bool
 	return fracture{line: rough.line, output: output, t: (low.t + high.t) / 2, width: margin * (high.t - low.t), height: rise(low, high)}, true
 }
 
-// readRiser tells a jump, which comes once or twice on the wide row, from the stairs of an input or an output.
-func (e *examiner) readRiser(s survey, b fracture) {
-	values := s.wide.of(b.output)
+// readRiser tells a jump, which comes once or twice, from the stairs of an input or an output.
+func (e *examiner) readRiser(s survey, b fracture, foundIn row) {
 	if found, ok := e.findGrid(b); ok {
 		e.add(found)
-	} else if hasTreads(values) || medianSize(differences(values, roughOrder)) > math.Abs(b.height)/50 && isScattered(values) {
+	} else if hasTreads(s.wide.of(b.output)) || e.isLevelBeside(b, s.wide) || e.recurs(b, foundIn.spacing) {
 		e.add(Steps.Found("%s moves in steps of about %.2g.", e.NameOf(b.output), math.Abs(b.height)))
 	} else {
 		e.add(e.describeBreak(b))
@@ -171,8 +173,29 @@ func medianSize(values []float64) float64 {
 	return numeric.Finite(numeric.Median(sizes))
 }
 
-// isScattered reports whether the roughness is all along the row, at any order.
-func isScattered(values []float64) bool { return waveOrder(values, 0) > 0 }
+// isLevelBeside reports whether the output stands still on both sides of a riser, though it is neither rounded nor constant on the wide row.
+func (e *examiner) isLevelBeside(b fracture, wide row) bool {
+	const fewestHeights = 4
+	v := e.valuesAt(b.line, b.t-4*b.width, b.t-b.width, b.t+b.width, b.t+4*b.width).Column(b.output)
+	return v[0] == v[1] && v[2] == v[3] && e.digits[b.output].Kind == "" && len(slices.Compact(finite(wide.of(b.output)))) >= fewestHeights &&
+		e.floor(wide, b.output) < math.Abs(b.height)
+}
+
+// recurs reports whether most of a long row is rough with risers of about that height, at that spacing or a wider one.
+func (e *examiner) recurs(b fracture, spacing float64) bool {
+	const leastShare = 0.02                     // of the height, which may be less elsewhere
+	for _, wider := range []float64{2.3, 17} { // the row in which it was found may have met one by luck
+		values := e.sample(line{b.at(b.t), b.along}, min(wider*spacing, wideSpacing)*numeric.Jitter(e.Random), wideCount).of(b.output)
+		ofShape, ofRisers := medianSize(differences(values, roughOrder)), medianSize(differences(values, roughOrder+1))
+		if ofRisers > leastShare*math.Abs(b.height) && ofRisers > ofShape/2 {
+			return true
+		}
+		if wider*spacing >= wideSpacing {
+			break
+		}
+	}
+	return false
+}
 
 // waveOrder is the lowest order whose differences swing up and down all along the row, or 0.
 // One peak or break changes their sign as often as their order, and leaves most of them small.
@@ -190,22 +213,22 @@ func waveOrder(values []float64, floor float64) int {
 
 // findRipples tries the wide row, and a long one at the first spacing whose roughness has not fallen as shape does.
 func (e *examiner) findRipples(s survey, output int) {
-	const mostShare = 0.15 // of the range: larger waves are f's own shape
+	const mostShare = 0.07 // of the range: larger waves are f's own shape
 	const leastFall = 300  // from one rung to the next, where shape falls by 10,000
 	isWavy := func(r row) bool {
 		values := r.of(output)
-		order := waveOrder(values, e.floor(output, values))
+		order := waveOrder(values, e.floor(r, output))
 		if order == 0 || !e.matters(output, r) {
 			return false
 		}
-		size, wide := roughness(differences(values, order-roughOrder)), finite(s.wide.of(output))
+		size, wide := scatterAboutCurve(values), finite(s.wide.of(output))
 		if size > mostShare*max(slices.Max(wide)-slices.Min(wide), math.Abs(e.Start.Output(output)-e.At.Output(output))) {
 			return false
 		}
 		e.addRipples(s, output, size, "that are smooth up close")
 		return true
 	}
-	if isWavy(s.wide) || e.scatter[output] > 0 {
+	if e.scatter[output] > 0 || isWavy(s.wide) { // a random noise may be larger along the row than at the point
 		return
 	}
 	for k, r := range s.ladder {
@@ -219,4 +242,11 @@ func (e *examiner) findRipples(s survey, output int) {
 func (e *examiner) addRipples(s survey, output int, size float64, sort string) {
 	e.add(Ripples.Found("%s has ripples of about %.1g, %s.", e.NameOf(output), size, sort))
 	e.noteNoise(s, output, size)
+}
+
+// scatterAboutCurve is that about the best quartic.
+func scatterAboutCurve(values []float64) float64 {
+	s := newSample(values)
+	_, scatter := s.fit(powers(4))
+	return 2 * scatter * s.half
 }
