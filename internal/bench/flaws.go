@@ -43,6 +43,22 @@ func (l laterCalls) Respond(ctx context.Context, call engine.Call) (float64, []f
 	return l.Flawed.Respond(ctx, call)
 }
 
+// recorded tells of each call, as a session does.
+type recorded struct {
+	engine.Evaluator
+	events chan<- engine.Event
+}
+
+func (r recorded) Evaluate(ctx context.Context, call engine.Call) (float64, error) {
+	f, err := r.Evaluator.Evaluate(ctx, call)
+	event := feed.Evaluated{Index: call.Index, Purpose: call.Purpose, X: slices.Clone(call.X)}
+	if numeric.IsFinite(f) {
+		event.F = &f
+	}
+	r.events <- event
+	return f, err
+}
+
 func diagnose(ctx context.Context, f *untidy.Flawed, seed uint64) diagnosis {
 	settings := engine.Settings{Seed: seed, Constraints: f.Constraints}
 	for i := range f.X0 {
@@ -52,14 +68,18 @@ func diagnose(ctx context.Context, f *untidy.Flawed, seed uint64) diagnosis {
 		settings.Upper = f.Fit.Upper
 	}
 	h, events := history.New(), make(chan engine.Event)
-	h.Apply(feed.Entry{Event: feed.Opened{Names: settings.Names, X0: f.X0, Upper: settings.Upper, IsFit: f.Fit != nil, Constraints: f.Constraints, BuiltIn: true}})
-	go func() { _, _ = engine.Run(ctx, f.Program(), f.X0, settings, engine.Link{Events: events}) }() // the settings are valid
+	h.Apply(feed.Entry{Event: feed.Opened{Names: settings.Names, X0: f.X0, Upper: settings.Upper, IsFit: f.Fit != nil, Constraints: f.Constraints}})
+	program := f.Program()
+	if f.Fit == nil && f.Constraints == nil {
+		program = recorded{program, events}
+	}
+	go func() { _, _ = engine.Run(ctx, program, f.X0, settings, engine.Link{Events: events}) }() // the settings are valid
 	for event := range events {
 		h.Apply(feed.Entry{Event: event})
 	}
 	d := diagnosis{Flawed: f, ofRun: h.Findings()}
 	examined, _ := probe.Examine(ctx, probe.Subject{ // one that fails has found nothing
-		Objective: laterCalls{f, h.Evaluations}, Settings: settings, X0: f.X0, Responses: f.Responses(), IsFit: f.Fit != nil, Best: h.Outcome().X, Known: d.ofRun,
+		Objective: laterCalls{f, h.Evaluations}, Settings: settings, X0: f.X0, Responses: f.Responses(), IsFit: f.Fit != nil, Best: h.Outcome().X, Known: d.ofRun, Refused: h.LastRefused(),
 	})
 	d.ofProbe, d.calls = examined.Findings, examined.Evaluations
 	return d

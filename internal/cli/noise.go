@@ -94,7 +94,7 @@ func diagnose(settings config.Run, h *recordedRun) error {
 		subject.Best = h.Outcome().X
 	}
 	if h != nil && !h.isEdited {
-		subject.Known = h.Findings()
+		subject.Known, subject.Refused = h.Findings(), h.LastRefused()
 	}
 	found, err := probe.Examine(ctx, subject)
 	if err != nil {

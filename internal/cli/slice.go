@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"fdlm/engine"
 	"fdlm/internal/config"
@@ -98,12 +97,7 @@ func (f sliceFlags) apply(r *slice.Request) error {
 
 // sliceSubject is a recorded run, unless the command line describes an objective, or there is no run.
 func sliceSubject(cmd *cobra.Command, args []string, demo []byte) (config.Run, slice.Request, error) {
-	describing := ""
-	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if !slices.Contains([]string{"along", "points", "width", "plot", "json", "jobs", "timeout"}, flag.Name) {
-			describing = flag.Name
-		}
-	})
+	describing := describingFlag(cmd)
 	namesRun := len(args) > 0 && cmd.ArgsLenAtDash() != 0
 	runs, _ := record.List(record.Root) // without any, there is the config
 	switch {
@@ -124,29 +118,9 @@ func sliceSubject(cmd *cobra.Command, args []string, demo []byte) (config.Run, s
 
 func sliceOfRun(cmd *cobra.Command, args []string) (config.Run, slice.Request, error) {
 	const auditWidths = 1.5
-	r, _, err := openRun(args)
+	settings, h, err := objectiveOfRun(cmd, args)
 	if err != nil {
-		return config.Run{}, slice.Request{}, err
-	}
-	defer r.Close()
-	h, err := r.History()
-	if err != nil {
-		return config.Run{}, slice.Request{}, err
-	}
-	settings, err := config.Override(r.Header.Settings, cmd.Flags())
-	if err != nil {
-		return settings, slice.Request{}, misuse(err)
-	}
-	found, err := session.Recognize(settings.Objective, h)
-	if err != nil {
-		return settings, slice.Request{}, misuse(err)
-	}
-	settings.Objective, settings.Data = found.Objective, found.Data
-	if err := settings.ReadRounding(); err != nil {
-		return settings, slice.Request{}, misuse(err)
-	}
-	if found.Edited != nil {
-		warn("%s changed since the run, so this shows the objective as it is now", text.List(found.Edited))
+		return settings, slice.Request{}, err
 	}
 	outcome := h.Outcome()
 	request := slice.Request{Settings: settings.Settings(), Through: outcome.X, Widths: map[int]float64{}, Noise: outcome.Noise}

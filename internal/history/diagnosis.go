@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"fdlm/engine"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/text"
 )
 
@@ -174,7 +175,7 @@ func (e evidence) stall() Finding {
 	isIdle := e.count > window && e.recentGain(window) <= m.Noise.Level && !slices.ContainsFunc(e.recent(window), promisesLittle)
 	if isIdle && (e.status == "" || e.status == engine.BudgetSpent) && !m.hasWarning(engine.Edge) {
 		return Finding{Stuck, "Stuck: f does not improve, though the slopes say that it should.",
-			"Look for a kink, jump or failing region with fdlm noise, or start elsewhere."}
+			"Look for its cause with fdlm noise RUN, or start elsewhere."}
 	}
 	return Finding{}
 }
@@ -260,8 +261,10 @@ func (e evidence) progress() Finding {
 func (e evidence) floorAdvice() string {
 	noise := e.moment.Noise
 	switch {
-	case noise.Rounding.Kind != "" || e.moment.hasWarning(engine.RoundedInput):
+	case noise.Rounding.Kind != "" || flaw.Has(e.flaws(), flaw.RoundedInput, flaw.Steps):
 		return ""
+	case noise.Kind != engine.RandomNoise && e.Folder != "" && !e.BuiltIn:
+		return "To find the cause of the noise: " + text.Command("fdlm", "noise", e.Folder)
 	case noise.Kind != engine.RandomNoise:
 		return "For a closer result, tighten the program's tolerances."
 	case e.status == engine.NoiseFloor && e.Folder != "":

@@ -8,6 +8,7 @@ import (
 	"fdlm/engine"
 	"fdlm/internal/feed"
 	"fdlm/internal/parts/flaw"
+	"fdlm/internal/parts/gate"
 )
 
 // Edited is the concern of a run whose program has changed since it began.
@@ -23,7 +24,11 @@ func (e evidence) flaws() []flaw.Finding {
 			found = append(found, f)
 		}
 	}
+	add(e.stairs())
 	for _, w := range e.moment.Warnings {
+		if w.Concern == engine.RoundedInput && flaw.Has(found, flaw.Steps) { // an audit cannot tell them apart
+			continue
+		}
 		isOfDrift := w.Concern == engine.Outliers && e.moment.hasWarning(engine.Drift) // an old value then differs from its repeats
 		add(flaw.Split(flaw.Kind(w.Concern), w.Warning), !isOfDrift)
 	}
@@ -37,6 +42,28 @@ func (e evidence) flaws() []flaw.Finding {
 	add(e.rounding(found))
 	add(flaw.OfRandomness("f", noise.Level, e.Seeded), e.status != "" && noise.Kind == engine.RandomNoise && !flaw.Has(found, flaw.Drift, flaw.Outliers))
 	return found
+}
+
+func (h *History) noteCall(e feed.Evaluated) {
+	const kept, mostParameters = 300, 50 // those near the end; beyond that, few points tie, and they take memory
+	if e.F != nil && len(e.X) == len(h.Names) && len(e.X) <= mostParameters && !h.IsFit {
+		h.calls = append(h.calls[max(0, len(h.calls)+1-kept):], gate.Point{X: e.X, F: h.sign() * *e.F})
+	}
+}
+
+func (e evidence) stairs() (flaw.Finding, bool) {
+	if e.status == "" || e.moment.Noise.Kind != engine.DeterministicNoise || len(e.moment.Inert) > 0 {
+		return flaw.Finding{}, false
+	}
+	return flaw.ReadTies(e.calls, e.Names)
+}
+
+// LastRefused is the latest point at which the program failed, or nil.
+func (h *History) LastRefused() []float64 {
+	if len(h.Failures) == 0 {
+		return nil
+	}
+	return h.Failures[len(h.Failures)-1].X
 }
 
 // closingWarnings are those that only the result has.

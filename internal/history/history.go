@@ -11,6 +11,7 @@ import (
 	"fdlm/engine"
 	"fdlm/internal/feed"
 	"fdlm/internal/ledger"
+	"fdlm/internal/parts/gate"
 	"fdlm/internal/table"
 )
 
@@ -80,6 +81,8 @@ type History struct {
 	Data *table.Data
 
 	ledger ledger.Ledger
+	// calls has the latest values of a plain objective, in which stairs may show.
+	calls  []gate.Point
 	curves curves
 	// durations has the seconds of the latest calls that gave a value.
 	durations []float64
@@ -233,6 +236,7 @@ func (h *History) open(e feed.Opened) {
 // outdate forgets what was known of the objective's values. The run goes on from x.
 func (h *History) outdate(x []float64) {
 	h.outdated, h.Lowest, h.lowestFeasible, h.ledger = len(h.Moments), nil, nil, ledger.Ledger{}
+	h.calls = nil
 	h.Now.X, h.Now.Noise, h.Now.Inert, h.Now.Responses = x, engine.Noise{}, nil, nil
 	h.Now.Constraints, h.Now.Curve, h.curves = nil, nil, curves{}
 }
@@ -274,6 +278,7 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.noteIfFeasible(e)
 	h.addCurve(e)
 	h.noteDuration(e)
+	h.noteCall(e)
 	h.noteIfSliced(e)
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {

@@ -49,15 +49,15 @@ func TestDiagnosis(t *testing.T) {
 		want     []Condition
 	}{
 		"smooth":              {bowl, engine.Settings{}, []Condition{Settled}},
-		"noisy":               {noisy, engine.Settings{}, []Condition{AtFloor}},
+		"noisy":               {noisy, engine.Settings{}, []Condition{AtFloor, Noisy}},
 		"short of budget":     {bowl, engine.Settings{Budget: 15}, []Condition{NeedsBudget}},
-		"spent at the floor":  {noisy, engine.Settings{KeepGoing: true, Budget: 400}, []Condition{AtFloor}},
+		"spent at the floor":  {noisy, engine.Settings{KeepGoing: true, Budget: 400}, []Condition{AtFloor, Noisy}},
 		"inert":               {func(x []float64) float64 { return bowl([]float64{x[0], 0}) }, engine.Settings{}, []Condition{InertInputs, Settled}},
 		"pinned":              {bowl, engine.Settings{Lower: []float64{2, -9}}, []Condition{Pinned, Settled}},
 		"pinned, maximizing":  {func(x []float64) float64 { return -bowl(x) }, engine.Settings{Lower: []float64{2, -9}, Maximize: true}, []Condition{Pinned, Settled}},
 		"bounds out of reach": {bowl, engine.Settings{Lower: []float64{-9, -9}}, []Condition{Settled}},
 		"flaky":               {failWhere(func([]float64) bool { calls++; return calls%4 == 0 }), engine.Settings{Retries: 1}, []Condition{ManyFailures, Settled}},
-		"walled in":           {failWhere(func(x []float64) bool { return x[0]+x[1] < 1 }), engine.Settings{Budget: 5000}, []Condition{ManyFailures, Stuck}},
+		"walled in":           {failWhere(func(x []float64) bool { return x[0]+x[1] < 1 }), engine.Settings{Budget: 5000}, []Condition{Warned, Stuck}},
 		"flat":                {func([]float64) float64 { return 1 }, engine.Settings{}, []Condition{Broken}},
 		"rounded": {func(x []float64) float64 {
 			f, _ := strconv.ParseFloat(fmt.Sprintf("%.6g", bowl(x)), 64)

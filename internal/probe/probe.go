@@ -129,6 +129,11 @@ func (e *examination) prepare() (r flaw.Request, err error) {
 	sizes := basis.New(own, nil)
 	sizes.MoveTo(e.at.X)
 	r.Sizes = sizes.Reach()
+	if e.Refused != nil && flaw.Has(e.Known, flaw.Edge, flaw.Failures) {
+		if refused := e.spaceAt(e.Refused); refused.Dim() == own.Dim() {
+			r.Refused = numeric.Difference(refused.Start, e.at.X)
+		}
+	}
 	start, err := gate.At(e.caller, own.Start)
 	if !math.IsNaN(start.F) {
 		r.Start, e.caller.norm.Start = start, start.F
@@ -155,11 +160,13 @@ var noiseKinds = map[level.Kind]engine.NoiseKind{level.Random: engine.RandomNois
 
 func (e *examination) adopt(r flaw.Report) {
 	d := &e.found
+	r.F, r.Noise, r.Drift = numeric.Finite(r.F), numeric.Finite(r.Noise), numeric.Finite(r.Drift)
 	d.F, d.Noise, d.Accuracy, d.Kind, d.Drift, d.vetted = e.sign()*r.F, r.Noise, r.Noise, noiseKinds[r.Kind], e.sign()*r.Drift, r.Vetted
 	if r.Rounding.Kind != "" {
 		d.Rounding = &r.Rounding
 	}
 	for _, table := range r.Tables {
+		table.Noise, table.Levels = numeric.Finite(table.Noise), numeric.FiniteCopy(table.Levels)
 		d.Slices = append(d.Slices, Slice{table.Spacing, numeric.Scaled(e.sign(), table.Values), table.Estimate})
 	}
 	for k, found := range r.Findings {

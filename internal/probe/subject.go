@@ -29,6 +29,8 @@ type Subject struct {
 	// Best is nil, or a run's best point, which is then examined in place of the start. Known holds that run's findings.
 	Best  []float64
 	Known []flaw.Finding
+	// Refused is nil, or a point at which the run has failed.
+	Refused []float64
 }
 
 func (s Subject) hasSeveral() bool { return s.IsFit || len(s.Settings.Constraints) > 0 }

@@ -34,7 +34,7 @@ func Summary(h *history.History) string {
 	var advice []string
 	for _, finding := range h.Diagnose() {
 		if finding.Condition == history.Warned {
-			advice = append(advice, "Warning: "+finding.Fact)
+			advice = append(advice, "Warning: "+finding.Fact+" "+finding.Advice)
 		} else if finding.Condition == history.AtFloor && finding.Advice != "" && r.Status == engine.NoiseFloor { // the head has said the rest
 			advice = append(advice, finding.Advice)
 		} else if finding.Advice != "" {

@@ -44,7 +44,11 @@ type Flawed struct {
 // NewFlawed returns the objective of that seed.
 func NewFlawed(seed uint64, flaw Flaw) *Flawed {
 	random := numeric.Stream(seed, 0x666c6177)
-	o := newAmong(seed, []Shape{Bowl, Bowl, Well, Waves, CurvedValley, Wall, SteepValley}, []Noise{None})
+	shapes := []Shape{Bowl, Bowl, Well, CurvedValley, Wall, SteepValley}
+	if !slices.Contains([]Flaw{"kink", "jump", "edge"}, flaw) { // these lie at one minimum, and waves have many
+		shapes = append(shapes, Waves)
+	}
+	o := newAmong(seed, shapes, []Noise{None})
 	f := &Flawed{Flaw: flaw, X0: o.X0, base: o}
 	if flaw == "misfit" || flaw == "outlier-rows" || flaw == Sound && random.IntN(4) == 0 {
 		f.plantInFit(seed, random)

@@ -31,18 +31,16 @@ func (e *examiner) allVariables() []int {
 }
 
 // surveyAxes moves each variable alone, and gives the signs that lead away from bounds and failures.
-func (e *examiner) surveyAxes(isThorough bool) (inward []float64) {
+func (e *examiner) surveyAxes() (inward []float64) {
 	values := e.sides(e.At.X, e.allVariables(), axisWidth)
-	if isThorough {
-		e.findInert(values)
-		e.shrinkSizes(values)
-	}
+	e.findInert(values)
+	e.shrinkSizes(values)
 	inward = e.inward()
-	walls := e.wallsOf(e.At.X, values, axisWidth)
+	walls := e.wallsOf(e.At.X, values)
 	for _, w := range walls {
 		inward[w.variable] = -w.sign
 	}
-	e.describeEdge(e.At.X, walls, axisWidth)
+	e.describeEdge(e.At.X, walls)
 	return inward
 }
 

@@ -123,6 +123,16 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 	return found, agreed > 1
 }
 
+// findBreakNear gives a narrow row that is rough a second chance, closer up and on another line: it may hold several fractures, or graze one.
+func (e *examiner) findBreakNear(r row, output int) (fracture, bool) {
+	const closer = 23
+	b, ok := e.findBreak(r, output)
+	if ok || r.spacing > nearSpacing || !e.matters(output, r) || r.isShape(output) {
+		return b, ok
+	}
+	return e.findBreak(e.sample(e.freeLine(e.inward()), r.spacing/closer, rowCount), output)
+}
+
 // isJump takes a mismatch of values, and that of the slopes over one spacing.
 func isJump(height, ofSlopes, noise float64) bool {
 	return math.Abs(height) > max(numeric.Certain*heightError*noise, math.Abs(ofSlopes))
@@ -237,7 +247,7 @@ func (e *examiner) describeBreak(b fracture) Finding {
 }
 
 // normalOf is the combination of parameters that a kink depends on, or is empty if there are several kinks.
-// Two moves that each change the slope by 1 then change it by 2 together, or not at all.
+// Two moves that each change the slope by 1 cancel in one way, and add up in the other.
 func (e *examiner) normalOf(b fracture, variables []int, sizes []float64) string {
 	const slack = 0.15
 	if len(variables) > mostFollowed {
@@ -254,10 +264,12 @@ func (e *examiner) normalOf(b fracture, variables []int, sizes []float64) string
 		move := make([]float64, len(at))
 		move[first], move[i] = e.Sizes[first]*unit/math.Abs(sizes[0]), e.Sizes[i]*unit/math.Abs(sizes[k])
 		together, sign := math.Abs(e.across(b, move))/unit, "+"
-		if together < slack {
-			sign = "-"
-		} else if !(math.Abs(together-2) < slack) {
+		move[i] = -move[i]
+		against := math.Abs(e.across(b, move)) / unit
+		if !(min(together, against) < slack && math.Abs(max(together, against)-2) < slack) {
 			return ""
+		} else if together < against {
+			sign = "-"
 		}
 		factor := strings.TrimPrefix(fmt.Sprintf("%.2g ", perUnit(k)/perUnit(0)), "1 ")
 		terms = append(terms, sign+" "+factor+e.nameOfVariable(i))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 )
@@ -17,11 +18,11 @@ type wall struct {
 }
 
 // wallsOf takes the values on both sides of every variable, and keeps the failures that have more of them behind.
-func (e *examiner) wallsOf(through []float64, sides gate.Values, width float64) (walls []wall) {
+func (e *examiner) wallsOf(through []float64, sides gate.Values) (walls []wall) {
 	const mostTested = 12 // more would not change the advice
 	for k := range sides.F {
 		w := wall{k / 2, float64(2*(k%2) - 1)}
-		if sides.Failed(k) && len(walls) < mostTested && e.failsBeyond(e.axis(through, w.variable), w.sign*width) {
+		if sides.Failed(k) && len(walls) < mostTested && e.failsBeyond(e.axis(through, w.variable), w.sign*axisWidth) {
 			walls = append(walls, w)
 		}
 	}
@@ -76,10 +77,26 @@ func (e *examiner) findEdge(r row) (site float64) {
 		}
 		inside, outside := e.lastSound(r.line, r.t[end[0]], r.t[end[1]], halvings)
 		if at := r.at(inside); !changesSign(at, r.at(outside)) { // a logarithm of what is far from 0 is in nobody's way
-			e.describeEdge(at, e.wallsOf(at, e.sides(at, e.allVariables(), axisWidth), axisWidth), axisWidth)
+			e.describeEdgeAt(at)
 		}
 	}
 	return site
+}
+
+// followRefusal finds the edge that a run's steps have met, which may lie some way off.
+func (e *examiner) followRefusal() {
+	const within, mostHalvings = axisWidth / 30, 30 // so that a move of axisWidth passes it along any axis that has a part in it
+	l := line{e.At.X, e.Refused}
+	if e.Refused == nil || Has(e.report.Findings, Edge) || len(e.Sizes) > mostNamed || !math.IsNaN(e.valueAt(l, 0, 1)) || !e.failsBeyond(l, 1) {
+		return
+	}
+	halvings := numeric.Clamp(math.Log2(basis.Extent(e.Refused, e.Sizes)/within), 0, mostHalvings)
+	inside, _ := e.lastSound(l, 0, 1, int(math.Ceil(halvings)))
+	e.describeEdgeAt(l.at(inside))
+}
+
+func (e *examiner) describeEdgeAt(z []float64) {
+	e.describeEdge(z, e.wallsOf(z, e.sides(z, e.allVariables(), axisWidth)))
 }
 
 func changesSign(a, b []float64) bool {
@@ -87,7 +104,7 @@ func changesSign(a, b []float64) bool {
 }
 
 // describeEdge proposes a bound for each wall that stays where it is when the other walls' variables move away.
-func (e *examiner) describeEdge(through []float64, walls []wall, width float64) {
+func (e *examiner) describeEdge(through []float64, walls []wall) {
 	const halvings = 12 // to a hundred-thousandth of the size
 	if len(walls) == 0 {
 		return
@@ -104,8 +121,8 @@ func (e *examiner) describeEdge(through []float64, walls []wall, width float64) 
 		towards = append(towards, words[0]+" "+name)
 		from := slices.Clone(away)
 		from[i] = through[i]
-		if l := e.axis(from, i); len(places) < mostFollowed && (len(walls) == 1 || math.IsNaN(e.valueAt(l, 0, w.sign*width))) {
-			sound, failing := e.lastSound(l, 0, w.sign*width, halvings)
+		if l := e.axis(from, i); len(places) < mostFollowed && (len(walls) == 1 || math.IsNaN(e.valueAt(l, 0, w.sign*axisWidth))) {
+			sound, failing := e.lastSound(l, 0, w.sign*axisWidth, halvings)
 			limit := shortestBetween(e.Space.Parameter(i, l.at(sound)[i]), e.Space.Parameter(i, l.at(failing)[i]))
 			places, bounds = append(places, fmt.Sprintf("%s %s %s", name, words[1], limit)), append(bounds, fmt.Sprintf("%s %s for %s", words[2], limit, name))
 		}

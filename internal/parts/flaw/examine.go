@@ -28,6 +28,8 @@ type Request struct {
 	At, Start gate.Point
 	// Sizes has each variable's natural unit, or more.
 	Sizes []float64
+	// Refused is nil, or a move from At that is likely to end in a failure.
+	Refused []float64
 	// Kinds lists the outputs as [level.Config] does. Of each kind, the roughest one is examined.
 	Kinds [][]int
 	// Names has each parameter's, and NameOf gives an output's.
@@ -88,7 +90,8 @@ func Examine(r Request) (Report, error) {
 	e := newExaminer(r)
 	draws := e.repeat(nil, repeatCount)
 	e.readScatter(draws)
-	inward := e.surveyAxes(true)
+	inward := e.surveyAxes()
+	e.followRefusal()
 	var s survey
 	if e.Space.Dim() > 0 {
 		s = e.takeRows(inward)
@@ -110,19 +113,15 @@ func Examine(r Request) (Report, error) {
 }
 
 // Explain looks only for what stops a run at the point, in few calls: an edge, a kink or a jump. Each output has that noise.
-func Explain(r Request, noises []float64, hasFailures bool) []Finding {
+func Explain(r Request, noises []float64) []Finding {
 	e := newExaminer(r)
 	e.scatter = noises
-	inward := e.inward()
-	if hasFailures && e.Space.Dim() <= mostNamed {
-		inward = e.surveyAxes(false)
-	}
-	if Has(e.report.Findings, Edge) {
+	if e.followRefusal(); Has(e.report.Findings, Edge) {
 		return e.report.Findings
 	}
-	near := e.sample(e.freeLine(inward), nearSpacing, rowCount)
+	near := e.sample(e.freeLine(e.inward()), nearSpacing, rowCount)
 	for _, output := range e.roughest(near) {
-		if b, ok := e.findBreak(near, output); ok {
+		if b, ok := e.findBreakNear(near, output); ok {
 			e.add(e.describeBreak(b))
 			break
 		}

@@ -64,19 +64,19 @@ func (e *examiner) readShape(s survey, output int) {
 	}
 	if !isRandom && clean > 0 {
 		for k := clean - 1; k >= 0; k-- {
-			if b, ok := e.findRiser(rows[k], rows[clean], output); ok {
-				e.readRiser(s, b, rows[k])
+			if b, ok := e.findRiser(rows[k], rows[clean], output); ok && e.readRiser(s, b, rows[k]) {
 				return
 			}
 		}
 	}
 	for _, r := range []row{s.near, s.wide} {
-		b, ok := e.findBreak(r, output)
+		b, ok := e.findBreakNear(r, output)
 		if ok && b.height != 0 && !isRandom {
-			e.readRiser(s, b, r)
-			return
+			ok = e.readRiser(s, b, r)
 		} else if ok {
 			e.add(e.describeBreak(b))
+		}
+		if ok {
 			return
 		}
 	}
@@ -90,7 +90,7 @@ func (e *examiner) matters(output int, r row) bool {
 // findRiser follows the gap in which a rough row departs most from the parabola of a smooth one, which lies on one tread.
 func (e *examiner) findRiser(rough, smooth row, output int) (b fracture, ok bool) {
 	const steadyHalvings, mostHalvings = 11, 30 // those over which a riser keeps its height; enough to reach the finest row
-	if !e.matters(output, rough) || rough.isShape(output) {
+	if e.isSmooth(rough, output) || rough.isShape(output) {
 		return b, false
 	}
 	values, own := rough.of(output), smooth.of(output)
@@ -130,20 +130,26 @@ func (e *examiner) findRiser(rough, smooth row, output int) (b fracture, ok bool
 		}
 	}
 	const margin = 16 // times the bracket, as after [examiner.pinned]
-	return fracture{line: rough.line, output: output, t: (low.t + high.t) / 2, width: margin * (high.t - low.t), height: rise(low, high)}, true
+	b = fracture{line: rough.line, output: output, t: (low.t + high.t) / 2, width: margin * (high.t - low.t), height: rise(low, high)}
+	again, _ := e.flanksAt(b.line, output, b.t, b.width).mismatch(b.t) // one wild value keeps its height too
+	return b, agree(b.height, math.Abs(again))
 }
 
 // readRiser tells a jump, which comes once or twice, from the stairs of an input or an output.
-func (e *examiner) readRiser(s survey, b fracture, foundIn row) {
+// It is false for one so low that the rounding of doubles may have caused it.
+func (e *examiner) readRiser(s survey, b fracture, foundIn row) bool {
 	if found, ok := e.findGrid(b); ok {
 		e.add(found)
+	} else if math.Abs(b.height) < negligible*e.usual(b.output) {
+		return false
 	} else if hasTreads(s.wide.of(b.output)) || e.isLevelBeside(b, s.wide) || e.recurs(b, foundIn.spacing) {
 		e.add(Steps.Found("%s moves in steps of about %.2g.", e.NameOf(b.output), math.Abs(b.height)))
 	} else {
 		e.add(e.describeBreak(b))
-		return
+		return true
 	}
 	e.noteNoise(s, b.output, math.Abs(b.height)/math.Sqrt(12))
+	return true
 }
 
 // noteNoise takes that of an output. If f is made of several, its own rows must tell.
@@ -183,7 +189,7 @@ func (e *examiner) isLevelBeside(b fracture, wide row) bool {
 
 // recurs reports whether most of a long row is rough with risers of about that height, at that spacing or a wider one.
 func (e *examiner) recurs(b fracture, spacing float64) bool {
-	const leastShare = 0.02                     // of the height, which may be less elsewhere
+	const leastShare = 0.02                    // of the height, which may be less elsewhere
 	for _, wider := range []float64{2.3, 17} { // the row in which it was found may have met one by luck
 		values := e.sample(line{b.at(b.t), b.along}, min(wider*spacing, wideSpacing)*numeric.Jitter(e.Random), wideCount).of(b.output)
 		ofShape, ofRisers := medianSize(differences(values, roughOrder)), medianSize(differences(values, roughOrder+1))
