@@ -91,14 +91,15 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 		return found, false
 	}
 	floor, spacing, agreed := max(e.floor(r, output), negligible*e.usual(output)/wildness), r.spacing, 0
+	isExact := false
 	for stage := 0; stage < mostStages && !(agreed > 1 && spacing < sharp); stage++ {
 		height, bend := f.mismatch(f.middle())
 		shrink := min(mostShrink, math.Abs(bend)*spacing/(2*numeric.Certain*bendError*floor))
 		if isJump(height, bend*spacing, floor) {
 			shrink = mostShrink
 		}
-		if !(shrink >= leastShrink) { // then one agreement must do, if it comes again
-			return found, agreed > 1 || agreed == 1 && e.comesAgain(found)
+		if !(shrink >= leastShrink) { // the noise allows no closer look
+			break
 		}
 		spacing /= shrink
 		for f.right[0].t-f.left[0].t > spacing/2 {
@@ -109,6 +110,8 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 		f = e.flanksAt(r.line, output, t, spacing)
 		newHeight, newBend := f.mismatch(t)
 		found = fracture{line: r.line, output: output, t: t, width: spacing / 2}
+		const closely = 0.02 // which the noise or a wave seldom does by chance
+		isExact = min(math.Abs(newHeight/height-1), math.Abs(newBend/bend-1)) < closely
 		switch {
 		case agree(height, newHeight) && isJump(newHeight, newBend*spacing, floor):
 			found.height, agreed = newHeight, agreed+1
@@ -120,7 +123,7 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 			return found, false
 		}
 	}
-	return found, agreed > 1
+	return found, agreed > 1 && isExact || agreed > 0 && e.comesAgain(found)
 }
 
 // findBreakNear gives a narrow row that is rough a second chance, closer up and on another line: it may hold several fractures, or graze one.
@@ -138,7 +141,7 @@ func isJump(height, ofSlopes, noise float64) bool {
 	return math.Abs(height) > max(numeric.Certain*heightError*noise, math.Abs(ofSlopes))
 }
 
-// comesAgain measures a fracture twice more at other points, since the noise may be larger here than where it was measured.
+// comesAgain measures a fracture twice more at other points, since a wave or a larger noise may have agreed by chance.
 func (e *examiner) comesAgain(b fracture) bool {
 	for _, wider := range []float64{1.3, 1.7} {
 		height, bend := e.flanksAt(b.line, b.output, b.t, 2*wider*b.width).mismatch(b.t)
