@@ -109,8 +109,8 @@ func sliceRuler(s *history.Slice, columns int, columnOf func(position float64) i
 func (v view) sliceStatus() line {
 	_, reading := v.SliceValues()
 	switch {
-	case reading.Shape.Advice() != "":
-		return join(sayf(warning, "The slice shows %s. ", reading.Shape), say(plain, reading.Shape.Advice()))
+	case reading.Finding != nil:
+		return join(say(warning, reading.Finding.Message+" "), say(plain, reading.Finding.Advice))
 	case reading.Parabola != nil:
 		return sayf(plain, "The values scatter by %s about a smooth curve. The noise is taken as %s.", text.Number(reading.Scatter, 2), text.Number(v.moment.Noise.Level, 2))
 	}

@@ -113,7 +113,7 @@ func findingLines(finding history.Finding, width int) []line {
 	return together
 }
 
-// shortFinding cuts the fact, and keeps the advice. A warning ends with its own.
+// shortFinding cuts the fact, and keeps the advice. A hint ends with its own.
 func shortFinding(finding history.Finding, room size) []line {
 	if end := strings.LastIndex(finding.Fact, ". "); finding.Advice == "" && finding.Condition == history.Warned && end >= 0 {
 		finding.Fact, finding.Advice = finding.Fact[:end+1], finding.Fact[end+2:]

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
 
 	"fdlm/engine/noise"
 	"fdlm/internal/blackbox"
@@ -112,6 +113,9 @@ func diagnose(settings config.Run, h *recordedRun) error {
 	if slice, ok := found.Clearest(); ok {
 		heading := fmt.Sprintf("The difference table at spacing %s\n", text.Digits(slice.Spacing, 1))
 		sections = append(sections, heading+tui.NoiseTable(slice, printedWidth()), tui.Plot(slice.Figure(), 72, 10))
+	}
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 { // a script gets each sentence on one line
+		sections[0] = text.Fold(sections[0], width)
 	}
 	_, err = fmt.Print(strings.Join(sections, "\n"))
 	return err

@@ -177,9 +177,8 @@ func printSlices(taken []slice.Slice, asJSON bool) error {
 	}
 	for _, s := range taken {
 		drawn := tui.Plot(s.Figure(), min(printedWidth(), 100)-2, 14)
-		advice := s.Shape.Advice()
-		if advice != "" {
-			drawn += "  " + advice + "\n"
+		for _, found := range s.Findings {
+			drawn += "  " + found.Advice + "\n"
 		}
 		if _, err := fmt.Println(drawn); err != nil {
 			return err

@@ -75,8 +75,11 @@ func TestEditedDataAreFittedAnew(t *testing.T) {
 	optimize(t, dir, "--x0 3,1 --data d.csv", awk(`for (t = 0; t < 5; t++) printf "%.17g ", a + b*t`))
 	writeFile(t, dir, "d.csv", lineData)
 	out := fdlm(t, dir, "resume", "--json", "--budget", "400")
+	r := out.result(t)
 	assertContains(t, out.stderr, "d.csv changed")
-	assertLine(t, out.result(t))
+	assertContains(t, strings.Join(r.Warnings, " "), "d.csv changed")
+	r.Warnings = r.Warnings[1:]
+	assertLine(t, r)
 }
 
 func TestCountsThatDoNotFitAreNamed(t *testing.T) {

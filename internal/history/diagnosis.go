@@ -2,11 +2,13 @@ package history
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"fdlm/engine"
 	"fdlm/internal/parts/flaw"
+	"fdlm/internal/parts/numeric"
 	"fdlm/internal/text"
 )
 
@@ -180,12 +182,17 @@ func (e evidence) stall() Finding {
 	return Finding{}
 }
 
+// leastGain is one worth more calls: clear of the noise, within six digits of f, and within twelve of the way so far.
+func (e evidence) leastGain() float64 {
+	return max(numeric.Clear*e.moment.Noise.Level, 1e-6*math.Abs(e.moment.F), 1e-12*math.Abs(e.Moments[0].F-e.moment.F))
+}
+
 func (e evidence) budget() Finding {
 	const window = 5
 	m := e.moment
 	_, isShown := m.shownMinimum()
 	isNearlySpent := e.status == "" && e.count > 0 && 10*m.Evaluations >= 9*e.Budget && m.Auditing == nil
-	isInVain := isShown || m.hasWarning(engine.Edge) || e.stall().Condition != ""
+	isInVain := isShown || flaw.Has(e.flaws(), flaw.Edge, flaw.Kink, flaw.Jump, flaw.Drift) && !e.IsConstrained() || m.hasWarning(engine.Edge) || e.stall().Condition != ""
 	if isInVain || e.status != engine.BudgetSpent && !isNearlySpent {
 		return Finding{}
 	}
@@ -194,12 +201,16 @@ func (e evidence) budget() Finding {
 	switch {
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
-	case gain > 3*m.Noise.Level:
+	case e.count == 1:
+		found.Fact = "More budget would help: it ended before the first step."
+	case !m.IsFeasible():
+		found.Fact = "More budget would help: the run is still on its way to the constraints."
+	case gain > e.leastGain() && m.Gain > e.leastGain(): // the last steps of a run that has arrived were large too
 		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", lastIterations(min(window, e.count-1)), e.gained(), text.Number(gain, 2))
 	case e.status == "" || e.Method == engine.Paper:
 		return Finding{}
 	default:
-		found.Fact = "More budget would show whether this is a minimum."
+		found.Fact = "Little seems left to gain. More budget would only show whether this is a " + strings.ToLower(e.optimum()) + "."
 	}
 	if e.Folder != "" {
 		found.Advice = fmt.Sprintf("Go on with: %s --budget %d", e.resumeCommand(), 2*e.Budget)

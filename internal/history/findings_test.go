@@ -76,3 +76,28 @@ func TestANoticeWithAConcernIsAFinding(t *testing.T) {
 		t.Errorf("after an edit: %v, %v", h.Findings(), warnings)
 	}
 }
+
+func TestMoreBudgetIsPromisedOnlyWhereItHelps(t *testing.T) {
+	f := func(x []float64) float64 {
+		return numeric.ToDigits(3+100*numeric.Square(x[1]-x[0]*x[0]/3)+numeric.Square(1-x[0]), 6)
+	}
+	promised, atMinimum := 0, 0
+	for budget := 20; ; budget += 3 {
+		h := runProgram(t, f, engine.Settings{Budget: budget})
+		if h.Result.Status != engine.BudgetSpent {
+			break
+		}
+		promises := slices.ContainsFunc(h.Diagnose(), func(f Finding) bool { return strings.HasPrefix(f.Fact, "More budget would help") })
+		switch left := h.Now.F - 3; {
+		case promises && left == 0, !promises && left > 0.01:
+			t.Errorf("with %d calls and %g left: %v", budget, left, h.Diagnose())
+		case promises:
+			promised++
+		case left == 0:
+			atMinimum++
+		}
+	}
+	if promised == 0 || atMinimum == 0 {
+		t.Errorf("%d runs were on their way, and %d at the minimum", promised, atMinimum)
+	}
+}

@@ -6,6 +6,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/slice"
 )
 
@@ -83,7 +84,7 @@ func (h *History) TableUnderWay() (row Arrivals, ok bool) {
 type Slice struct {
 	engine.Sliced
 	// reading is nil until it is first needed.
-	reading *slice.Reading
+	reading *flaw.Reading
 	// after is the evaluation before its first, and infeasible marks those that violate a constraint, by their index.
 	after      int
 	infeasible map[int]bool
@@ -108,11 +109,11 @@ func (h *History) noteIfSliced(e feed.Evaluated) {
 }
 
 // SliceValues gives the latest slice's values so far, and what they show.
-func (h *History) SliceValues() (Arrivals, slice.Reading) {
+func (h *History) SliceValues() (Arrivals, flaw.Reading) {
 	s := h.Slice
 	if len(s.Values) != len(s.Positions) {
 		row := h.arrivals(s.Evaluations, len(s.Positions))
-		return row, slice.Reading{}
+		return row, flaw.Reading{}
 	}
 	row := Arrivals{slice.Values(s.Values), make([]bool, len(s.Values))}
 	if s.reading == nil {

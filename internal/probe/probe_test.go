@@ -74,8 +74,10 @@ func TestEachFlawIsNamedAloneWithItsEvidence(t *testing.T) {
 		want  flaw.Kind
 		words string
 	}{
-		"sound":              {func(a, b float64, _ int) float64 { return math.Exp(a) - a + math.Cosh(b) }, nil, "", "No flaw"},
-		"a rounded corner":   {func(a, b float64, _ int) float64 { return math.Hypot(a-1, 0.01) + numeric.Square(max(0, b+2)) + b*b + 4*b }, minimum, "", "No flaw"},
+		"sound": {func(a, b float64, _ int) float64 { return math.Exp(a) - a + math.Cosh(b) }, nil, "", "No flaw"},
+		"a rounded corner": {func(a, b float64, _ int) float64 {
+			return math.Hypot(a-1, 0.01) + numeric.Square(max(0, b+2)) + b*b + 4*b
+		}, minimum, "", "No flaw"},
 		"twelve digits":      {func(a, b float64, _ int) float64 { return numeric.ToDigits(bowl(a, b), 12) }, minimum, "", "No flaw"},
 		"a logarithm":        {func(a, b float64, _ int) float64 { return a - math.Log(a) + b*b }, []float64{1, 0}, "", "No flaw"},
 		"random":             {func(a, b float64, i int) float64 { return bowl(a, b) + 0.01*chance(i).NormFloat64() }, nil, flaw.Random, "--seeded"},
@@ -91,12 +93,13 @@ func TestEachFlawIsNamedAloneWithItsEvidence(t *testing.T) {
 		"two kinks":          {func(a, b float64, _ int) float64 { return math.Abs(a-1) + math.Abs(b+2) }, minimum, flaw.Kink, "kinks along a and b"},
 		"a jump":             {func(a, b float64, _ int) float64 { return bowl(a, b) + math.Copysign(1, 1.2-a) }, []float64{1.2001, -2}, flaw.Jump, "jumps by 2 at a = 1.2."},
 		"ripples":            {func(a, b float64, _ int) float64 { return bowl(a, b) + 0.05*math.Sin(40*a)*math.Cos(37*b) }, minimum, flaw.Ripples, "smooth up close"},
+		"fine ripples":       {func(a, b float64, _ int) float64 { return bowl(a, b) + 0.01*math.Sin(1e5*a)*math.Cos(1.3e5*b) }, nil, flaw.Ripples, "smooth up close"},
 		"an edge of a":       {func(a, b float64, _ int) float64 { return failIf(a < 0, bowl(a+2, b)) }, []float64{1e-5, -1.5}, flaw.Edge, "Give --lower 0 for a."},
 		"a slanted edge":     {func(a, b float64, _ int) float64 { return failIf(a+b < 0, bowl(a, b)) }, []float64{1.7, -1.6999}, flaw.Edge, "--constraint"},
 		"failures at random": {func(a, b float64, i int) float64 { return failIf(chance(i).Float64() < 0.15, bowl(a, b)) }, nil, flaw.Failures, "--retries"},
 		"inert":              {func(a, _ float64, _ int) float64 { return bowl(a, 0) }, nil, flaw.Inert, "b has no effect"},
 	} {
-		for seed := range uint64(5) {
+		for seed := range uint64(20) {
 			d := examine(t, Subject{Objective: plain(c.f), Best: c.best, Settings: engine.Settings{Seed: seed}})
 			verdict := d.Verdict()
 			if want := slices.DeleteFunc([]flaw.Kind{c.want}, func(k flaw.Kind) bool { return k == "" }); !slices.Equal(kindsOf(d), want) ||

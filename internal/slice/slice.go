@@ -10,7 +10,9 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/figure"
+	"fdlm/internal/parts/flaw"
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/space"
 	"fdlm/internal/text"
@@ -38,11 +40,13 @@ type Slice struct {
 	X     []float64 `json:"x"`
 	// F is nil where an evaluation failed.
 	F     []*float64 `json:"f"`
-	Shape Shape      `json:"shape,omitzero"`
+	Shape flaw.Shape `json:"shape,omitzero"`
+	// Findings has one if the shape is a flaw.
+	Findings []flaw.Finding `json:"findings"`
 	// Feasible is nil without constraints. It has nil where F has.
 	Feasible []*bool `json:"feasible,omitzero"`
 
-	reading Reading
+	reading flaw.Reading
 	centre  float64
 	isLog   bool
 }
@@ -102,7 +106,10 @@ func Take(ctx context.Context, objective Objective, r Request) ([]Slice, error) 
 	}
 	for k := range taken {
 		taken[k].reading = Read(Values(taken[k].F), cmp.Or(r.Noise.Kind, kindOf(atCentre)))
-		taken[k].Shape = taken[k].reading.Shape
+		taken[k].Shape, taken[k].Findings = taken[k].reading.Shape, []flaw.Finding{}
+		if found := taken[k].reading.Finding; found != nil {
+			taken[k].Findings = []flaw.Finding{*found}
+		}
 	}
 	return taken, nil
 }
@@ -147,6 +154,11 @@ func kindOf(repeats []float64) engine.NoiseKind {
 		return engine.RandomNoise
 	}
 	return engine.DeterministicNoise
+}
+
+// Read says what equally spaced values show, given what is known of their noise.
+func Read(values []float64, kind engine.NoiseKind) flaw.Reading {
+	return flaw.Read(values, map[engine.NoiseKind]level.Kind{engine.RandomNoise: level.Random, engine.DeterministicNoise: level.Deterministic}[kind])
 }
 
 // Values has NaN where there is none.

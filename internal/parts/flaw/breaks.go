@@ -92,7 +92,7 @@ func (e *examiner) findBreak(r row, output int) (found fracture, ok bool) {
 	}
 	floor, spacing, agreed := max(e.floor(r, output), negligible*e.usual(output)/wildness), r.spacing, 0
 	isExact := false
-	for stage := 0; stage < mostStages && !(agreed > 1 && spacing < sharp); stage++ {
+	for stage := 0; stage < mostStages && !(agreed > 1 && isExact && spacing < sharp); stage++ {
 		height, bend := f.mismatch(f.middle())
 		shrink := min(mostShrink, math.Abs(bend)*spacing/(2*numeric.Certain*bendError*floor))
 		if isJump(height, bend*spacing, floor) {

@@ -37,15 +37,15 @@ type Finding struct {
 
 var usualAdvice = map[Kind]string{
 	Random:        "If the program can take a seed, pass --seeded.",
-	Drift:         "Look for state that the program keeps between calls, such as a file or a warm start.",
+	Drift:         "Look for state that the program keeps between calls, such as a warm start.",
 	Outliers:      "If that is how the program fails, have it exit with an error, or use --fail-on.",
 	Steps:         "For a closer result, tighten the tolerance of the program's solver.",
 	RoundedOutput: "For a closer result, print more digits.",
 	RoundedInput:  "For a closer result, have the program read more digits.",
-	Kink:          "Square an abs, or print each member of a max as a response and limit it by --constraint.",
-	Jump:          "Look for a branch or a penalty in the program, and replace it by a bound or a --constraint.",
+	Kink:          "Square an abs, or print each member of a max and limit it by --constraint.",
+	Jump:          "Replace the program's branch or penalty by a bound, or by --constraint.",
 	Ripples:       "They often come from a mesh or a tolerance: refine it.",
-	Edge:          "Have the program give its outputs there too, and state the limit with --constraint.",
+	Edge:          "Have the program give its outputs there too, and add a --constraint.",
 	Failures:      "Use --retries if they fail at random, and otherwise see the last failure.",
 	Inert:         "Check that it reaches the program, or hold it with --fix.",
 }
