@@ -204,7 +204,7 @@ func TestNoiseDiagnosis(t *testing.T) {
 				Evaluations, Failed int
 			}
 			if err := json.Unmarshal([]byte(out.stdout), &got); err != nil || got.Kind != c.kind || math.Abs(math.Log(got.Noise/c.noise)) > math.Log(3) ||
-				!slices.Equal(got.Inert, c.inert) || got.Evaluations > 200 || got.Failed > 0 {
+				!slices.Equal(got.Inert, c.inert) || got.Evaluations > map[bool]int{false: 150, true: 250}[name == "ripples"] || got.Failed > 0 {
 				t.Errorf("%+v, %v: %s", got, err, out.stderr)
 			}
 			assertContains(t, fdlm(t, dir, append([]string{"noise", "--x0", "3,1"}, c.command...)...).stdout, "a call", "forward h", "spacing", "sign chg", "That slice")

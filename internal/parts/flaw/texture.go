@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
 )
 
@@ -67,6 +68,11 @@ func (e *examiner) readShape(s survey, output int) {
 			if b, ok := e.findRiser(rows[k], rows[clean], output); ok && e.readRiser(s, b, rows[k]) {
 				return
 			}
+			// Roughness that stays as the spacing falls, and has no riser, is waves. Kinks would fall with the spacing.
+			if k > 2 && e.matters(output, rows[k]) && isLevel(rows[k-2:k+1], output) {
+				e.addRipples(s, output, rows[k-1].roughness(output), "that are smooth up close")
+				return
+			}
 		}
 	}
 	for _, r := range []row{s.near, s.wide} {
@@ -81,6 +87,13 @@ func (e *examiner) readShape(s survey, output int) {
 		}
 	}
 	e.findRipples(s, output)
+}
+
+func isLevel(rows []row, output int) bool {
+	return !slices.ContainsFunc(rows, func(r row) bool {
+		ratio := r.roughness(output) / rows[0].roughness(output)
+		return !(max(ratio, 1/ratio) < level.Agreement)
+	})
 }
 
 func (e *examiner) matters(output int, r row) bool {
