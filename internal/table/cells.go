@@ -97,7 +97,7 @@ var (
 	censoredValue = regexp.MustCompile(`(?i)^[<>≤≥~≈]=?\s*(?:[-+]?[\d.,]+(?:e[-+]?\d+)?\s*%?|l+o[dq]|dl)$`)
 	flawedValue   = regexp.MustCompile(`^[^\pL\d#]{0,3}\d`)
 	dateOrTime    = regexp.MustCompile(`^(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b|\d+:\d\d|\d{4}[-/]\d\d$|\d+\.?[-/ ]\pL{3,}[-/., ]+\d|\d+-\pL{3}$)`)
-	missingValue  = regexp.MustCompile(`(?i)^(?:<?n/?a>?|[-+]?nan|nat|[-+]?inf(?:inity)?|null|none|missing|n\.? ?[ad]\.?|k\.a\.|\\n|[-\x{2013}\x{2014}?*.]+|#[\pL/0]+[!?]|#n/[ad]|#nv|###+)$`)
+	missingValue  = regexp.MustCompile(`(?i)^(?:<?n/?a>?|[-+]?nan|nat|[-+]?inf(?:inity)?|null|none|missing|n\.? ?[ad]\.?|k\.a\.|\\n|[-\x{2013}\x{2014}?*.]+|#[^\s#1-9]+[!?]|#n/[ad]|#nv|###+)$`)
 )
 
 // readUsual spares nearly every cell of a long file the patterns. It takes digits with one point or none.

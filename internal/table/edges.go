@@ -125,7 +125,8 @@ func isStrictlySorted(values []float64) bool {
 var (
 	// sureSummary has the words that name no sample.
 	sureSummary = regexp.MustCompile(`(?i)^(?:(?:grand )?totals?|sum|mean|average|summe|gesamt|mittelwert|durchschnitt|moyenne|somme|promedio)\s*[:=]?$`)
-	summaryName = regexp.MustCompile(`(?i)^(?:(?:grand |sub-?)?tota\pL*|s[uo]m\pL{0,2}|Σ|∑|gesamt\pL*|mean|aver\pL*|avg|mittel\pL*|mw|durchschnitt|Ø|moy\pL*|m[eé]di\pL*|promedio|gemiddelde|` +
+	// summaryName is for lower case, since a pattern that folds every letter is slow to compile.
+	summaryName = regexp.MustCompile(`^(?:(?:grand |sub-?)?tota\pL*|s[uo]m\pL{0,2}|σ|∑|gesamt\pL*|mean|aver\pL*|avg|mittel\pL*|mw|durchschnitt|ø|moy\pL*|m[eé]di\pL*|promedio|gemiddelde|` +
 		`r?sd|se|sem|s\.d|std\pL*|st\. ?dev|stabw|standard\pL*|[eé]cart.type|desv\pL*|var|varian\pL*|cv|min|max|minimum|maximum|count|n|anzahl|итого|среднее|сумма|合計|合计|平均\pL*)(?:[\s.:=(_][^\d]*)?$`)
 )
 
@@ -138,7 +139,7 @@ func (s *sheet) label(r row) string {
 	return r.cells[column]
 }
 
-func (s *sheet) isSummaryName(r row) bool { return summaryName.MatchString(s.label(r)) }
+func (s *sheet) isSummaryName(r row) bool { return summaryName.MatchString(strings.ToLower(s.label(r))) }
 
 // breaksPattern is true for a row with a word where the others have a number, or with nothing where they begin.
 func (s *sheet) breaksPattern(r row) bool {
