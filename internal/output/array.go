@@ -59,7 +59,7 @@ func (a *arrayReader) take(line string) (hasEnded bool) {
 		var isClosed bool
 		if rest, isClosed = a.readOn(rest); isClosed {
 			a.open.standsAlone = a.open.standsAlone && strings.Trim(rest, "]),; ") == ""
-			if a.open.standsAlone || len(a.open.cells) > 1 { // one number in brackets is part of a sentence
+			if a.open.standsAlone && !a.isEmpty() || len(a.open.cells) > 1 { // one number in brackets is part of a sentence
 				a.open.label = labelBefore(a.before)
 				a.keep(a.open)
 				hasEnded = true

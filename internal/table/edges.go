@@ -139,7 +139,9 @@ func (s *sheet) label(r row) string {
 	return r.cells[column]
 }
 
-func (s *sheet) isSummaryName(r row) bool { return summaryName.MatchString(strings.ToLower(s.label(r))) }
+func (s *sheet) isSummaryName(r row) bool {
+	return summaryName.MatchString(strings.ToLower(s.label(r)))
+}
 
 // breaksPattern is true for a row with a word where the others have a number, or with nothing where they begin.
 func (s *sheet) breaksPattern(r row) bool {
