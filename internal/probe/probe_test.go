@@ -78,11 +78,17 @@ func TestEachFlawIsNamedAloneWithItsEvidence(t *testing.T) {
 		"a rounded corner": {func(a, b float64, _ int) float64 {
 			return math.Hypot(a-1, 0.01) + numeric.Square(max(0, b+2)) + b*b + 4*b
 		}, minimum, "", "No flaw"},
-		"twelve digits":      {func(a, b float64, _ int) float64 { return numeric.ToDigits(bowl(a, b), 12) }, minimum, "", "No flaw"},
-		"a logarithm":        {func(a, b float64, _ int) float64 { return a - math.Log(a) + b*b }, []float64{1, 0}, "", "No flaw"},
-		"random":             {func(a, b float64, i int) float64 { return bowl(a, b) + 0.01*chance(i).NormFloat64() }, nil, flaw.Random, "--seeded"},
-		"random but at 0":    {func(a, b float64, i int) float64 { return (bowl(a, b) - 3) * (1 + 0.1*chance(i).Float64()) }, minimum, flaw.Random, "scatter"},
-		"drift":              {func(a, b float64, i int) float64 { return bowl(a, b) + 0.01*float64(i) }, nil, flaw.Drift, "+0.01 more with each call"},
+		"twelve digits":   {func(a, b float64, _ int) float64 { return numeric.ToDigits(bowl(a, b), 12) }, minimum, "", "No flaw"},
+		"a logarithm":     {func(a, b float64, _ int) float64 { return a - math.Log(a) + b*b }, []float64{1, 0}, "", "No flaw"},
+		"random":          {func(a, b float64, i int) float64 { return bowl(a, b) + 0.01*chance(i).NormFloat64() }, nil, flaw.Random, "--seeded"},
+		"random but at 0": {func(a, b float64, i int) float64 { return (bowl(a, b) - 3) * (1 + 0.1*chance(i).Float64()) }, minimum, flaw.Random, "scatter"},
+		"drift":           {func(a, b float64, i int) float64 { return bowl(a, b) + 0.01*float64(i) }, nil, flaw.Drift, "+0.01 more with each call"},
+		"a random walk": {func(a, b float64, i int) float64 {
+			for k := range i {
+				a += 0.01 * chance(k).NormFloat64()
+			}
+			return bowl(a, b)
+		}, nil, flaw.Drift, "state"},
 		"bisection":          {func(a, b float64, _ int) float64 { return bisected(bowl(a, b), 0.02) }, nil, flaw.Steps, "steps of about 0.016"},
 		"steps of a share":   {func(a, b float64, _ int) float64 { return math.Exp(0.002 * math.Floor(math.Log(bowl(a, b))/0.002)) }, minimum, flaw.Steps, "tolerance"},
 		"three digits of a":  {func(a, b float64, _ int) float64 { return bowl(numeric.ToDigits(a, 3), b) }, nil, flaw.RoundedInput, "reads a in steps of 0.01."},

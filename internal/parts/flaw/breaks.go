@@ -236,7 +236,7 @@ func (e *examiner) describeBreak(b fracture) Finding {
 		place = "near this point"
 	}
 	if b.height != 0 {
-		return Jump.Found("%s jumps by %.2g %s.", name, math.Abs(b.height), place)
+		return Jump.Found("%s jumps by %g %s.", name, roughly(math.Abs(b.height)), place)
 	}
 	if variables == nil {
 		return Kink.Found("%s has a kink %s.", name, place)
@@ -244,7 +244,7 @@ func (e *examiner) describeBreak(b fracture) Finding {
 	first := variables[0]
 	change := math.Abs(sizes[0]) / e.Sizes[first] / e.Space.Stretch(first, at[first])
 	if normal := e.normalOf(b, variables, sizes); normal != "" {
-		return Kink.Found("%s has a kink along %s, where its slope changes by %.2g, %s.", name, normal, change, place)
+		return Kink.Found("%s has a kink along %s, where its slope changes by %g, %s.", name, normal, roughly(change), place)
 	}
 	return Kink.Found("%s has kinks along %s, which meet %s.", name, list(names), place)
 }
@@ -274,7 +274,7 @@ func (e *examiner) normalOf(b fracture, variables []int, sizes []float64) string
 		} else if together < against {
 			sign = "-"
 		}
-		factor := strings.TrimPrefix(fmt.Sprintf("%.2g ", perUnit(k)/perUnit(0)), "1 ")
+		factor := strings.TrimPrefix(fmt.Sprintf("%g ", roughly(perUnit(k)/perUnit(0))), "1 ")
 		terms = append(terms, sign+" "+factor+e.nameOfVariable(i))
 	}
 	return strings.Join(terms, " ")

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"fdlm/engine/noise"
+	"fdlm/internal/parts/numeric"
 )
 
 // Kind names a flaw. Users' scripts depend on these words.
@@ -62,7 +63,7 @@ func Has(findings []Finding, kinds ...Kind) bool {
 
 // OfRandomness is for an output that scatters by that much. A program that has its seeds can only average.
 func OfRandomness(output string, scatter float64, isSeeded bool) Finding {
-	found := Random.Found("The same point gives other values of %s, which scatter by %.2g.", output, scatter)
+	found := Random.Found("The same point gives other values of %s, which scatter by %g.", output, roughly(scatter))
 	if isSeeded {
 		found.Advice = "For a closer result, raise --budget, or have the program average more."
 	}
@@ -88,6 +89,9 @@ func OfInert(names []string) Finding {
 	}
 	return Finding{Inert, list(names) + " have no effect.", "Check that they reach the program, or hold them with --fix."}
 }
+
+// roughly keeps two digits.
+func roughly(v float64) float64 { return numeric.ToDigits(v, 2) }
 
 func list(items []string) string {
 	const mostListed = 6 // what a sentence bears

@@ -155,7 +155,7 @@ func (e *examiner) readOutput(all []draw, output int) bool {
 		e.report.Drift, e.report.F = rate, kept[0]
 	}
 	if !Has(e.report.Findings, Drift) {
-		e.add(Drift.Found("%s drifts over time: the same point gives %+.2g more with each call.", e.NameOf(output), e.signed(output, rate)))
+		e.add(Drift.Found("%s drifts over time: the same point gives %+g more with each call.", e.NameOf(output), roughly(e.signed(output, rate))))
 	}
 	return scatter > 0
 }
@@ -181,10 +181,12 @@ func readDrift(draws []draw, output int) (rate, scatter float64, hasDrift bool) 
 	scatter = stat.StdDev(residuals, nil)
 	const significant = 4.5 // standard errors, which 40 draws pass by chance once in 15,000 times
 	isSloped := len(values) > randomCount/2 && math.Abs(rate)*stat.StdDev(times, nil)*math.Sqrt(float64(len(values)-2)) > significant*scatter
-	if isSteady || turns < len(values)/3 {
+	// In a random walk, neighbours are far closer than the scatter. Independent draws come below half of it once in millions.
+	isWandering := len(values) > randomCount/2 && roughness(values) < scatter/2
+	if isSteady || isWandering || turns < len(values)/3 {
 		scatter = 0
 	}
-	return rate, scatter, isApart || isSteady || isSloped
+	return rate, scatter, isApart || isSteady || isSloped || isWandering
 }
 
 // repeatElsewhere lists the outputs that are random in a row, though not at the point: a noise may go with an f that is 0.

@@ -156,7 +156,7 @@ func (e *examiner) readRiser(s survey, b fracture, foundIn row) bool {
 	} else if math.Abs(b.height) < negligible*e.usual(b.output) {
 		return false
 	} else if hasTreads(s.wide.of(b.output)) || e.isLevelBeside(b, s.wide) || e.recurs(b, foundIn.spacing) {
-		e.add(Steps.Found("%s moves in steps of about %.2g.", e.NameOf(b.output), math.Abs(b.height)))
+		e.add(Steps.Found("%s moves in steps of about %g.", e.NameOf(b.output), roughly(math.Abs(b.height))))
 	} else {
 		e.add(e.describeBreak(b))
 		return true
@@ -259,7 +259,7 @@ func (e *examiner) findRipples(s survey, output int) {
 }
 
 func (e *examiner) addRipples(s survey, output int, size float64, sort string) {
-	e.add(Ripples.Found("%s has ripples of about %.1g, %s.", e.NameOf(output), size, sort))
+	e.add(Ripples.Found("%s has ripples of about %g, %s.", e.NameOf(output), roughly(size), sort))
 	e.noteNoise(s, output, size)
 }
 

@@ -33,10 +33,11 @@ func ReadTies(calls []gate.Point, names []string) (Finding, bool) {
 	if wide < fewestTreads {
 		return Finding{}, false
 	}
-	if step, isEven := evenStep(slices.Compact(slices.Sorted(slices.Values(gate.ValuesOf(calls))))); isEven {
-		return Steps.Found("f moves in steps of about %.2g.", step), true
+	if found, ok := readCells(calls, ties, names); ok {
+		return found, true
 	}
-	return readCells(calls, ties, names)
+	step, isEven := evenStep(slices.Compact(slices.Sorted(slices.Values(gate.ValuesOf(calls)))))
+	return Steps.Found("f moves in steps of about %g.", roughly(step)), isEven
 }
 
 // readCells tries the usual roundings of the parameters that ties move. The right one gives each cell one value, and holds most ties within a cell.
@@ -88,9 +89,9 @@ func rounded(v float64, r noise.Rounding) float64 {
 	return numeric.ToDigits(v, r.Digits)
 }
 
-// evenStep is true if the lowest of those sorted values lie a few whole steps apart, and their digits do not explain that.
+// evenStep is true if the lowest of those sorted values lie whole steps apart, and their digits do not explain that.
 func evenStep(heights []float64) (step float64, isEven bool) {
-	const count, mostSteps, slack = 7, 12, 0.05 // five more gaps fit by chance once in 100,000 times
+	const count, mostSteps, slack = 7, 200, 0.05 // five more gaps fit by chance once in 100,000 times
 	if len(heights) < count {
 		return 0, false
 	}
