@@ -52,7 +52,8 @@ func (h *History) noteCall(e feed.Evaluated) {
 }
 
 func (e evidence) stairs() (flaw.Finding, bool) {
-	if e.status == "" || e.moment.Noise.Kind != engine.DeterministicNoise || len(e.moment.Inert) > 0 {
+	mayHaveStairs := e.moment.Noise.Kind == engine.DeterministicNoise || e.moment.hasWarning(engine.RoundedInput)
+	if e.status == "" || !mayHaveStairs || len(e.moment.Inert) > 0 {
 		return flaw.Finding{}, false
 	}
 	return flaw.ReadTies(e.calls, e.Names)

@@ -91,7 +91,7 @@ func rounded(v float64, r noise.Rounding) float64 {
 
 // evenStep is true if the lowest of those sorted values lie whole steps apart, and their digits do not explain that.
 func evenStep(heights []float64) (step float64, isEven bool) {
-	const count, mostSteps, slack = 7, 200, 0.05 // five more gaps fit by chance once in 100,000 times
+	const count, mostSteps, slack = 7, 12, 0.05 // five more gaps fit by chance once in 100,000 times
 	if len(heights) < count {
 		return 0, false
 	}
@@ -101,5 +101,5 @@ func evenStep(heights []float64) (step float64, isEven bool) {
 		return gap > mostSteps*step || math.Abs(math.Remainder(gap, step)) > slack*step
 	}
 	size := numeric.Largest(heights[:count])
-	return step, !slices.ContainsFunc(gaps, isOdd) && step > max(1.5*noise.DetectRounding(heights).Quantum(size), negligible*size)
+	return step, !slices.ContainsFunc(gaps, isOdd) && step > max(1.5*noise.DetectRounding(heights).Quantum(size), negligible*numeric.Median(heights))
 }
