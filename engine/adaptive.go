@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/conjugate"
 	"fdlm/internal/parts/gate"
@@ -20,7 +22,6 @@ type adaptive struct {
 	differencer *conjugate.Differencer
 	searcher    search.Parabolic
 	watch       progress.Watch
-	average     progress.Average
 	auditor     auditor
 	// ending is that of this iteration's audit, if it had one.
 	ending ending
@@ -31,15 +32,20 @@ type adaptive struct {
 	// descent is the planned move, and predicted the reduction that it should give.
 	descent   []float64
 	predicted float64
+	// from is f where this iteration began, and gained how far it has fallen since.
+	from, gained float64
 	// trust is the share of its planned step that the last search took, up to 1.
 	trust float64
 	// assumedNoise is the level under which the latest slopes were taken.
 	assumedNoise float64
+	// hasModel is false while the noise has hidden all slopes from the survey.
+	hasModel bool
 }
 
 // direction, search, update and assess are one iteration.
 
 func (a *adaptive) direction() search.Line {
+	a.from = a.now.F
 	intervalStep := a.now.interval / numeric.Norm(a.differencer.Step())
 	return search.Line{From: a.now.Point, Direction: a.descent, Slope: -2 * a.predicted, IntervalStep: intervalStep}
 }
@@ -48,18 +54,21 @@ func (a *adaptive) search(l search.Line) (search.Step, search.Outcome, error) {
 	if l.Slope == 0 && a.differencer.Stencil.Complete() { // a corner of the box, or a tread of rounded values
 		return search.Step{Point: l.From}, search.ArmijoOnly, nil
 	}
-	first := min(a.damping(), longestStep/basis.Extent(l.Direction, a.differencer.Reach()))
-	atFloor := a.watch.AtFloor() || a.isWide()
-	return a.searcher.Search(l, search.Plan{First: first, Noise: a.now.noise.Value, AtFloor: atFloor})
+	first := min(1, longestStep/basis.Extent(l.Direction, a.differencer.Reach()))
+	return a.searcher.Search(l, search.Plan{First: first, Noise: a.now.noise.Value, AtFloor: a.watch.AtFloor()})
 }
 
 func (a *adaptive) update(taken step) error {
 	a.differencer.Advance(a.now.X, taken.Length)
-	a.trust = min(taken.Length, 1)
+	a.trust, a.gained = min(taken.Length, 1), a.from-a.now.F
 	a.report.watchForEdge(a.searcher.Refusals)
 	modelIsVoid, err := a.checkNoise()
 	if err != nil {
 		return err
+	}
+	if modelIsVoid && a.mayGiveUp() && a.isLoudBeside(a.now.noise.Value, a.now.f0-a.now.F) { // as for a noise that vanishes at the start
+		a.forget()
+		return nil
 	}
 	a.chooseDifferences(taken.recovery != 0 || modelIsVoid)
 	if err := a.measureSlopes(taken, modelIsVoid); err != nil {
@@ -67,9 +76,6 @@ func (a *adaptive) update(taken step) error {
 	}
 	a.plan()
 	a.watch.Note(a.gradient())
-	if a.isWide() {
-		a.average.Add(a.gradient(), a.space.Dim())
-	}
 	return a.review()
 }
 
@@ -78,9 +84,10 @@ func (a *adaptive) assess() assessment {
 }
 
 func newAdaptive(env environment) *adaptive {
-	a := &adaptive{environment: env, auditor: auditor{environment: env}}
+	a := &adaptive{environment: env, auditor: auditor{environment: env}, gained: math.Inf(1)}
 	a.differencer = conjugate.New(conjugate.Config{
 		Basis: env.newBasis(), Random: env.random, DenseLimit: *env.tuning.DenseLimit, Memory: *env.tuning.Memory, Guard: env.tuning.CurvatureGuard,
+		MayGiveUp: a.mayGiveUp,
 	})
 	a.searcher = search.Parabolic{Rules: env.searchRules(), Guard: env.calls.guard}
 	a.searcher.NextStencil = a
@@ -95,10 +102,13 @@ func (a *adaptive) start() error {
 	if err != nil {
 		return err
 	}
-	a.adopt(survey)
 	a.confirmStart()
-	a.auditor.hasResponded = 2*len(a.space.Positions(a.differencer.Inert)) < a.space.Dim()
 	a.anchor()
+	if survey.IsLost {
+		return nil
+	}
+	a.adopt(survey)
+	a.auditor.hasResponded = 2*len(a.space.Positions(a.differencer.Inert)) < a.space.Dim()
 	a.plan()
 	return a.review()
 }
@@ -106,21 +116,6 @@ func (a *adaptive) start() error {
 func (a *adaptive) plan() {
 	a.descent, a.predicted = a.differencer.Plan(a.now.X)
 	a.assumedNoise = a.now.noise.Value
-}
-
-// damping is the share of its step to take.
-func (a *adaptive) damping() float64 {
-	if a.isWide() && a.average.Rounds > 0 {
-		return a.average.Share
-	}
-	return 1
-}
-
-func (a *adaptive) isWide() bool { return a.now.differences == FourthOrder }
-
-// isAveraging reports whether the run only refines a minimum that has been shown, under random noise.
-func (a *adaptive) isAveraging() bool {
-	return a.now.noise.IsRandom && a.auditor.hasShownMinimum(a.now.F)
 }
 
 func (a *adaptive) site() conjugate.Site {

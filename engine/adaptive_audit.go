@@ -10,10 +10,27 @@ import (
 // review has the iterate audited once the method can get no further. Only an audit gives it an ending.
 func (a *adaptive) review() error {
 	a.ending = ending{}
-	if !a.seemsFinished() || a.auditor.stands(a.now.F) {
+	switch {
+	case a.wantsAveraging() || a.auditStands():
 		return nil
+	case a.auditor.mayShowTolerance(a.gained, a.predicted, a.now.noise.Value):
+		return a.examine(true)
+	case a.seemsFinished():
+		return a.examine(false)
 	}
-	rise, from := auditRise*a.now.noise.Value, a.subjectOfF()
+	return nil
+}
+
+func (a *adaptive) auditStands() bool { return a.auditor.stands(a.now.F) }
+
+func (a *adaptive) examine(isEarly bool) error {
+	a.nextDriftCheck = 0
+	if err := a.checkDrift(); err != nil {
+		return err
+	}
+	from := a.subjectOfF()
+	from.isEarly = isEarly
+	rise := auditRise * from.unit()
 	from.Reach, from.Widths, from.Hints = a.differencer.Reach(), a.differencer.Widths(rise), a.differencer.Hints(rise)
 	from.roundingError, from.predicted = a.differencer.RoundingError(0), a.predicted
 	found, end, err := a.auditor.run(from)
@@ -21,6 +38,9 @@ func (a *adaptive) review() error {
 		return err
 	}
 	a.ending = end
+	if end.status == NoiseFloor && !a.mayAverage() && a.isLoud() {
+		a.ending = unshownEnding("the noise is a good part of all that was gained, and only averaging sees through that", a.whyNotAveraged())
+	}
 	a.calls.keeper.Confirm(incumbent.Estimate{Point: found.Best, Draws: found.Draws, Noise: found.Noise})
 	a.differencer.MoveTo(a.now.X)
 	if found.Verdict == audit.Lower || found.Verdict == audit.Misjudged {

@@ -10,6 +10,11 @@ const firstDriftCheck = 22
 func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
 	const noisySignal = 600 // above that, the slopes are 35 times their error, and the noise is not worth checking
 	a.calls.meter.Refresh()
+	if a.calls.isSeeded && a.calls.meter.HasRepeatable() { // a simulation's noise may vanish at the start
+		if _, _, err := a.calls.meter.Repeat(1); err != nil {
+			return false, err
+		}
+	}
 	if a.signal() < noisySignal {
 		if err := a.calls.meter.Follow(); err != nil {
 			return false, err

@@ -5,14 +5,10 @@ import (
 	"math"
 
 	"fdlm/internal/parts/conjugate"
-	"fdlm/internal/parts/progress"
 )
 
-// These are squared slopes, in units of the noise.
-const (
-	forwardSignal = 14.0 // above this, slopes are five times the error of forward differences, which then serve
-	wideSignal    = 0.8  // below this, fourth-order ones are worth twice the calls of central ones; tuned
-)
+// forwardSignal is a squared slope, in units of the noise. Above it, slopes are five times the error of forward differences, which then serve.
+const forwardSignal = 14.0
 
 // signal is the squared slope that the next stencil can expect in each direction, over the noise.
 func (a *adaptive) signal() float64 {
@@ -30,14 +26,6 @@ func (a *adaptive) chooseDifferences(modelFailed bool) {
 		if current != Central {
 			a.switchDifferences(Central, "the model failed: measuring curvature too")
 		}
-	case a.isAveraging() && current != FourthOrder:
-		a.startAveraging()
-	case current == FourthOrder:
-		if signal > wideSignal && !a.isAveraging() {
-			a.switchDifferences(Central, fmt.Sprintf("the wide stencil found %.2g more to gain", a.predicted))
-		}
-	case a.watch.WantsAverage():
-		a.startAveraging()
 	case current == Forward && signal <= forwardSignal:
 		a.switchDifferences(Central, fmt.Sprintf("slopes are only %.2g times the error of FD", math.Sqrt(2*signal)))
 	case current == Central && !a.isCentralFree() && signal > forwardSignal:
@@ -53,15 +41,7 @@ func (a *adaptive) isCentralFree() bool { return 2*a.space.Dim() <= a.calls.gate
 func (a *adaptive) Calls() int { return a.differencer.Calls(a.now.formula()) }
 
 func (a *adaptive) Prefetch(x []float64) {
-	if !a.isWide() {
-		a.differencer.Prefetch(a.site(), x, a.now.formula())
-	}
-}
-
-func (a *adaptive) startAveraging() {
-	a.switchDifferences(FourthOrder, "slopes are lost in the noise: widening the stencil, and averaging")
-	a.differencer.StartWidening(a.now.noise.Value)
-	a.average = progress.Average{}
+	a.differencer.Prefetch(a.site(), x, a.now.formula())
 }
 
 // measureSlopes takes the stencil after a step, and corrects the model by it.
@@ -69,12 +49,9 @@ func (a *adaptive) measureSlopes(taken step, modelIsVoid bool) error {
 	a.differencer.Stencil.ForgetLowest()
 	a.now.interval = a.bestInterval()
 	var err error
-	switch {
-	case modelIsVoid:
+	if modelIsVoid {
 		err = a.buildModel()
-	case a.isWide():
-		err = a.differencer.MeasureWide(a.site(), a.average.Rounds)
-	default:
+	} else {
 		err = a.measureAndLearn(taken)
 	}
 	if err != nil || !a.differencer.Awoken() {
@@ -109,6 +86,7 @@ func (a *adaptive) buildModel() error {
 }
 
 func (a *adaptive) adopt(survey conjugate.Survey) {
+	a.hasModel = true
 	survey.Finish(a.site())
 	a.trust = 1
 	a.now.interval = a.bestInterval()

@@ -81,9 +81,10 @@ const (
 	Outliers     Concern = "outliers"
 	Drift        Concern = "drift"
 	RoundedInput Concern = "rounded-input"
-	Edge         Concern = "edge"       // failures or penalties are in the way
-	Kink         Concern = "kink"       // a constraint is not smooth where it binds
-	Redundancy   Concern = "redundancy" // some parameters act only in combination
+	Edge         Concern = "edge"         // failures or penalties are in the way
+	Kink         Concern = "kink"         // a constraint is not smooth where it binds
+	IgnoredSeed  Concern = "ignored-seed" // the same seed gives other values
+	Redundancy   Concern = "redundancy"   // some parameters act only in combination
 )
 
 // Warned is something that the user should know about the objective. It replaces any earlier

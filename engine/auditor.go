@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 
 	"fdlm/internal/parts/audit"
@@ -10,6 +11,9 @@ import (
 
 // auditRise is the rise that an audit's first widths aim for, in units of the noise: the middle of what a scan accepts.
 const auditRise = 25.0
+
+// toleranceInUnits is how many times an audit's unit goes into a tolerance. Its bound is three of them at least, but far more where f is skewed. Tuned.
+const toleranceInUnits = 50.0
 
 // auditor runs a method's audits, and remembers the last.
 type auditor struct {
@@ -21,6 +25,8 @@ type auditor struct {
 	f      float64
 	unit   float64
 	issued int
+	// nextEarly is the count of evaluations from which another audit may be tried for the tolerance alone.
+	nextEarly int
 }
 
 // subject is what an audit examines, with a method's first guesses in the request.
@@ -30,6 +36,9 @@ type subject struct {
 	at *iterate
 	// roundingError is the noise that the rounding of x causes.
 	roundingError float64
+	// tolerance is the gain that the user does not care about. isEarly is true if only that has called for the audit.
+	tolerance float64
+	isEarly   bool
 	// predicted is the gain that the method's own model expects, or 0.
 	predicted float64
 	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
@@ -39,7 +48,7 @@ type subject struct {
 }
 
 func (env environment) subjectOfF() subject {
-	from := subject{at: env.now}
+	from := subject{at: env.now, tolerance: env.tolerance}
 	from.Source, from.Rival = env.calls.sourceFor(ForAudit), env.calls.keeper.Best().Clone()
 	if confirmed := env.calls.keeper.Confirmed(); from.Rival.X == nil || confirmed.F < from.Rival.F {
 		from.Rival = confirmed.Clone()
@@ -51,6 +60,21 @@ func (env environment) subjectOfF() subject {
 func (s subject) leastChange() float64 {
 	const negligible = 1e3 // times the rounding of doubles, which a long computation piles up
 	return max(negligible*max(4*numeric.Epsilon*math.Abs(s.at.F), s.roundingError), s.at.noise.RoundingError(s.at.F))
+}
+
+// unit is the least change that the audit looks for.
+func (s subject) unit() float64 {
+	if s.isEarly {
+		return max(s.at.noise.Value, s.tolerance/toleranceInUnits)
+	}
+	return s.at.noise.Value
+}
+
+// mayShowTolerance reports whether an audit is worth trying before the floor, given the latest gain and the one still predicted.
+func (a *auditor) mayShowTolerance(gained, predicted, noise float64) bool {
+	const mostPredicted, mostGained = 0.5, 15 // in that unit; tuned, since a model often predicts too little
+	unit := a.tolerance / toleranceInUnits
+	return unit > noise && predicted < mostPredicted*unit && gained < mostGained*unit && a.calls.searched() >= a.nextEarly
 }
 
 // stands reports whether the last audit's verdict still holds at that value, so that a run that keeps going need not pay for another.
@@ -71,6 +95,9 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 	at, request, before := from.at, from.Request, a.calls.searched()
 	request.Space, request.Random, request.Guard, request.OnProgress = a.space, a.random, a.calls.guard, a.reportProgress
 	request.At, request.Noise, request.IsRandom, request.Least = at.Point, at.noise.Value, at.noise.IsRandom, from.leastChange()
+	if from.isEarly {
+		request.Least, request.Negligible = max(request.Least, from.unit()), from.unit()
+	}
 	request.HasResponded, request.Gained, request.Usual = a.hasResponded, at.f0-at.F, at.norm().Usual()
 	if !from.isNearZero { // a noise that has fallen with f can fall no further
 		request.FirstNoise = at.noise0
@@ -94,8 +121,28 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 		reason, end = from.reword(found, reason, end)
 	}
 	a.report.emit(Audited{a.report.stamp(), reason, *a.last})
-	a.warn(at, found)
-	return found, end, nil
+	if !from.isEarly {
+		a.warn(at, found)
+	}
+	return found, a.heedTolerance(from, end), nil
+}
+
+// heedTolerance ends the run within it. Short of it, the run goes on while more calls can help.
+func (a *auditor) heedTolerance(from subject, end ending) ending {
+	isShown := end.status == Converged || end.status == NoiseFloor
+	switch {
+	case isShown && *a.last.Bound < from.tolerance:
+		return toleranceEnding(*a.last.Bound, from.tolerance)
+	case from.isEarly:
+		const patience = 1.5 // so that such audits take a third of the calls at most
+		a.last, a.nextEarly = nil, int(patience*float64(a.calls.searched()))
+		return ending{}
+	case isShown && from.tolerance > 0 && a.calls.meter.HasRandom() && a.mayAverage():
+		return ending{}
+	case isShown && from.tolerance > 0:
+		end.message += fmt.Sprintf(" The noise does not let the tolerance of %g be shown.", from.tolerance)
+	}
+	return end
 }
 
 // temper takes back what an audit claims against the run's own knowledge. f is smooth at the bottom of each ripple that tables have shown.

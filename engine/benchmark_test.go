@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -166,4 +167,28 @@ func BenchmarkConstrained(b *testing.B) {
 		}
 		return solve(b, objective, make([]float64, n), settings)
 	})
+}
+
+// BenchmarkAveraging reports the solver's own time for a call, and the memory that it holds, under a loud noise.
+func BenchmarkAveraging(b *testing.B) {
+	for _, size := range [][2]int{{25, 10_000}, {25, 100_000}, {25, 1_000_000}, {100, 100_000}, {200, 100_000}} {
+		n, budget := size[0], size[1]
+		b.Run(fmt.Sprintf("n=%d/calls=%d", n, budget), func(b *testing.B) {
+			var r Result
+			var memory runtime.MemStats
+			objective := evaluatorFunc(func(_ context.Context, call Call) (float64, error) {
+				if call.Index == budget*9/10 {
+					runtime.GC()
+					runtime.ReadMemStats(&memory)
+				}
+				return loudBowl(call.X, randomOf(call, 0)), nil
+			})
+			for b.Loop() {
+				r = solve(b, objective, numeric.Filled(n, 3.0), Settings{Seeded: true, Budget: budget})
+			}
+			b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*budget), "ms/call")
+			b.ReportMetric(float64(memory.HeapAlloc)/1e6, "MB")
+			b.ReportMetric(100*square(numeric.Norm(numeric.Sum(r.X, numeric.Filled(n, -2.0))))/float64(n), "%left")
+		})
+	}
 }

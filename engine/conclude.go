@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,7 +22,13 @@ func (s *solver) halt() error {
 	if s.ctx.Err() != nil {
 		return s.conclude(s.interruption())
 	}
-	return s.conclude(budgetEnding(s.now, s.steering.budget, s.assessment))
+	outlook := ""
+	if loud := s.loud(); loud != nil {
+		outlook = loud.outlook()
+	} else if s.assessment != nil {
+		outlook = fmt.Sprintf("the model expects about %.1g more to gain", s.assessment.gain)
+	}
+	return s.conclude(budgetEnding(s.steering.budget, outlook))
 }
 
 func (s *solver) interruption() ending {
@@ -59,16 +66,26 @@ func (s *solver) conclude(end ending) error {
 	}
 }
 
-// chooseResult gives the point to return, with fresh draws there if there is noise to average.
-func (s *solver) chooseResult(mayDraw bool) incumbent.Estimate {
+// choice is the point to return, with its gain over the start if that was measured.
+type choice struct {
+	incumbent.Estimate
+	gain *incumbent.Gain
+}
+
+// chooseResult takes fresh draws if there is noise to average.
+func (s *solver) chooseResult(mayDraw bool) (chosen choice) {
 	if s.calls.meter == nil {
-		return incumbent.Estimate{Point: s.plainChoice(), Draws: 1}
+		return choice{Estimate: incumbent.Estimate{Point: s.plainChoice(), Draws: 1}}
 	}
 	count := 0
 	if mayDraw {
 		count = min(s.closingDraws(), s.steering.budget-s.calls.issued())
 	}
-	return s.calls.keeper.Choose(s.method.estimate(), !s.calls.guard.HasMet(), count, s.drawAfresh)
+	if loud := s.loud(); loud != nil {
+		chosen.Estimate, chosen.gain = loud.choose(count)
+		return chosen
+	}
+	return choice{Estimate: s.calls.keeper.Choose(s.method.estimate(), !s.calls.guard.HasMet(), count, s.drawAfresh)}
 }
 
 func (s *solver) serveSlices(through []float64) {
@@ -114,17 +131,17 @@ func (s *solver) closingDraws() int {
 		return 0
 	}
 	budget := s.steering.budget
+	if s.loud() != nil { // half of them go to the start
+		const fewestPairs, mostPairs = 4, 200 // an error that means something; a fourteenth of the noise
+		return min(2*min(max(fewestPairs, budget/usualShare), mostPairs), budget/largestShare)
+	}
 	return min(max(fewest, budget/usualShare), most, budget/largestShare)
 }
 
 func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws() }
 
-// drawAfresh leaves out failures and penalties.
 func (s *solver) drawAfresh(x []float64, count int) []gate.Point {
-	return slices.DeleteFunc(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x), func(p gate.Point) bool {
-		_, isSentinel := s.calls.sentinelAmong(p.Rest)
-		return isSentinel || s.now.norm().IsPenalty(p.F, true)
-	})
+	return s.calls.usable(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x))
 }
 
 // checkClaim takes a success back if the returned point is not the one that it was shown for, nor as good as that.
@@ -134,6 +151,10 @@ func (s *solver) checkClaim(end ending, best incumbent.Estimate) ending {
 	case end.status != Converged && end.status != NoiseFloor || s.calls.meter == nil:
 	case !s.calls.keeper.IsFeasible(best.Point, best.Draws):
 		return unshownEnding("the point where the run ended does not surely meet the constraints", "Try --keep-going.")
+	case s.loud() != nil && !s.calls.keeper.IsFeasibleOnAverage(best.Point, best.Draws):
+		return unshownEnding("fresh calls do not bear out that the means meet the constraints", "Try --keep-going.")
+	case s.loud() != nil && !slices.Equal(best.X, s.now.X):
+		return unshownEnding("fresh calls favour the start over the point that was found", "Try another start.")
 	case isAudited && !slices.Equal(best.X, s.now.X) && math.Abs(best.F-s.now.F) > *last.Bound+numeric.Clear*best.Noise:
 		return unshownEnding("fresh calls favour another point over the one that was audited", "Try --keep-going.")
 	}

@@ -126,22 +126,8 @@ func (l *linearized) reword(found audit.Report, reason string, end ending) (stri
 	return reason, end
 }
 
-func (l *linearized) listConstraints(isListed func(k int) bool) string {
-	var listed []string
-	for k, given := range l.given {
-		if isListed(k) {
-			listed = append(listed, given.String())
-		}
-	}
-	return inWords(listed)
-}
-
 func (l *linearized) listViolated(p gate.Point) string {
 	return l.listConstraints(func(k int) bool { return !l.calls.keeper.Meets(p, l.optimizer.Limits[k], 1) })
-}
-
-func (l *linearized) listBinding() string {
-	return l.listConstraints(func(k int) bool { return l.optimizer.Planned().Multipliers[k] != 0 })
 }
 
 // listNear has the constraints whose limits the iterate has all but reached.
@@ -172,37 +158,6 @@ func (l *linearized) hasPrices() bool {
 	return !l.isRestoring() && l.optimizer.Model().X != nil && !l.optimizer.Planned().IsElastic
 }
 
-// constraints says how they stand at the iterate, with the prices that the model expects.
-func (l *linearized) constraints() []ConstraintState {
-	if len(l.given) == 0 {
-		return nil
-	}
-	iterate := l.estimate()
-	iterate.Draws = math.MaxInt32 // the iterate is not on trial yet
-	states := l.statesAt(iterate, l.hasPrices())
-	for k := range states {
-		states[k].Error = states[k].Noise
-	}
-	return states
-}
-
-func (l *linearized) statesAt(e incumbent.Estimate, hasPrices bool) []ConstraintState {
-	states := make([]ConstraintState, len(l.given))
-	for k, limit := range l.optimizer.Limits {
-		noise, isRandom := l.calls.OfLimit(limit)
-		state := ConstraintState{Constraint: l.given[k], Value: e.Rest[limit.Output], Error: noise, Noise: noise, Holds: l.calls.keeper.Meets(e.Point, limit, e.Draws)}
-		if isRandom {
-			state.Error /= math.Sqrt(float64(e.Draws))
-		}
-		state.Active = limit.IsEquality || math.Abs(limit.Excess(e.Rest)) <= numeric.Clear*noise
-		if multiplier := l.optimizer.Planned().Multipliers[k]; hasPrices && multiplier != 0 {
-			state.Active, state.Price = true, -l.now.sign*limit.Sign*multiplier
-		}
-		states[k] = state
-	}
-	return states
-}
-
 // whyUnpriced is empty where the prices were measured: at the end of a run's steps, with nothing but the constraints in their way.
 func (l *linearized) whyUnpriced(r *Result, best incumbent.Estimate) string {
 	_, isAudited := l.audit()
@@ -220,30 +175,33 @@ func (l *linearized) whyUnpriced(r *Result, best incumbent.Estimate) string {
 	return "the run did not end at a minimum within the constraints"
 }
 
-func (l *linearized) describeConstraints(r *Result, best incumbent.Estimate) {
-	unpriced := l.whyUnpriced(r, best)
-	r.Constraints = l.statesAt(best, unpriced == "")
-	r.Feasible = new(l.calls.keeper.IsFeasible(best.Point, best.Draws))
-	for k := range r.Constraints {
-		r.Constraints[k].Unpriced = unpriced
+func (l *linearized) linearization() linearization {
+	_, isAudited := l.audit()
+	planned := l.optimizer.Planned()
+	return linearization{
+		environment: l.environment, model: l.optimizer.Measured(), multipliers: planned.Multipliers, normals: planned.Normals,
+		stencils: l.average.Rounds, averaged: 1, isAtMinimum: isAudited, meets: l.calls.keeper.Meets,
+	}
+}
+
+func (l *linearized) describeIterate(event *Iterated) {
+	known, iterate := l.linearization(), l.estimate()
+	if !l.isRestoring() {
+		event.Errors = known.errorsAt(iterate)
+	}
+	iterate.Draws = math.MaxInt32 // the iterate is not on trial yet
+	event.Constraints = known.statesAt(iterate, l.hasPrices())
+	for k := range event.Constraints {
+		event.Constraints[k].Error = event.Constraints[k].Noise
+	}
+}
+
+func (l *linearized) describeResult(r *Result, best choice) {
+	if l.optimizer == nil {
+		return
 	}
 	if l.isRestoring() {
 		r.Gain = nil
 	}
-	if !*r.Feasible && r.Status != Infeasible {
-		violated := l.listConstraints(func(k int) bool { return !r.Constraints[k].Holds })
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The point is not feasible: it does not meet %s.", violated))
-	}
-}
-
-func (l *linearized) annotate(r *Result, best incumbent.Estimate) {
-	if l.optimizer == nil {
-		return
-	}
-	if len(l.given) > 0 {
-		l.describeConstraints(r, best)
-	}
-	if l.calls.several.IsFit {
-		l.describeFit(r, best)
-	}
+	l.linearization().describe(r, best.Estimate, l.whyUnpriced(r, best.Estimate))
 }

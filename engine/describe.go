@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"fdlm/internal/parts/gate"
-	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/numeric"
 )
 
@@ -15,13 +14,7 @@ func (s *solver) describeIterate() Iterated {
 	sp, now, found := s.space, s.now, s.method.slopes()
 	stretch := func(i int) float64 { return sp.Stretch(i, now.X[i]) }
 	intervals := sp.PerParameter(func(i int) float64 { return found.Intervals[i] * stretch(i) })
-	var constraints []ConstraintState
-	var standardErrors []*float64
-	if m, hasAll := s.method.(*linearized); hasAll {
-		constraints, standardErrors = m.constraints(), m.currentErrors()
-	}
-	return Iterated{
-		Constraints: constraints, Errors: standardErrors,
+	event := Iterated{
 		Stamp: s.report.stamp(), X: sp.Parameters(now.X), F: now.sign * now.F,
 		Gradient:      sp.PerParameter(func(i int) float64 { return now.sign * found.Gradient[i] / stretch(i) }),
 		Intervals:     intervals,
@@ -32,6 +25,8 @@ func (s *solver) describeIterate() Iterated {
 		Gain: numeric.Finite(s.assessment.gain), AtFloor: s.assessment.atFloor,
 		Inert: sp.Positions(s.method.inert()), Spent: s.calls.spent, Failed: s.calls.gate.Tally().Failed, Rounds: s.calls.gate.Tally().Rounds,
 	}
+	s.method.describeIterate(&event)
+	return event
 }
 
 // steepestSlope is the largest slope, in the caller's units, that no bound holds back.
@@ -47,7 +42,8 @@ func (s *solver) steepestSlope(gradient []float64) float64 {
 }
 
 // describeResult takes f at the best point from the fresh draws, if there are any.
-func (s *solver) describeResult(end ending, best incumbent.Estimate) Result {
+func (s *solver) describeResult(end ending, chosen choice) Result {
+	best := chosen.Estimate
 	end = s.checkClaim(end, best)
 	tally, draws := s.calls.gate.Tally(), gate.ValuesOf(best.Fresh)
 	r := Result{
@@ -83,14 +79,15 @@ func (s *solver) describeResult(end ending, best incumbent.Estimate) Result {
 	if hasModel && holds {
 		r.Gain = audit.Bound
 	}
-	r.Responses = s.calls.several.named(best.Rest, r.F)
 	for _, w := range s.report.warnings {
 		if w.Warning != "" {
 			r.Warnings = append(r.Warnings, w.Warning)
 		}
 	}
-	if m, hasMore := s.method.(*linearized); hasMore {
-		m.annotate(&r, best)
+	s.method.describeResult(&r, chosen)
+	r.Responses = s.calls.several.named(best.Rest, r.F)
+	if warning := s.warningOnSeeds(r); warning != "" {
+		r.Warnings = append(r.Warnings, warning)
 	}
 	return r
 }

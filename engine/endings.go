@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fdlm/internal/parts/gate"
+	"fdlm/internal/parts/numeric"
 )
 
 // ending is a reason to stop.
@@ -39,6 +40,10 @@ func targetEnding(f, target float64) ending {
 	return ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", f, target)}
 }
 
+func toleranceEnding(bound, tolerance float64) ending {
+	return ending{status: Converged, message: fmt.Sprintf("At most %.2g is left to gain, which is within the tolerance of %.3g.", min(numeric.RoundUp(bound), tolerance), tolerance)}
+}
+
 func fixedEnding() ending {
 	return ending{status: Converged, message: "The bounds fix every parameter, so there is nothing to optimize."}
 }
@@ -64,11 +69,11 @@ func unboundedEnding(now *iterate) ending {
 		verb, now.sign*now.f0, now.sign*now.F)}
 }
 
-// budgetEnding takes the latest assessment, or nil.
-func budgetEnding(now *iterate, budget int, latest *assessment) ending {
+// budgetEnding takes what more would bring, if that is known.
+func budgetEnding(budget int, outlook string) ending {
 	message := fmt.Sprintf("The budget of %s is spent", evaluationsInWords(budget))
-	if latest != nil {
-		message += fmt.Sprintf("; the model expects about %.1g more to gain, against a noise of %.2g", latest.gain, now.noise.Value)
+	if outlook != "" {
+		message += "; " + outlook
 	}
 	return ending{status: BudgetSpent, message: message + "."}
 }

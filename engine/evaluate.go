@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/incumbent"
@@ -48,6 +49,8 @@ type caller struct {
 	metPenalty bool
 	// isConfirming is true while a value that meets the target is repeated.
 	isConfirming bool
+	// hasMetTarget is true once a single call has ended the run so.
+	hasMetTarget bool
 }
 
 var _ gate.Owner[Purpose] = (*caller)(nil)
@@ -125,6 +128,14 @@ func (c *caller) sentinelAmong(rest []float64) (value float64, found bool) {
 	return 0, false
 }
 
+// usable leaves out the draws that are penalties.
+func (c *caller) usable(draws []gate.Point) []gate.Point {
+	return slices.DeleteFunc(draws, func(p gate.Point) bool {
+		_, isSentinel := c.sentinelAmong(p.Rest)
+		return isSentinel || c.now.norm().IsPenalty(p.F, true)
+	})
+}
+
 // OfF and OfLimit are the [incumbent.Noise] of the keeper.
 func (c *caller) OfF(p gate.Point) float64 { return c.meter.OfF(p) }
 
@@ -196,7 +207,7 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 			values.Drop(k)
 		}
 	}
-	if c.target == nil || c.isConfirming || c.keeper.Best().F > c.now.sign**c.target {
+	if c.target == nil || c.isConfirming || c.keeper.Best().F+c.luck() > c.now.sign**c.target {
 		return values, nil
 	}
 	values = values.Clone()
@@ -228,6 +239,15 @@ func (c *caller) checkHealth() error {
 	return c.end(brokenEnding(c.gate.LastFailure()))
 }
 
+// luck is how far beyond the target a single call must be, where the noise is loud beside the way there.
+func (c *caller) luck() float64 {
+	noise := c.now.noise
+	if c.guard == nil || !noise.IsRandom || noise.Value <= loudShare*(c.now.f0-c.now.sign**c.target) {
+		return 0
+	}
+	return numeric.Certain * noise.Value
+}
+
 // reachTarget ends the run at the lowest point, unless that proves to be an outlier.
 func (c *caller) reachTarget(purpose Purpose) error {
 	target, lowest := *c.target, c.keeper.Best().Clone()
@@ -237,17 +257,30 @@ func (c *caller) reachTarget(purpose Purpose) error {
 			usual = 2 * lowest.F
 		}
 		c.isConfirming = true
-		settled, err := c.guard.Settle(c.sourceFor(purpose), lowest, usual, c.now.noise.Value)
+		settled, err := c.confirm(c.sourceFor(purpose), lowest, usual)
 		c.isConfirming = false
 		if err != nil {
 			return err
 		}
-		if settled.F > c.now.sign*target {
+		if !(settled.F <= c.now.sign*target) {
 			c.keeper.Disown(lowest.F)
 			return nil
 		}
 		lowest = settled
 	}
 	c.now.Set(lowest)
+	c.hasMetTarget = true
 	return c.end(targetEnding(c.now.sign*lowest.F, target))
+}
+
+// confirm gives a value that repeats bear out. While the noise is not known, that is only one that comes again.
+func (c *caller) confirm(source gate.Source, lowest gate.Point, usual float64) (gate.Point, error) {
+	if c.now.noise.Value > 0 {
+		return c.guard.Settle(source, lowest, usual, c.now.noise.Value)
+	}
+	again, err := gate.At(source, lowest.X)
+	if level.Differ(lowest.F, again.F) {
+		again.F = math.Inf(1)
+	}
+	return again, err
 }

@@ -200,9 +200,11 @@ type Iterated struct {
 	Constraints []ConstraintState `json:"constraints,omitzero"`
 	// Errors is nil, or has a fit's standard errors by the latest slopes and scatter. They settle to those of [Uncertainty] as the fit does.
 	Errors []*float64 `json:"x_error,omitzero"`
-	Spent  Spent      `json:"spent"`
-	Failed int        `json:"failed"`
-	Rounds int        `json:"rounds,omitzero"`
+	// Averaging is nil unless the run goes by the means of many calls. F is then such a mean, and Errors is as in [Result.XError].
+	Averaging *Averaging `json:"averaging,omitzero"`
+	Spent     Spent      `json:"spent"`
+	Failed    int        `json:"failed"`
+	Rounds    int        `json:"rounds,omitzero"`
 }
 
 // Steered reports that a control took effect. A replayed control is not reported again.

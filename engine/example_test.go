@@ -55,5 +55,4 @@ func ExampleRun() {
 	// forward -> central
 	// central -> forward
 	// forward -> central
-	// central -> fourth-order
 }

@@ -27,6 +27,7 @@ func drawRun(t *rapid.T, see func(Call)) (Evaluator, []float64, Settings) {
 		Tuning: Tuning{DenseLimit: new(rapid.SampledFrom([]int{100, 0}).Draw(t, "dense limit"))},
 	}
 	if settings.Method != Paper {
+		settings.Seeded, settings.Tolerance = rapid.Bool().Draw(t, "seeded"), rapid.SampledFrom([]float64{0, 0, 1e-3, 1e10}).Draw(t, "tolerance")
 		settings.Batch = rapid.SampledFrom([]int{0, 0, 2, 5, 32}).Draw(t, "batch")
 	}
 	settings.Jobs = 1

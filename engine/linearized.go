@@ -18,7 +18,6 @@ import (
 // and with constraints sequential quadratic programming.
 type linearized struct {
 	environment
-	given       []Constraint
 	differencer *jacobian.Differencer
 	// stepper is optimizer, or else one that lowers the violation alone.
 	stepper, optimizer *sqp.Stepper
@@ -41,10 +40,14 @@ type linearized struct {
 	floorCalls int
 	// hasSurveyed is true once tables have looked for a repeatable noise.
 	hasSurveyed bool
+	// isLost is true while a random noise hides the slopes of some output that matters, so that there is no model.
+	isLost bool
+	// randomKinds counts the kinds of outputs that were known to be random when the model was begun.
+	randomKinds int
 }
 
-func newLinearized(env environment, given []Constraint) *linearized {
-	l := &linearized{environment: env, given: given, auditor: auditor{environment: env}, stride: 1}
+func newLinearized(env environment) *linearized {
+	l := &linearized{environment: env, auditor: auditor{environment: env}, stride: 1}
 	l.differencer = &jacobian.Differencer{Basis: env.newBasis(), Random: env.random, Turns: env.calls.several.IsFit}
 	return l
 }
@@ -62,6 +65,9 @@ func (l *linearized) start() error {
 	}
 	if l.space.Dim() == 0 {
 		return l.calls.end(l.fixedEnding())
+	}
+	if err := l.lookThroughNoise(); err != nil || l.isLost {
+		return err
 	}
 	if err := l.startOver(); err != nil {
 		return err

@@ -16,6 +16,9 @@ import (
 
 // review makes sure of a repeatable noise, and has the iterate audited once the method can get no further.
 func (l *linearized) review() error {
+	if l.calls.meter.RandomKinds() > l.randomKinds {
+		return l.admitRandomness()
+	}
 	isSlowing := l.watch.AtFloor() || l.watch.Idle() >= 2
 	if l.calls.meter.HasRepeatable() && (isSlowing && !l.hasSurveyed || l.watch.WantsCheck(l.calls.searched())) {
 		hasSurged, err := l.checkNoise("before accepting the noise floor")
@@ -23,7 +26,13 @@ func (l *linearized) review() error {
 			return err
 		}
 	}
-	if !l.seemsFinished() || l.auditor.stands(l.examinedAt(l.now.Point)) {
+	if l.wantsAveraging() || l.auditStands() {
+		return nil
+	}
+	if l.mayShowTolerance() {
+		return l.examine(true)
+	}
+	if !l.seemsFinished() {
 		return nil
 	}
 	if !l.isRestoring() && !l.calls.keeper.IsFeasible(l.estimate().Point, max(2, l.centre.Draws)) {
@@ -34,7 +43,16 @@ func (l *linearized) review() error {
 		l.ending = unshownEnding("f no longer improves, at a kink in "+l.listKinked(), "This is the best feasible point. For a proof, constrain each member by itself.")
 		return nil
 	}
-	return l.examine()
+	return l.examine(false)
+}
+
+func (l *linearized) auditStands() bool { return l.auditor.stands(l.examinedAt(l.now.Point)) }
+
+func (l *linearized) mayShowTolerance() bool {
+	if l.from.X == nil || l.isRestoring() || l.stepper.HasKinks() || !l.calls.keeper.IsFeasible(l.estimate().Point, l.centre.Draws) {
+		return false
+	}
+	return l.auditor.mayShowTolerance(l.merit(l.from)-l.merit(l.now.Point), l.outlook.Predicted, l.stepper.MeritNoise())
 }
 
 func (l *linearized) seemsFinished() bool {
@@ -70,7 +88,7 @@ func (l *linearized) examinedAt(p gate.Point) float64 {
 }
 
 // examine audits f, or with constraints their augmented Lagrangian, or else their violation.
-func (l *linearized) examine() error {
+func (l *linearized) examine(isEarly bool) error {
 	from, goal := l.subjectOfF(), l.stepper.Goal
 	if len(l.given) > 0 {
 		if !l.isRestoring() {
@@ -78,6 +96,7 @@ func (l *linearized) examine() error {
 		}
 		l.examined, from = goal, l.subjectOf(goal)
 	}
+	from.isEarly = isEarly
 	l.guess(&from, goal)
 	from.predicted = l.outlook.Predicted
 	before := slices.Clone(l.now.X)
@@ -91,7 +110,7 @@ func (l *linearized) examine() error {
 	}
 	l.now.Set(found.Best)
 	l.arrive(before)
-	if slices.Equal(before, l.now.X) && end.status != "" {
+	if slices.Equal(before, l.now.X) && (end.status != "" || l.auditStands()) {
 		l.centre.Point, l.centre.Draws = found.Best, found.Draws
 		l.calls.keeper.Confirm(l.estimate())
 		return nil
@@ -105,7 +124,7 @@ func (l *linearized) examine() error {
 // guess offers an audit the model's directions for that goal, and its valleys.
 func (l *linearized) guess(from *subject, goal sqp.Goal) {
 	const finest = 2e-15 // the share of its reach to which a variable is resolved, at best
-	reach, rise := l.differencer.Reach(), auditRise*from.at.noise.Value
+	reach, rise := l.differencer.Reach(), auditRise*from.unit()
 	spectrum, moves := l.stepper.Spectrum(goal, nil), l.differencer.Moves()
 	from.IsInformed, from.Reach, from.Widths = true, reach, make([]float64, len(reach))
 	from.Hints = principalMoves(spectrum, rise, max(1, basis.Extent(moves, reach)))
@@ -127,7 +146,7 @@ func (l *linearized) guess(from *subject, goal sqp.Goal) {
 	if !l.calls.several.IsFit || l.isRestoring() {
 		return
 	}
-	noise := max(from.at.noise.Value, from.leastChange())
+	noise := max(from.unit(), from.leastChange())
 	from.isNearZero = len(l.given) == 0 && l.now.F <= progress.RealProgress*noise && l.auditor.hasResponded
 	if from.isNearZero { // a sum of squares that is lost in its noise can hide nothing
 		from.Hints = nil
@@ -192,6 +211,9 @@ func (l *linearized) subjectOf(goal sqp.Goal) subject {
 		view.f0, view.sign = view.F+l.reached, 1
 	}
 	from := subject{at: view, reword: l.reword}
+	if !l.isRestoring() {
+		from.tolerance = l.tolerance
+	}
 	from.Source, from.Rival = gate.Mapped(l.calls.sourceFor(ForAudit), goal.Value), l.calls.keeper.Best().Clone()
 	if from.Rival.X != nil {
 		from.Rival.F = goal.Value(from.Rival.Rest)

@@ -41,7 +41,25 @@ func (l *linearized) repeatStart() error {
 		_, _, err = meter.Repeat(repeats - 1)
 	}
 	l.confirmStart()
+	l.randomKinds = meter.RandomKinds()
 	return err
+}
+
+// admitRandomness starts over once an output has proved random that seemed exact, as a count or a share may at first.
+func (l *linearized) admitRandomness() error {
+	const repeats = 4 // which give its noise to a third
+	if _, _, err := l.calls.meter.Repeat(repeats); err != nil {
+		return err
+	}
+	l.randomKinds = l.calls.meter.RandomKinds()
+	l.stepper, l.auditor.last = l.optimizer, nil
+	l.stepper.Reset()
+	l.warnOfKinks()
+	l.differencer.ForgetCurvature()
+	if err := l.lookThroughNoise(); err != nil || l.isLost {
+		return err
+	}
+	return l.startOver()
 }
 
 // linearize measures the outputs and their slopes at the iterate, and hands them to the stepper.
@@ -144,6 +162,8 @@ func (l *linearized) repeats() int {
 		return int(numeric.Clamp(numeric.Finite(best), 1, mostPerVariable*n))
 	case meter.WantsRepeat(), meter.HasRandom() && l.now.differences != Forward:
 		return 1
+	case l.calls.isSeeded && meter.HasRepeatable(), l.stepper.HasKinks() && meter.MayBeRandom(): // a share may tie, and a kink be a draw
+		return 2
 	}
 	return 0
 }
@@ -236,6 +256,9 @@ func (l *linearized) checkNoise(reason string) (hasSurged bool, err error) {
 	l.hasSurveyed = true
 	if err := l.calls.meter.Survey(reason); err != nil {
 		return false, err
+	}
+	if l.calls.meter.RandomKinds() > l.randomKinds {
+		return true, l.admitRandomness()
 	}
 	after := site.NoiseAt(site.Rest)
 	l.watch.Checked(l.calls.searched(), l.stepper.MeritNoise(), l.stepper.MeritNoise()*after/before, level.Agreement)

@@ -47,6 +47,9 @@ type method interface {
 	// merit is what its steps lower, and estimate what it knows of the outputs at the iterate.
 	merit(p gate.Point) float64
 	estimate() incumbent.Estimate
+	// describeIterate and describeResult add what only this method knows.
+	describeIterate(event *Iterated)
+	describeResult(r *Result, best choice)
 }
 
 // step is the move of one iteration. Its length is 0 if it stays or leaves the line.
@@ -76,6 +79,9 @@ type environment struct {
 	report *reporter
 	random *rand.Rand
 	names  []string
+	given  []Constraint
+	// tolerance is the gain that the user does not care about, or 0.
+	tolerance float64
 }
 
 func (env environment) nameOf(variable int) string { return env.nameAt(env.space.Position(variable)) }
@@ -94,6 +100,10 @@ func (environment) merit(p gate.Point) float64 { return p.F }
 func (env environment) estimate() incumbent.Estimate {
 	return incumbent.Estimate{Point: env.now.Point, Draws: 1, Noise: env.now.noise.Value}
 }
+
+func (environment) describeIterate(*Iterated) {}
+
+func (environment) describeResult(*Result, choice) {}
 
 // confirmStart follows the first measurement of the noise.
 func (env environment) confirmStart() {
@@ -149,7 +159,6 @@ type iterate struct {
 
 func (now *iterate) norm() gate.Norm { return gate.Norm{Start: now.f0, Current: now.F} }
 
-// formula is Central for fourth-order differences too, which are made of central ones.
 func (now *iterate) formula() stencil.Formula {
 	if now.differences == Forward {
 		return stencil.Forward

@@ -48,5 +48,7 @@ func (r Responses) outputs(constraints []Constraint) (*outputs, error) {
 		responses := numeric.Filled(len(r.Names), math.NaN())
 		return responses, r.Respond(ctx, call, responses)
 	}
-	return &outputs{names: r.Names, compute: compute, count: len(r.Names), Roles: roles.Roles{Value: value, Limits: limits}}, nil
+	o := &outputs{names: r.Names, compute: compute, Roles: roles.Roles{Value: value, Limits: limits}}
+	o.fixCount(len(r.Names))
+	return o, nil
 }

@@ -129,6 +129,9 @@ type Result struct {
 	XError []*float64 `json:"x_error,omitzero"`
 	// Inert lists the parameters that had no effect, counting from 0.
 	Inert []int `json:"inert,omitzero"`
+	// Averaging and Improvement are nil unless the run went by the means of many calls.
+	Averaging   *Averaging   `json:"averaging,omitzero"`
+	Improvement *Improvement `json:"improvement,omitzero"`
 	// Audit is the last one, or nil.
 	Audit *Audit `json:"audit,omitzero"`
 	// Responses holds the outputs of a [Responses] at X, by name. It is nil for other objectives.

@@ -29,8 +29,8 @@ const (
 	Auto    Differences = "auto"    // the adaptive method chooses
 	Forward Differences = "forward" // n evaluations a gradient
 	Central Differences = "central" // 2n evaluations a gradient
-	// FourthOrder takes 4n evaluations at much wider intervals. It is no setting:
-	// the Adaptive method turns to it at the noise floor.
+	// FourthOrder takes 4n evaluations. It is no setting: a run that averages
+	// many stencils turns to it once their bias outweighs their noise.
 	FourthOrder Differences = "fourth-order"
 )
 

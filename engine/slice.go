@@ -91,7 +91,7 @@ type sliceLine struct {
 func (s *solver) lineOfSlice(through []float64, request SliceRequest) sliceLine {
 	const smoothShare = 0.043 // of the variable: enough to show a bend, and not round, which could hide a rounding of x
 	// At these widths the curvature and the noise both show.
-	intervals := map[Differences]float64{Forward: 4.1, Central: 1.7, FourthOrder: 1.2}[s.now.differences]
+	intervals := map[Differences]float64{Forward: 4.1, Central: 1.7}[s.now.differences]
 	known := s.method.slopes().Intervals
 	line := sliceLine{direction: make([]float64, len(through)), isAxis: true}
 	furthest := 0.0

@@ -50,6 +50,8 @@ func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []
 	s := &solver{ctx: ctx, settings: settings, iterations: prior.Iterations, recoveries: prior.Recoveries}
 	s.tuning = settings.Tuning
 	s.names = settings.Names
+	s.given = settings.Constraints
+	s.tolerance = settings.Tolerance
 	s.space = settings.space(x0)
 	s.random = rand.New(rand.NewPCG(settings.Seed, stream))
 	s.now = newIterate(s.space, settings)
@@ -74,9 +76,9 @@ func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []
 	case Paper:
 		s.method = newPaper(s.environment)
 	case LeastSquares, Constrained:
-		s.method = newLinearized(s.environment, settings.Constraints)
+		s.method = newRelay(s.environment, newLinearized(s.environment))
 	default:
-		s.method = newAdaptive(s.environment)
+		s.method = newRelay(s.environment, newAdaptive(s.environment))
 	}
 	return s
 }

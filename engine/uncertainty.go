@@ -13,33 +13,31 @@ import (
 )
 
 // variance is that of a residual, in a fit with that f and that many determined directions. It is the rise of f over one standard error.
-func (l *linearized) variance(f float64, rank int) float64 {
-	if l.calls.several.Sigma != nil {
+func (env environment) variance(f float64, rank int) float64 {
+	if env.calls.several.Sigma != nil {
 		return 1
 	}
-	return f / float64(max(1, len(l.calls.several.squares.Rows)-rank))
+	return f / float64(max(1, len(env.calls.several.squares.Rows)-rank))
 }
 
 // describeFit adds the standard errors and what the residuals show, if the measured model puts the point within one such error of a minimum.
-func (l *linearized) describeFit(r *Result, best incumbent.Estimate) {
+func (l linearization) describeFit(r *Result, best incumbent.Estimate) {
 	if r.Gain == nil || r.Feasible != nil && !*r.Feasible {
 		return
 	}
 	fit, covariance, ok := l.covarianceAt(best)
-	_, isAudited := l.audit()
-	if !ok || !isAudited && !(fit.Left(covariance, best.X) < l.variance(r.F, covariance.Rank)) {
+	if !ok || !l.isAtMinimum && !(fit.Left(covariance, best.X) < l.variance(r.F, covariance.Rank)) {
 		return
 	}
 	l.describeUncertainty(r, best, fit, covariance)
 	r.Warnings = slices.Concat(r.Warnings, l.warningsOf(r.Fit), l.conditionsOf(best.X), l.misfitOf(r.Fit, fit, best.Rest, covariance))
 }
 
-// currentErrors are a fit's at the iterate, or nil. They cost no evaluation, and change nothing.
-func (l *linearized) currentErrors() []*float64 {
-	if !l.calls.several.IsFit || l.isRestoring() {
+// errorsAt has a fit's at the iterate, or nil. They cost no evaluation, and change nothing.
+func (l linearization) errorsAt(now incumbent.Estimate) []*float64 {
+	if !l.calls.several.IsFit {
 		return nil
 	}
-	now := l.estimate()
 	fit, covariance, ok := l.covarianceAt(now)
 	if !ok {
 		return nil
@@ -50,23 +48,26 @@ func (l *linearized) currentErrors() []*float64 {
 }
 
 // covarianceAt takes the bounds and the constraints that hold the point as given.
-func (l *linearized) covarianceAt(at incumbent.Estimate) (fit squares.Fit, covariance squares.Covariance, ok bool) {
-	model := l.optimizer.Measured()
+func (l linearization) covarianceAt(at incumbent.Estimate) (fit squares.Fit, covariance squares.Covariance, ok bool) {
+	model := l.model
 	if model.X == nil || !model.IsComplete {
 		return fit, covariance, false
 	}
-	fit = squares.Fit{Model: model, Squares: l.calls.several.squares, Noises: l.calls.meter.OfRest(at.Point), Stencils: l.average.Rounds}
-	normals := slices.Clone(l.optimizer.Planned().Normals)
+	fit = squares.Fit{Model: model, Squares: l.calls.several.squares, Noises: l.calls.meter.OfRest(at.Point), Stencils: l.stencils}
+	normals := slices.Clone(l.normals)
 	for j, axis := range numeric.Identity(len(at.X)) {
 		if l.space.OnBound(j, at.X[j]) {
 			normals = append(normals, axis)
 		}
 	}
 	covariance, ok = fit.Covariance(normals)
+	if l.ofNoise != nil {
+		covariance.OfNoise = l.ofNoise
+	}
 	return fit, covariance, ok
 }
 
-func (l *linearized) describeUncertainty(r *Result, best incumbent.Estimate, fit squares.Fit, covariance squares.Covariance) {
+func (l linearization) describeUncertainty(r *Result, best incumbent.Estimate, fit squares.Fit, covariance squares.Covariance) {
 	u := &Uncertainty{DegreesOfFreedom: len(fit.Rows) - covariance.Rank}
 	if l.calls.several.Sigma != nil {
 		u.ChiSquared = new(r.F)
@@ -91,16 +92,16 @@ func (l *linearized) describeUncertainty(r *Result, best incumbent.Estimate, fit
 		}
 	}
 	r.Fit = u
-	l.describeErrors(r, best, covariance, isHeld)
+	l.describeErrors(r, best, fit, covariance, isHeld)
 }
 
-func (l *linearized) describeErrors(r *Result, best incumbent.Estimate, covariance squares.Covariance, isHeld []bool) {
+func (l linearization) describeErrors(r *Result, best incumbent.Estimate, fit squares.Fit, covariance squares.Covariance, isHeld []bool) {
 	u := r.Fit
 	u.Errors, u.Correlation = make([]*float64, len(r.X)), make([][]*float64, len(r.X))
 	for i := range u.Correlation {
 		u.Correlation[i] = make([]*float64, len(r.X))
 	}
-	isMostlyNoise := u.ChiSquared == nil && 2*numeric.Square(l.optimizer.OutputNoise()) > r.F
+	isMostlyNoise := u.ChiSquared == nil && 2*numeric.Square(numeric.WeightedNorm(fit.Noises, fit.Weights))/float64(l.averaged) > r.F
 	spread := func(j int) float64 { return math.Sqrt(covariance.Inverse.At(j, j)) }
 	for j, z := range best.X {
 		if isHeld[j] || !(spread(j) > 0) {
@@ -124,7 +125,7 @@ func (l *linearized) describeErrors(r *Result, best incumbent.Estimate, covarian
 }
 
 // conditionsOf says what the standard errors take for granted.
-func (l *linearized) conditionsOf(x []float64) (warnings []string) {
+func (l linearization) conditionsOf(x []float64) (warnings []string) {
 	if bounded := l.onBounds(x); bounded != nil {
 		warnings = append(warnings, fmt.Sprintf("A bound holds %s, which has no standard error. The others' errors are conditional on that bound, "+
 			"and too small if the true value may lie elsewhere.", l.listNames(bounded)))
@@ -136,7 +137,7 @@ func (l *linearized) conditionsOf(x []float64) (warnings []string) {
 }
 
 // misfitOf looks at the residuals for what scatter does not explain.
-func (l *linearized) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float64, covariance squares.Covariance) (warnings []string) {
+func (l linearization) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float64, covariance squares.Covariance) (warnings []string) {
 	least := 0.0
 	if u.ChiSquared != nil {
 		least = 1
@@ -160,7 +161,7 @@ func (l *linearized) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float64
 	return warnings
 }
 
-func (l *linearized) warningsOf(u *Uncertainty) (warnings []string) {
+func (l linearization) warningsOf(u *Uncertainty) (warnings []string) {
 	for _, set := range u.Undetermined {
 		if len(set) == 1 {
 			warnings = append(warnings, fmt.Sprintf("The data do not determine %s: its value means nothing. Fix it, or add data that depend on it.", l.listNames(set)))

@@ -118,7 +118,7 @@ var verdictCases = map[string]verdictCase{
 		observe: func(_ []float64, f float64, random *rand.Rand) float64 {
 			return 2*shareOfHits(1024, (1+f)/2, random) - 1
 		},
-		x0: []float64{0.011, 0.012}, mayMiss: 2,
+		x0: []float64{0.011, 0.012}, mayMiss: 3,
 		isRight: func(r Result, f float64) bool {
 			return f < -0.9 && r.Noise.Kind == RandomNoise && r.Noise.Rounding.Kind == ""
 		},

@@ -31,6 +31,8 @@ type Request struct {
 	IsRandom bool
 	// Least is the smallest change that counts anyway, for rounding or because it is negligible.
 	Least float64
+	// Negligible is 0, or a change that does not matter to the user. Where it is above the noise, it takes its place in Widths and Hints.
+	Negligible float64
 	// Gained is how far f has fallen in the whole run, and Usual the size of f that is known to be real.
 	Gained, Usual float64
 

@@ -16,7 +16,7 @@ func (e *examination) scanAxes() error {
 	const attempts = 2 // the second is for the coarser unit that stairs have set
 	n := e.Space.Dim()
 	along := stencil.Axes{Space: e.Space, Lengths: numeric.Filled(n, 1.0)}
-	guesses := numeric.Scaled(math.Sqrt(e.Unit/e.Request.Noise), e.Request.Widths)
+	guesses := numeric.Scaled(e.widening(), e.Request.Widths)
 	e.axes = make([]scan.Cut, n)
 	e.Directions = make([]Direction, n)
 	for i := range e.Directions {
@@ -59,3 +59,6 @@ func (e *examination) scanAxes() error {
 	}
 	return nil
 }
+
+// widening is how many times wider than the solver's guesses a direction must be, to rise as much in the audit's unit.
+func (e *examination) widening() float64 { return math.Sqrt(e.Unit / max(e.Request.Noise, e.Negligible)) }

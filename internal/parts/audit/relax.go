@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"math"
 	"slices"
 
 	"fdlm/internal/parts/basis"
@@ -39,7 +38,7 @@ func (e *examination) scanValleys() error {
 			guesses[k] = 1
 		}
 		if l.axis < 0 && e.isSpanned() {
-			guesses[k] = math.Sqrt(e.Unit / e.Request.Noise)
+			guesses[k] = e.widening()
 		}
 	}
 	if err := e.scanLines(ct.lines, guesses); err != nil {

@@ -11,7 +11,6 @@ import (
 	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/partstest"
-	"fdlm/internal/parts/progress"
 	"fdlm/internal/parts/stencil"
 )
 
@@ -74,23 +73,6 @@ func TestFullStepsLearnAQuadratic(t *testing.T) {
 	resolution := w.slopes.Resolution(1e-9)
 	if trough(w.site.X) > 1e-8 || math.Abs(resolution[0]/want-1) > 0.3 {
 		t.Errorf("f = %g, resolution %v, want %g", trough(w.site.X), resolution, want)
-	}
-}
-
-func TestWideStencilsAverageToBelowTheNoise(t *testing.T) {
-	w := startWalk(t, 1e-4, 3, 2)
-	w.descend(12)
-	w.slopes.StartWidening(1e-4)
-	w.advance(0)
-	var average progress.Average
-	for earlier := range 20 {
-		w.must(w.slopes.MeasureWide(w.site, earlier))
-		_, predicted := w.slopes.Plan(w.site.X)
-		average.Add(progress.Gradient{Predicted: predicted, Spurious: w.slopes.Spurious()}, 2)
-		w.advance(average.Share)
-	}
-	if gap := trough(w.site.X); gap > 1e-6 {
-		t.Errorf("f = %g", gap)
 	}
 }
 

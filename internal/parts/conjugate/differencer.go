@@ -38,6 +38,8 @@ type Config struct {
 	// DenseLimit is the most variables for a dense model. Memory and Guard are those of [quasi.LBFGS].
 	DenseLimit, Memory int
 	Guard              float64
+	// MayGiveUp, if set, says whether the first survey is to end early should the noise hide every slope.
+	MayGiveUp func() bool
 }
 
 // Site is the iterate, and what is known of f there.
@@ -45,6 +47,7 @@ type Site struct {
 	gate.Point
 	// Usual is the size of f that is known to be real.
 	Noise, Usual float64
+	mayGiveUp    bool
 }
 
 // Differencer is a model together with the latest slopes along it.
@@ -59,9 +62,7 @@ type Differencer struct {
 	// updates counts the curvature pairs learnt.
 	updates int
 	descent []float64
-	// wide has each direction's outer interval for fourth-order differences.
-	wide   []float64
-	buffer []float64
+	buffer  []float64
 	// block is empty without a batch.
 	block block
 	// firstWidth is 0, or that of a survey that was prefetched.

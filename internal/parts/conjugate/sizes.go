@@ -1,8 +1,6 @@
 package conjugate
 
 import (
-	"math"
-
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/stencil"
@@ -20,24 +18,13 @@ const (
 	resizing = 10.0
 )
 
-// parabola is the slope and the curvature along a ray, without their signs.
-type parabola struct{ slope, curvature float64 }
-
-func parabolaOf(r stencil.Ray, noise float64) parabola {
-	slope, _ := r.Slope(0)
-	p := parabola{slope: math.Abs(slope)}
+// parabolaOf takes only as much curvature as shows through that noise.
+func parabolaOf(r stencil.Ray, noise float64) stencil.Parabola {
+	p := r.Parabola()
 	if r.Count == 2 {
-		p.curvature = visibleBend(r, noise) / numeric.Square(r.Offsets[0])
+		p.Curvature = visibleBend(r, noise) / numeric.Square(r.Offsets[0])
 	}
 	return p
-}
-
-// gain is the depth of its minimum.
-func (p parabola) gain() float64 { return numeric.Finite(p.slope / p.curvature * p.slope / 2) }
-
-// distance is how far it takes to rise by that much.
-func (p parabola) distance(rise float64) float64 {
-	return 2 * rise / (p.slope + math.Hypot(p.slope, math.Sqrt(2*p.curvature)*math.Sqrt(rise)))
 }
 
 // hasFittingSizes reports whether each variable that has an effect changes f, over its size, clearly but not absurdly.
@@ -47,7 +34,7 @@ func (s *Survey) hasFittingSizes(site Site) bool {
 			continue
 		}
 		p := parabolaOf(r, site.Noise)
-		effect := p.slope + p.curvature/2
+		effect := p.Slope + p.Curvature/2
 		isWeak := effect < max(leastEffect*site.size(), leastShown*site.Noise) || r.Width() > 2 // or the scan had to go well beyond the size
 		if isWeak || effect > mostEffect*site.size() {
 			return false
@@ -65,9 +52,11 @@ func (s *Survey) correctSizes(site Site) {
 		p := parabolaOf(r, site.Noise)
 		switch s.cuts[j].Finding {
 		case scan.Unscanned:
-			gains = append(gains, min(p.slope, site.size()))
-		case scan.Fits, scan.Stairs, scan.Steep, scan.Straight:
-			gains = append(gains, p.gain())
+			gains = append(gains, min(p.Slope, site.size()))
+		case scan.Straight: // a line promises no end of gain, but has shown only its response
+			gains = append(gains, min(p.Gain(), mostEffect*max(r.Response(), site.size())))
+		case scan.Fits, scan.Stairs, scan.Steep:
+			gains = append(gains, p.Gain())
 		}
 	}
 	gain := numeric.Finite(numeric.Median(gains))
@@ -78,10 +67,10 @@ func (s *Survey) correctSizes(site Site) {
 			continue
 		}
 		p := parabolaOf(r, site.Noise)
-		if p.distance(least) > 1 {
-			s.resize(j, site.X, p.distance(max(least, gain)))
-		} else if p.distance(mostEffect*most) < 1 {
-			s.resize(j, site.X, p.distance(most))
+		if p.Distance(least) > 1 {
+			s.resize(j, site.X, p.Distance(max(least, gain)))
+		} else if p.Distance(mostEffect*most) < 1 {
+			s.resize(j, site.X, p.Distance(most))
 		}
 	}
 	d.MoveTo(site.X)

@@ -9,7 +9,9 @@ import (
 )
 
 // SiteOf reads the meter's point and noise. Usual is the size of f that is known to be real.
-func SiteOf(meter *level.Meter, usual float64) Site { return Site{*meter.At, meter.Noise.Value, usual} }
+func SiteOf(meter *level.Meter, usual float64) Site {
+	return Site{Point: *meter.At, Noise: meter.Noise.Value, Usual: usual}
+}
 
 // FirstSurvey measures the noise and surveys the axes. Each needs the other: so where the survey casts
 // doubt on the noise, and another table differs, it starts over.
@@ -22,6 +24,7 @@ func (d *Differencer) FirstSurvey(meter *level.Meter, usual float64, formula ste
 	for round := 1; ; round++ {
 		isSettled := known.IsRandom || known.IsGiven || round == rounds
 		site := SiteOf(meter, usual)
+		site.mayGiveUp = d.MayGiveUp != nil && d.MayGiveUp()
 		survey, err := d.Survey(site, formula)
 		if err != nil || isSettled {
 			return survey, err
@@ -52,7 +55,7 @@ func (s Survey) isDrowned(site Site) bool {
 		isConstant = isConstant && r.Response() == 0
 		slope, _ := r.Slope(0)
 		if s.cuts[j].Finding != scan.Silent && !s.of.Space.Blocks(j, site.X[j], -slope) {
-			gain += parabolaOf(r, site.Noise).gain()
+			gain += parabolaOf(r, site.Noise).Gain()
 		}
 	}
 	return gain < site.Noise && !isConstant || site.Noise > suspectShare*math.Abs(site.F)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
 	"fdlm/internal/parts/scan"
@@ -12,9 +13,11 @@ import (
 
 const (
 	// The first intervals lie between these shares of the reach. Neither is round, which could make a rounding of x invisible.
-	narrowestFirst, widestFirst = 1.1e-4, 0.11
+	narrowestFirst, widestFirst = 1.1e-4, basis.FirstLook
 	// A forward difference needs no second value from clearResponse on, and a central one no wider one from firstResponse. Both are in e, and give a slope to 7%.
 	clearResponse, firstResponse = 20.0, 15.0
+	// hiddenResponse is the most that the first stencil may show, in e, for a random noise to count as hiding all slopes.
+	hiddenResponse = 10.0
 	// ownWeight is how far an axis is scaled by its own curvature rather than the mean, but never for one more than shortestAxis times its own.
 	ownWeight, shortestAxis = 0.2, 1e4
 )
@@ -27,6 +30,8 @@ type Survey struct {
 	cuts []scan.Cut
 	// resized is true if a variable's size proved far off.
 	resized bool
+	// IsLost is true if it was given up, since no axis showed anything through a random noise.
+	IsLost bool
 }
 
 // Survey drops the model, and finds a slope along each axis. One value does where it stands well
@@ -42,15 +47,22 @@ func (d *Differencer) Survey(site Site, formula stencil.Formula) (Survey, error)
 	}
 	d.firstWidth = 0
 	guesses := numeric.Filled(len(site.X), first)
-	if formula == stencil.Forward {
-		if err := d.measure(site, guesses, stencil.Forward, 0); err != nil {
+	if formula == stencil.Forward || site.mayGiveUp {
+		if err := d.measure(site, guesses, formula, 0); err != nil {
 			return s, err
 		}
+		s.IsLost = site.mayGiveUp
 		for j, r := range d.Stencil.Rays() {
-			if r.Response() > clearResponse*site.Noise {
+			if r.Response() > hiddenResponse*site.Noise {
+				s.IsLost = false
+			}
+			if r.Response() > clearResponse*site.Noise && formula == stencil.Forward {
 				guesses[j] = 0
 			}
 		}
+	}
+	if s.IsLost {
+		return s, nil
 	}
 	if err := s.scan(site, guesses, firstResponse*site.Noise); err != nil {
 		return s, err

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"fdlm/engine/noise"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
@@ -142,8 +144,17 @@ func (m *Meter) Refresh() {
 func (m *Meter) IsRandom(output int) bool { return m.levelOf[output].isRandom }
 
 // HasRandom reports whether one has changed any.
-func (m *Meter) HasRandom() bool {
-	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom })
+func (m *Meter) HasRandom() bool { return m.RandomKinds() > 0 }
+
+// RandomKinds counts the kinds of outputs that one has changed.
+func (m *Meter) RandomKinds() int {
+	return numeric.Count(m.levels, func(l *Level) bool { return l.isRandom })
+}
+
+// MayBeRandom reports whether some output has had too few equal repeats to be sure of. A count ties more often than not.
+func (m *Meter) MayBeRandom() bool {
+	const enough = 8
+	return slices.ContainsFunc(m.levels, func(l *Level) bool { return !l.isRandom && l.equalRepeats < enough })
 }
 
 // HasRepeatable reports whether some output's noise can only be shown by a table.
@@ -182,6 +193,37 @@ func (m *Meter) Correct(ofF float64, isRandom bool) {
 		ofF = m.Fit.NoiseOfRows(m.At.F, ofF)
 	}
 	first.replace(ofF, first.sizeAt(*m.At))
+	m.Refresh()
+}
+
+// Confirm repeats the iterate. It corrects a noise of f that is far larger than their scatter, and reports whether it was not.
+// A table over a steep or wavy f, or one wild value, can make a light noise seem loud.
+func (m *Meter) Confirm() (bool, error) {
+	const repeats = 5
+	draws, err := gate.Draw(m.Source, m.At.X, repeats)
+	if err != nil || len(draws) < repeats-1 {
+		return true, err
+	}
+	scatter := stat.StdDev(gate.ValuesOf(draws), nil)
+	if scatter > 0 && scatter < m.Noise.Value/surge {
+		m.At.Set(draws[0])
+		m.Correct(scatter, true)
+		return false, nil
+	}
+	return true, nil
+}
+
+// Adopt replaces what is known of the random noises, by each output's deviation over many draws near that point.
+func (m *Meter) Adopt(near gate.Point, deviation func(output int) float64) {
+	for _, l := range m.levels {
+		var found samples
+		for _, i := range l.members {
+			found.add(deviation(i), near.Output(i), enoughWeight)
+		}
+		if l.isRandom && found.absolute > 0 {
+			l.samples, l.size = found, l.sizeAt(near)
+		}
+	}
 	m.Refresh()
 }
 

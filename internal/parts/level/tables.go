@@ -110,12 +110,18 @@ func (m *Meter) sample(p plan, levels []*Level) error {
 	return nil
 }
 
-// doubtTies takes the row again if f has equal values that are no neighbours: random counts tie like that, and
+// doubtTies takes the row again if an output has equal values that are no neighbours: random counts tie like that, and
 // stairs do not. Repeats of the iterate would not do, since a count of 0 may be all but certain there.
 func (m *Meter) doubtTies(row Row, sample Sample) error {
-	values := sample.Values.F
-	distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
-	if zigzags := distinct < len(slices.Compact(slices.Clone(values))); !zigzags || m.Noise.IsRandom {
+	zigzags := func(l *Level) bool {
+		values := sample.Values.Column(l.members[0])
+		if l == m.levels[0] {
+			values = sample.Values.F
+		}
+		distinct := len(slices.Compact(slices.Sorted(slices.Values(values))))
+		return !l.isRandom && distinct < len(slices.Compact(slices.Clone(values)))
+	}
+	if !slices.ContainsFunc(m.levels, zigzags) {
 		return nil
 	}
 	first := sample.points()

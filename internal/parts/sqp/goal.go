@@ -1,6 +1,8 @@
 package sqp
 
 import (
+	"math"
+
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/roles"
 )
@@ -11,6 +13,15 @@ type Goal interface {
 	// Factors is its first derivative by each output, and Stiffness its second, or nil if that is 0.
 	Factors(outputs []float64) []float64
 	Stiffness(outputs []float64) []float64
+}
+
+// NoiseOf is that of a goal that changes by those factors, where each output has its own.
+func NoiseOf(goal Goal, outputs, factors, noises []float64) float64 {
+	noise := numeric.WeightedNorm(noises, factors)
+	if stiffness := goal.Stiffness(outputs); stiffness != nil {
+		noise = math.Hypot(noise, numeric.WeightedNorm(numeric.Products(noises, noises), stiffness)/math.Sqrt2)
+	}
+	return max(numeric.Finite(noise), 4*numeric.Epsilon*math.Abs(goal.Value(outputs)))
 }
 
 // Output is the goal of one output, times its sign.

@@ -167,11 +167,7 @@ func (s *Stepper) addLimits(factors, multipliers []float64) []float64 {
 func (s *Stepper) Noise() float64 { return s.noiseWith(s.Factors()) }
 
 func (s *Stepper) noiseWith(factors []float64) float64 {
-	noise := numeric.WeightedNorm(s.noises, factors)
-	if stiffness := s.Goal.Stiffness(s.model.Outputs); stiffness != nil {
-		noise = math.Hypot(noise, numeric.WeightedNorm(numeric.Products(s.noises, s.noises), stiffness)/math.Sqrt2)
-	}
-	return max(numeric.Finite(noise), 4*numeric.Epsilon*math.Abs(s.Goal.Value(s.model.Outputs)))
+	return NoiseOf(s.Goal, s.model.Outputs, factors, s.noises)
 }
 
 // MeritNoise counts the limits that are near, or beyond.

@@ -91,3 +91,24 @@ func (r Ray) CurvatureWeights() [2]float64 {
 func Sensitivity(weights [2]float64) float64 {
 	return numeric.Norm([]float64{weights[0], weights[1], weights[0] + weights[1]})
 }
+
+// Parabola is the slope and the curvature along a ray, without their signs.
+type Parabola struct{ Slope, Curvature float64 }
+
+// Parabola is straight for a ray of one value.
+func (r Ray) Parabola() Parabola {
+	slope, _ := r.Slope(0)
+	p := Parabola{Slope: math.Abs(slope)}
+	if r.Count == 2 {
+		p.Curvature = math.Abs(r.Bend()) / numeric.Square(r.Offsets[0])
+	}
+	return p
+}
+
+// Gain is the depth of its minimum.
+func (p Parabola) Gain() float64 { return numeric.Finite(p.Slope / p.Curvature * p.Slope / 2) }
+
+// Distance is how far it takes to rise by that much.
+func (p Parabola) Distance(rise float64) float64 {
+	return 2 * rise / (p.Slope + math.Hypot(p.Slope, math.Sqrt(2*p.Curvature)*math.Sqrt(rise)))
+}

@@ -1,4 +1,4 @@
-// Package stencil takes forward, central and fourth-order differences of every output, and gives
+// Package stencil takes forward and central differences of every output, and gives
 // their errors. It works around bounds and failures. The formulas are those of section 3 in
 // Berahas, Byrd and Nocedal (2019), "the paper", extended to unequal offsets.
 package stencil
@@ -15,7 +15,7 @@ import (
 // Formula says how many values are taken along a direction.
 type Formula int
 
-// The formulas. A fourth-order difference is two central ones; see [FitWide].
+// The formulas.
 const (
 	Forward Formula = iota + 1
 	Central

@@ -71,15 +71,3 @@ func TestStatedErrorsAreTheScatterOfTheSlopes(t *testing.T) {
 		}
 	}
 }
-
-func TestFourPointsCancelTheCubicTerm(t *testing.T) {
-	f := func(x []float64) float64 { return x[0] + 2*x[0]*x[0] + 5*math.Pow(x[0], 3) }
-	pair := func(h float64) Ray { return measure(partstest.Unbounded(0), h, Central, f).Rays()[0] }
-	wide, ok := FitWide(pair(0.5), pair(1), 1e-12)
-	if !ok || !scalar.EqualWithinAbs(wide.Slope, 1, 1e-9) || wide.Rise != 2 || !scalar.EqualWithinAbs(wide.Distortion, 2.5, 1e-9) {
-		t.Errorf("%+v", wide)
-	}
-	if _, ok := FitWide(pair(0.4), pair(1), 1e-12); ok {
-		t.Error("pairs in another ratio were fitted")
-	}
-}
