@@ -171,15 +171,14 @@ func (v *averaging) linearization(verdict regression.Verdict) linearization {
 	}
 }
 
-// warningOnSeeds is empty unless seeds would help the run, or did nothing for it.
-func (s *solver) warningOnSeeds(r Result) string {
+// warnOfSeeds speaks if seeds would help the run, or did nothing for it.
+func (s *solver) warnOfSeeds(r *Result) {
 	switch meter := s.calls.meter; {
 	case !s.settings.Seeded && r.Averaging != nil:
-		return "Random noise limits this run. If the program can take a seed, pass --seeded: points that share one can be compared with far fewer calls."
+		r.warn(randomLimits, "Random noise limits this run. If the program can take a seed, pass --seeded: points that share one can be compared with far fewer calls.")
 	case s.settings.Seeded && meter != nil && !meter.HasRandom() && s.now.noise.IsRepeatable:
-		return "Every seed gives the same value, so the result may hold for one run of the simulation only. Have the program use the seed that it is given."
+		r.warn(IgnoredSeed, "Every seed gives the same value, so the result may hold for one run of the simulation only. Have the program use the seed that it is given.")
 	}
-	return ""
 }
 
 // outlook completes the message on a budget that is spent.

@@ -25,6 +25,8 @@ func (s *solver) halt() error {
 	outlook := ""
 	if loud := s.loud(); loud != nil {
 		outlook = loud.outlook()
+	} else if s.inspection.cause != nil {
+		outlook = "the steps are held up by " + obstacles[s.inspection.cause.Kind]
 	} else if s.assessment != nil {
 		outlook = fmt.Sprintf("the model expects about %.1g more to gain", s.assessment.gain)
 	}
@@ -85,7 +87,7 @@ func (s *solver) chooseResult(mayDraw bool) (chosen choice) {
 		chosen.Estimate, chosen.gain = loud.choose(count)
 		return chosen
 	}
-	return choice{Estimate: s.calls.keeper.Choose(s.method.estimate(), !s.calls.guard.HasMet(), count, s.drawAfresh)}
+	return choice{Estimate: s.orInspectionsBest(s.calls.keeper.Choose(s.method.estimate(), !s.calls.guard.HasMet(), count, s.drawAfresh))}
 }
 
 func (s *solver) serveSlices(through []float64) {

@@ -81,14 +81,12 @@ func (s *solver) describeResult(end ending, chosen choice) Result {
 	}
 	for _, w := range s.report.warnings {
 		if w.Warning != "" {
-			r.Warnings = append(r.Warnings, w.Warning)
+			r.warn(w.Concern, w.Warning)
 		}
 	}
 	s.method.describeResult(&r, chosen)
 	r.Responses = s.calls.several.named(best.Rest, r.F)
-	if warning := s.warningOnSeeds(r); warning != "" {
-		r.Warnings = append(r.Warnings, warning)
-	}
+	s.warnOfSeeds(&r)
 	return r
 }
 

@@ -47,6 +47,9 @@ type caller struct {
 	// recovering books all evaluations to Recovery.
 	recovering bool
 	metPenalty bool
+	// refused is nil, or the latest trial point without a usable value, in iteration refusedIn.
+	refused   []float64
+	refusedIn int
 	// isConfirming is true while a value that meets the target is repeated.
 	isConfirming bool
 	// hasMetTarget is true once a single call has ended the run so.
@@ -205,6 +208,10 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 		} else if sentinel, found := c.sentinelAmong(values.Rest(k)); found && !values.Failed(k) {
 			c.notePenalty(c.now.sign * sentinel)
 			values.Drop(k)
+		}
+		if values.Failed(k) && (purpose == ForLineSearch || purpose == ForAudit) {
+			c.refused, c.refusedIn = make([]float64, len(c.now.X)), c.report.iteration
+			b.Write(k, c.refused)
 		}
 	}
 	if c.target == nil || c.isConfirming || c.keeper.Best().F+c.luck() > c.now.sign**c.target {

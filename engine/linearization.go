@@ -49,7 +49,7 @@ func (l linearization) describeConstraints(r *Result, best incumbent.Estimate, u
 		if r.Averaging != nil {
 			warning = fmt.Sprintf("The point has not been shown to be feasible: its mean may not meet %s.", violated)
 		}
-		r.Warnings = append(r.Warnings, warning)
+		r.remark(notFeasible, warning, "Raise --budget, or start from a feasible point.")
 	}
 }
 

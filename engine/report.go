@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,6 +23,8 @@ type reporter struct {
 	iteration int
 	// warnings holds the latest of each concern.
 	warnings []Warned
+	// edge is empty, or the warning on one that has been located.
+	edge string
 }
 
 var _ level.Observer = (*reporter)(nil)
@@ -64,8 +67,8 @@ func (r *reporter) warnOfDrift(shift float64) {
 func (r *reporter) watchForEdge(refusals int) {
 	const persistent = 5 // a program that fails at random one time in five does that once in 3000 searches
 	if refusals >= persistent {
-		r.warn(Edge, "The steps keep meeting an edge, beyond which the program fails or gives a penalty. "+
-			"More budget will not help: give that limit as a bound, or have f grow smoothly beyond it.")
+		r.warn(Edge, cmp.Or(r.edge, "The steps keep meeting an edge, beyond which the program fails or gives a penalty. "+
+			"More budget will not help: give that limit as a bound, or have f grow smoothly beyond it."))
 	} else if refusals == 0 {
 		r.warn(Edge, "")
 	}

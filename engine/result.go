@@ -143,6 +143,8 @@ type Result struct {
 	Constraints []ConstraintState `json:"constraints,omitzero"`
 	// Warnings holds what the user should know about the objective, in sentences.
 	Warnings []string `json:"warnings,omitzero"`
+	// Findings has the same, each with its kind and its advice apart.
+	Findings []Finding `json:"findings,omitzero"`
 
 	// Evaluations counts the finished evaluations, and Failed those of them without a usable value.
 	Evaluations int   `json:"evaluations"`

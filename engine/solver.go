@@ -36,6 +36,8 @@ type solver struct {
 	// latestDirection is that of the latest line search, or empty.
 	latestDirection []float64
 
+	inspection inspection
+
 	// hasConcluded is true while a result stands.
 	hasConcluded bool
 	result       Result
@@ -182,7 +184,10 @@ func (s *solver) completeIteration() error {
 	if s.report.watched() {
 		s.report.emit(s.describeIterate())
 	}
-	end := s.stoppingTest()
+	end, err := s.inspect(s.stoppingTest())
+	if err != nil {
+		return err
+	}
 	if end.status == "" || end.optional && s.steering.keepGoing {
 		return nil
 	}

@@ -30,7 +30,9 @@ func (l linearization) describeFit(r *Result, best incumbent.Estimate) {
 		return
 	}
 	l.describeUncertainty(r, best, fit, covariance)
-	r.Warnings = slices.Concat(r.Warnings, l.warningsOf(r.Fit), l.conditionsOf(best.X), l.misfitOf(r.Fit, fit, best.Rest, covariance))
+	l.warnOfErrors(r)
+	l.warnOfConditions(r, best.X)
+	l.warnOfMisfit(r, fit, best.Rest, covariance)
 }
 
 // errorsAt has a fit's at the iterate, or nil. They cost no evaluation, and change nothing.
@@ -124,27 +126,26 @@ func (l linearization) describeErrors(r *Result, best incumbent.Estimate, fit sq
 	}
 }
 
-// conditionsOf says what the standard errors take for granted.
-func (l linearization) conditionsOf(x []float64) (warnings []string) {
+// warnOfConditions says what the standard errors take for granted.
+func (l linearization) warnOfConditions(r *Result, x []float64) {
 	if bounded := l.onBounds(x); bounded != nil {
-		warnings = append(warnings, fmt.Sprintf("A bound holds %s, which has no standard error. The others' errors are conditional on that bound, "+
-			"and too small if the true value may lie elsewhere.", l.listNames(bounded)))
+		r.remark(conditional, fmt.Sprintf("A bound holds %s, which has no standard error. The others' errors are conditional on that bound, "+
+			"and too small if the true value may lie elsewhere.", l.listNames(bounded)), "Move that bound, unless it is a real limit.")
 	}
 	if binding := l.listBinding(); binding != "" {
-		warnings = append(warnings, fmt.Sprintf("The standard errors are conditional on %s, which binds.", binding))
+		r.remark(conditional, fmt.Sprintf("The standard errors are conditional on %s, which binds.", binding), "Leave out that --constraint, unless it is a real limit.")
 	}
-	return warnings
 }
 
-// misfitOf looks at the residuals for what scatter does not explain.
-func (l linearization) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float64, covariance squares.Covariance) (warnings []string) {
-	least := 0.0
+// warnOfMisfit looks at the residuals for what scatter does not explain.
+func (l linearization) warnOfMisfit(r *Result, fit squares.Fit, outputs []float64, covariance squares.Covariance) {
+	u, least := r.Fit, 0.0
 	if u.ChiSquared != nil {
 		least = 1
 	}
 	if pattern := fit.Pattern(outputs, l.calls.several.axis, covariance.Rank); pattern != 0 {
 		u.Misfit = &pattern
-		warnings = append(warnings, fmt.Sprintf("There is a misfit: the residuals show a pattern, with a correlation of %.2f between neighbours. "+
+		r.warn(misfit, fmt.Sprintf("There is a misfit: the residuals show a pattern, with a correlation of %.2f between neighbours. "+
 			"This may be a wrong minimum or a wrong model, and the standard errors do not allow for either. Try another start, and look at the residuals.", pattern))
 	}
 	far := fit.FarRows(outputs, covariance, least)
@@ -154,25 +155,24 @@ func (l linearization) misfitOf(u *Uncertainty, fit squares.Fit, outputs []float
 	}
 	switch {
 	case len(far) == 1:
-		warnings = append(warnings, fmt.Sprintf("Row %s lies %.0f times the others' scatter from the model, and pulls the fit. Check it, or leave it out.", rows[0], far[0].Distance))
+		r.warn(outlierRows, fmt.Sprintf("Row %s lies %.0f times the others' scatter from the model, and pulls the fit. Check it, or leave it out.", rows[0], far[0].Distance))
 	case len(far) > 1:
-		warnings = append(warnings, fmt.Sprintf("Rows %s lie up to %.0f times the others' scatter from the model, and pull the fit. Check them, or give each row its sigma.", inWords(rows), far[0].Distance))
+		r.warn(outlierRows, fmt.Sprintf("Rows %s lie up to %.0f times the others' scatter from the model, and pull the fit. Check them, or give each row its sigma.", inWords(rows), far[0].Distance))
 	}
-	return warnings
 }
 
-func (l linearization) warningsOf(u *Uncertainty) (warnings []string) {
+func (l linearization) warnOfErrors(r *Result) {
+	u := r.Fit
 	for _, set := range u.Undetermined {
 		if len(set) == 1 {
-			warnings = append(warnings, fmt.Sprintf("The data do not determine %s: its value means nothing. Fix it, or add data that depend on it.", l.listNames(set)))
+			r.warn(Redundancy, fmt.Sprintf("The data do not determine %s: its value means nothing. Fix it, or add data that depend on it.", l.listNames(set)))
 		} else {
-			warnings = append(warnings, fmt.Sprintf("The data do not determine %s, only a combination of them. Fix one, or add data that tell them apart.", l.listNames(set)))
+			r.warn(Redundancy, fmt.Sprintf("The data do not determine %s, only a combination of them. Fix one, or add data that tell them apart.", l.listNames(set)))
 		}
 	}
 	if u.NoiseLimited != nil {
-		warnings = append(warnings, fmt.Sprintf("The program's noise, and not the data, limits %s. Have it average more, or print more digits.", l.listNames(u.NoiseLimited)))
+		r.warn(noiseLimited, fmt.Sprintf("The program's noise, and not the data, limits %s. Have it average more, or print more digits.", l.listNames(u.NoiseLimited)))
 	}
-	return warnings
 }
 
 // onBounds lists the positions of the parameters that lie on one.

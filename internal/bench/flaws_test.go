@@ -15,9 +15,6 @@ func TestPlantedFlawsAreNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, kind := range untidy.Flaws() {
-		if kind == "misfit" || kind == "outlier-rows" {
-			continue
-		}
 		if named := numeric.Count(all, func(d diagnosis) bool { return d.Flaw == kind && d.names(d.ofProbe) }); named < each*7/10 {
 			t.Errorf("%s is named in %d of %d", kind, named, each)
 		}

@@ -32,15 +32,16 @@ func (e evidence) flaws() []flaw.Finding {
 		isOfDrift := w.Concern == engine.Outliers && e.moment.hasWarning(engine.Drift) // an old value then differs from its repeats
 		add(flaw.Split(flaw.Kind(w.Concern), w.Warning), !isOfDrift)
 	}
-	for _, warning := range e.closingWarnings() {
-		found = append(found, flaw.Split("result", warning))
-	}
+	found = append(found, e.closingFindings()...)
 	add(e.failures(found))
 	if names := e.NamesOf(e.moment.Inert); names != nil {
 		add(flaw.OfInert(names), len(names) < len(e.Names) || noise.Kind != engine.RandomNoise) // a noise that hides them all is the flaw
 	}
 	add(e.rounding(found))
-	add(flaw.OfRandomness("f", noise.Level, e.Seeded), e.status != "" && noise.Kind == engine.RandomNoise && !flaw.Has(found, flaw.Drift, flaw.Outliers) && !e.endsInEqualRepeats())
+	add(flaw.OfRandomness("f", noise.Level, e.Seeded), e.status != "" && noise.Kind == engine.RandomNoise)
+	if flaw.Has(found, flaw.Drift, flaw.Outliers) || e.endsInEqualRepeats() { // these make repeats differ too, and no seed would help
+		return slices.DeleteFunc(found, func(f flaw.Finding) bool { return f.Kind == flaw.Random })
+	}
 	return found
 }
 
@@ -74,14 +75,22 @@ func (h *History) LastRefused() []float64 {
 	return h.Failures[len(h.Failures)-1].X
 }
 
-// closingWarnings are those that only the result has.
-func (e evidence) closingWarnings() []string {
+// closingFindings are those that only the result has. An earlier release gave them no kinds.
+func (e evidence) closingFindings() (found []flaw.Finding) {
 	if e.Result == nil || e.status == "" {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(e.Result.Warnings), func(warning string) bool {
-		return slices.ContainsFunc(e.moment.Warnings, func(w engine.Warned) bool { return w.Warning == warning })
-	})
+	for k, warning := range e.Result.Warnings {
+		switch {
+		case slices.ContainsFunc(e.moment.Warnings, func(w engine.Warned) bool { return w.Warning == warning }):
+		case k < len(e.Result.Findings):
+			own := e.Result.Findings[k]
+			found = append(found, flaw.Finding{Kind: flaw.Kind(own.Kind), Message: own.Message, Advice: own.Advice})
+		default:
+			found = append(found, flaw.Split("result", warning))
+		}
+	}
+	return found
 }
 
 // failures are left to the edge that explains them.

@@ -113,7 +113,7 @@ func (f *Flawed) String() string {
 
 // plantInFit leaves the program exact, and spoils the data.
 func (f *Flawed) plantInFit(seed uint64, random *rand.Rand) {
-	fit := NewFit(seed, "")
+	fit := NewFit(seed, pick(random, Decay, Saturation, Growth, Peak, WidePeak, Calendar, Product)) // the others may misfit by themselves
 	fit.Noise = None
 	f.Fit, f.X0 = fit, fit.X0
 	switch f.Flaw {

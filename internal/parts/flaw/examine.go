@@ -112,21 +112,26 @@ func Examine(r Request) (Report, error) {
 	return e.report, e.err
 }
 
-// Explain looks only for what stops a run at the point, in few calls: an edge, a kink or a jump. Each output has that noise.
-func Explain(r Request, noises []float64) []Finding {
+// Explain looks only for what stops a run at the point, in few calls: an edge, or a kink or a jump of f, which has that noise. It may find none.
+func Explain(r Request, noise float64) (*Finding, error) {
 	e := newExaminer(r)
-	e.scatter = noises
-	if e.followRefusal(); Has(e.report.Findings, Edge) {
-		return e.report.Findings
-	}
-	near := e.sample(e.freeLine(e.inward()), nearSpacing, rowCount)
-	for _, output := range e.roughest(near) {
-		if b, ok := e.findBreakNear(near, output); ok {
+	e.scatter[0] = noise
+	if e.followRefusal(); e.report.Findings == nil {
+		b, ok := e.findBreakNear(e.sample(e.freeLine(e.inward()), nearSpacing, rowCount), 0)
+		if ok && (b.height == 0 || e.standsAlone(b)) {
 			e.add(e.describeBreak(b))
-			break
 		}
 	}
-	return e.report.Findings
+	if e.report.Findings == nil {
+		return nil, e.err
+	}
+	return &e.report.Findings[0], e.err
+}
+
+// standsAlone is false for a jump that may be one stair of many, which only a whole examination tells.
+func (e *examiner) standsAlone(b fracture) bool {
+	beside := e.sample(line{b.at(b.t + siteDistance), b.along}, ladderSpacings[0], rowCount)
+	return roughness(beside.of(b.output)) < math.Abs(b.height)/100 && len(slices.Compact(beside.of(b.output))) == rowCount
 }
 
 func (e *examiner) add(found Finding) {
