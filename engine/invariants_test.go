@@ -86,7 +86,7 @@ func TestEveryRunKeepsItsBudgetAndBoundsAndSurvivesJSON(t *testing.T) {
 				t.Fatalf("evaluated %v", x)
 			}
 		}
-		spent := r.Spent.Start + r.Spent.Noise + r.Spent.Gradient + r.Spent.LineSearch + r.Spent.Recovery + r.Spent.Audit + r.Spent.Result
+		spent := r.Spent.Start + r.Spent.Noise + r.Spent.Gradient + r.Spent.LineSearch + r.Spent.Recovery + r.Spent.Audit + r.Spent.Slice + r.Spent.Result
 		evaluated := slices.ContainsFunc(points, func(x []float64) bool { return slices.Equal(x, r.X) })
 		if len(points) > settings.Budget || len(points) != r.Evaluations || spent != r.Evaluations || !evaluated || !slices.Equal(points[0], x0) {
 			t.Fatalf("%d calls: %+v", len(points), r)

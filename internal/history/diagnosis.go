@@ -199,6 +199,8 @@ func (e evidence) budget() Finding {
 	found := Finding{Condition: NeedsBudget, Advice: "Raise --budget."}
 	gain := e.recentGain(window)
 	switch {
+	case m.Averaging != nil && m.Averaging.Bound != nil: // such a run spends its budget by design, and its message says what more would bring
+		return Finding{}
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case e.count == 1:

@@ -39,7 +39,7 @@ func (e evidence) flaws() []flaw.Finding {
 	}
 	add(e.rounding(found))
 	add(flaw.OfRandomness("f", noise.Level, e.Seeded), e.status != "" && noise.Kind == engine.RandomNoise)
-	if flaw.Has(found, flaw.Drift, flaw.Outliers) || e.endsInEqualRepeats() { // these make repeats differ too, and no seed would help
+	if flaw.Has(found, flaw.Drift, flaw.Outliers) || flaw.BeliesRandomness(e.calls) { // these make repeats differ too, and no seed would help
 		return slices.DeleteFunc(found, func(f flaw.Finding) bool { return f.Kind == flaw.Random })
 	}
 	return found
@@ -58,13 +58,6 @@ func (e evidence) stairs() (flaw.Finding, bool) {
 		return flaw.Finding{}, false
 	}
 	return flaw.ReadTies(e.calls, e.Names)
-}
-
-// endsInEqualRepeats is true if the closing draws belie a random noise, which one wild value may have suggested.
-func (e evidence) endsInEqualRepeats() bool {
-	const fewest = 3
-	last := e.calls[max(0, len(e.calls)-fewest):]
-	return len(last) == fewest && !slices.ContainsFunc(last, func(p gate.Point) bool { return p.F != last[0].F || p.F == math.Round(p.F) }) // counts tie
 }
 
 // LastRefused is the latest point at which the program failed, or nil.

@@ -103,3 +103,21 @@ func evenStep(heights []float64) (step float64, isEven bool) {
 	size := numeric.Largest(heights[:count])
 	return step, !slices.ContainsFunc(gaps, isOdd) && step > max(1.5*noise.DetectRounding(heights).Quantum(size), negligible*numeric.Median(heights))
 }
+
+// BeliesRandomness is true if the draws at the last call's point mostly agree to the last bit, or only ever rise or fall.
+// A wild value or a drift has then passed for random noise.
+func BeliesRandomness(calls []gate.Point) bool {
+	const fewestEqual, fewestSteady = 3, 6 // a majority; in order by chance once in 360 times
+	var draws []float64
+	for _, call := range calls {
+		if slices.Equal(call.X, calls[len(calls)-1].X) {
+			draws = append(draws, call.F)
+		}
+	}
+	middle := numeric.Median(draws)
+	equal := numeric.Count(draws, func(f float64) bool { return f == middle })
+	if equal >= fewestEqual && 2*equal > len(draws) {
+		return noise.DetectRounding(gate.ValuesOf(calls)).Kind == "" && middle != math.Round(middle) // counts and short numbers tie by chance
+	}
+	return len(draws) >= fewestSteady && equal <= 1 && signChanges(differences(draws, 1), 0) == 0
+}

@@ -66,7 +66,11 @@ func (f Fit) FarRows(outputs []float64, c Covariance, least float64) (far []FarR
 		}
 		i := f.Rows[row]
 		slopes := mat.NewVecDense(len(f.X), numeric.Scaled(f.Weights[i], f.Row(i)))
-		own := math.Abs(residual) / math.Sqrt(max(1-mat.Inner(slopes, c.Inverse, slopes), 1/free))
+		leverage := mat.Inner(slopes, c.Inverse, slopes)
+		if leverage > 1 { // only rounding makes it so, as on a calendar axis
+			leverage = 0
+		}
+		own := math.Abs(residual) / math.Sqrt(max(1-leverage, 1/free))
 		others := math.Sqrt(max(0, sum-own*own) / (free - 1))
 		scatter := max(min(robust*math.Sqrt(float64(len(residuals))/free), others), least, f.Weights[i]*f.Noises[i])
 		// A scatter from few rows is itself uncertain, as in Student's distribution.
