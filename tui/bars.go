@@ -107,6 +107,9 @@ func (m *model) stateWord() line {
 func (v view) describeF(plusMinus string) string {
 	f, noise := v.moment.F, v.moment.Noise
 	standardError := noise.Level
+	if v.moment.Averaging != nil {
+		standardError = v.moment.Averaging.MeanError
+	}
 	r := v.Result
 	switch {
 	case r != nil && !v.past && r.Draws > 0:

@@ -14,7 +14,7 @@ func drawHelp(v view) (string, []line) {
 		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)
 	}
 	for id, p := range panels {
-		isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel
+		isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel || panelID(id) == averagingPanel
 		if !isOptional || v.exists(panelID(id)) {
 			section(p.title, p.help)
 		}

@@ -24,6 +24,7 @@ const (
 	fitPanel
 	constraintsPanel
 	noisePanel
+	averagingPanel
 	searchPanel
 	recoveryPanel
 	auditPanel
@@ -37,6 +38,7 @@ var panels = [...]panel{
 	fitPanel:         {"Fit", fitHelp, drawFit, nil},
 	constraintsPanel: {"Constraints", constraintsHelp, drawConstraints, func(v view) int { return len(v.Constraints) }},
 	noisePanel:       {"ECnoise", noiseHelp, drawNoise, nil},
+	averagingPanel:   {"Averaging", averagingHelp, drawAveraging, nil},
 	searchPanel:      {"Line search", searchHelp, drawSearch, func(v view) int { return v.moment.Searches }},
 	recoveryPanel:    {"Recovery", recoveryHelp, drawRecovery, nil},
 	auditPanel:       {"Audit", auditHelp, drawAudit, nil},
@@ -49,6 +51,8 @@ func (v view) exists(id panelID) bool {
 	switch id {
 	case auditPanel:
 		return v.moment.Audit != nil || v.moment.Auditing != nil
+	case averagingPanel:
+		return v.moment.Averaging != nil
 	case slicePanel:
 		return v.Slice != nil
 	case fitPanel:
@@ -142,7 +146,7 @@ func (m *model) drawBody(v view, room size) []line {
 // hiddenPanels names those of the solver's reasoning that have no room, or is nil.
 func (m *model) hiddenPanels(v view) line {
 	var names []string
-	for _, id := range []panelID{fitPanel, constraintsPanel, noisePanel, recoveryPanel} {
+	for _, id := range []panelID{fitPanel, constraintsPanel, noisePanel, averagingPanel, recoveryPanel} {
 		if v.exists(id) && !slices.Contains(m.shown, id) {
 			names = append(names, panels[id].title)
 		}
@@ -252,7 +256,34 @@ func (m *model) lowerTier(v view, tier place) []place {
 		above, tier = tier.cutBelow(min(tierRows, tier.room().height-searchAndRecoveryRows-1), searchPanel)
 		places = append(places, above)
 	}
+	if v.exists(averagingPanel) || m.focus == averagingPanel {
+		return append(places, m.averagingAndRecovery(v, tier)...)
+	}
 	return append(places, m.searchAndRecovery(v, tier)...)
+}
+
+// averagingAndRecovery gives Averaging the place of the line searches, unless there is room for both or those are wanted.
+func (m *model) averagingAndRecovery(v view, side place) []place {
+	needed := leastRows
+	if v.exists(averagingPanel) {
+		needed = len(v.averagingRows())
+	}
+	spare := side.room().height - needed - 1
+	hasRoomForBoth := spare > 2*leastRows
+	switch {
+	case !hasRoomForBoth && (m.focus == searchPanel || m.focus == recoveryPanel):
+		return m.searchAndRecovery(v, side)
+	case spare < 1:
+		side.id = averagingPanel
+		return []place{side}
+	}
+	side.id = averagingPanel
+	averaging, below := side.cutBelow(needed, recoveryPanel)
+	if !hasRoomForBoth {
+		return []place{averaging, below}
+	}
+	below.id = searchPanel
+	return append([]place{averaging}, m.searchAndRecovery(v, below)...)
 }
 
 func (m *model) searchAndRecovery(v view, side place) []place {

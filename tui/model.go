@@ -233,7 +233,7 @@ func (m *model) view() view {
 		v.moment = h.Moments[m.cursor]
 		v.count, v.evaluations, v.past = m.cursor+1, v.moment.Evaluations, true
 	} else if h.Result != nil { // one figure for the noise, and it is the result's
-		v.moment.Noise = h.Result.Noise
+		v.moment.Noise, v.moment.Averaging = h.Result.Noise, h.Result.Averaging
 	}
 	return v
 }

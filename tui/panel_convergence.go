@@ -55,7 +55,9 @@ func drawConvergence(v view) (string, []line) {
 func (v view) mainGraph(room size) (caption string, lines []line) {
 	t := v.timeline(room)
 	var graph chart
-	if v.showsF || v.count < 2 {
+	if v.moment.Averaging != nil && v.count > 0 {
+		caption, graph = t.meanGraph(room.height - 1)
+	} else if v.showsF || v.count < 2 {
 		graph = t.plainGraph()
 		caption = graph.axis(room.height - 1).less("f")
 	} else {

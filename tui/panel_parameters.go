@@ -12,7 +12,7 @@ import (
 	"fdlm/internal/text"
 )
 
-const parametersHelp = "Each parameter's value, to the digits that matter, in a fit its standard error, and its path. A remark says if it is on a bound, fixed, or without effect. " +
+const parametersHelp = "Each parameter's value, to the digits that matter, in a fit or under a loud noise its standard error, and its path. A remark says if it is on a bound, fixed, or without effect. " +
 	"Where there is room: its slope, the interval h over which that was measured, and s/n, the slope over its error. " +
 	"Below about 2, a slope is lost in the noise, as it should be at a minimum. " +
 	"Below the parameters stand the program's responses there, if they have names."

@@ -99,6 +99,8 @@ func TestGoldenScreens(t *testing.T) {
 		screens[chapter+"-80x24"] = golden{chapter, size{80, 24}, ""}
 		screens[chapter+"-past"] = golden{chapter, size{80, 24}, "home right"}
 	}
+	others["loud"], others["loud-end"] = loudStory(), append(loudStory(), loudEnd(engine.BudgetSpent, ""))
+	screens["loud-80x24"], screens["loud-end-120x40"] = golden{"loud", size{80, 24}, ""}, golden{"loud-end", size{120, 40}, ""}
 	screens["both-160x48"] = golden{"both", size{160, 48}, ""}
 	for name, c := range screens {
 		entries, isOther := others[c.chapter]
@@ -195,7 +197,7 @@ func TestMovingThroughThePast(t *testing.T) {
 }
 
 func TestHelpNamesEveryKeyAndPanel(t *testing.T) {
-	s := newSession(colourless, size{200, 100}, outputsStory(true, true))
+	s := newSession(colourless, size{200, 110}, append(outputsStory(true, true), feed.Entry{Event: engine.Iterated{Averaging: &engine.Averaging{}}}))
 	s.typeKeys("?")
 	for _, b := range bindings {
 		s.shows(t, b.shown, b.help)
@@ -265,7 +267,11 @@ func anyEvent(t *rapid.T, at engine.Stamp) engine.Event {
 		return rapid.SampledFrom([]engine.Event{feed.Resumed{Stamp: at}, feed.Abandoned{}, engine.Steered{Control: engine.Control{Action: engine.Pause}}}).Draw(t, "event")
 	}
 	state := engine.ConstraintState{Constraint: engine.Constraint{Name: "g", Limit: number()}, Value: number(), Noise: number(), Price: number(), Holds: number() > 0}
-	return engine.Iterated{Stamp: at, Constraints: slices.Repeat([]engine.ConstraintState{state}, rapid.IntRange(0, 3).Draw(t, "constraints")), X: numbers(2, 2), F: number(), Gradient: numbers(0, 2), SignalToNoise: numbers(0, 2), GradientNorm: number(), Interval: number(), Noise: level, Gain: number(), Inert: []int{1}}
+	var averaging *engine.Averaging
+	if rapid.Bool().Draw(t, "averaging") {
+		averaging = &engine.Averaging{MeanError: math.Abs(number()), Between: number(), Within: number(), Saving: number(), Expected: number(), Bound: new(number())}
+	}
+	return engine.Iterated{Stamp: at, Averaging: averaging, Constraints: slices.Repeat([]engine.ConstraintState{state}, rapid.IntRange(0, 3).Draw(t, "constraints")), X: numbers(2, 2), F: number(), Gradient: numbers(0, 2), SignalToNoise: numbers(0, 2), GradientNorm: number(), Interval: number(), Noise: level, Gain: number(), Inert: []int{1}}
 }
 
 func TestAnyRunFitsAnyScreen(t *testing.T) {

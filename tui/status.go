@@ -29,6 +29,9 @@ func (m *model) findings(v view) []history.Finding {
 			findings[i].Advice = "Press b to raise it."
 		case finding.Condition == history.AtFloor && !m.Attached && v.Result != nil && !v.past && strings.HasSuffix(finding.Advice, "--keep-going"):
 			findings[i].Advice = "Press b to average the noise further."
+		case finding.Condition == history.Averaged && !m.Attached:
+			lead, _, _ := strings.Cut(finding.Advice, ": ")
+			findings[i].Advice = lead + ": press b."
 		case finding.Condition == history.Hung:
 			findings[i].Advice = "x gives it up."
 		}

@@ -101,7 +101,11 @@ func (t timeline) infeasible(measure func(float64) float64) curve {
 	if !t.IsConstrained() {
 		return curve{sign: '○'}
 	}
-	c := t.iterates(&t.InfeasibleF, measure, '○', warning)
+	return t.iterates(&t.InfeasibleF, measure, '○', warning).onlyAtMoments()
+}
+
+// onlyAtMoments keeps a sign from holding until the next value.
+func (c curve) onlyAtMoments() curve {
 	for column, span := range c.spans {
 		c.values[column] = math.NaN()
 		if !span.Empty() {

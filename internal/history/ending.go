@@ -2,6 +2,7 @@ package history
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"fdlm/engine"
@@ -27,7 +28,7 @@ func (h *History) Ending() Ending {
 	isShown := IsShown(*r)
 	switch r.Status {
 	case engine.Converged:
-		if isShown {
+		if isShown || r.Averaging != nil && r.Averaging.Bound != nil {
 			return Ending{strings.ToLower(found), found + "."}
 		}
 		return Ending{"converged", "The run has met its goal."}
@@ -37,6 +38,9 @@ func (h *History) Ending() Ending {
 		}
 		return Ending{strings.ToLower(found), found + ", as far as the noise allows."}
 	case engine.BudgetSpent:
+		if r.Averaging != nil {
+			return h.averagedEnding(*r)
+		}
 		if isShown {
 			return Ending{"budget spent", found + ", and the rest of the budget spent on it."}
 		}
@@ -95,8 +99,14 @@ func LeftToGain(a engine.Audit) string {
 
 // ErrorsOf lists the standard errors of a result's parameters, or is nil.
 func ErrorsOf(r engine.Result) []*float64 {
-	if r.Fit == nil {
+	if r.Fit == nil || AreErrorsOfNoise(r) {
 		return r.XError
 	}
 	return r.Fit.Errors
+}
+
+// AreErrorsOfNoise is true if a result's only errors say how closely it was located through the noise. A fit's own come first.
+func AreErrorsOfNoise(r engine.Result) bool {
+	hasOwn := r.Fit != nil && (len(r.Fit.Undetermined) > 0 || slices.ContainsFunc(r.Fit.Errors, func(e *float64) bool { return e != nil }))
+	return r.XError != nil && !hasOwn
 }

@@ -19,15 +19,21 @@ type Gap struct {
 // That little is the noise, or what the run still expects to gain: so a run at its floor looks level.
 func (h *History) Gap(count int) Gap {
 	latest := h.Moments[count-1]
-	level := h.bestLevel(count)
-	margin := max(latest.Noise.Level, 1e-16*math.Abs(level), 1e-300)
-	if h.FStar != nil {
-		return Gap{Name: "f - f*", sign: 1, reference: *h.FStar, floor: max(latest.Noise.Level/3, 1e-300)}
+	level, standardError := h.bestLevel(count), latest.Noise.Level
+	if latest.Averaging != nil { // the latest mean knows the most
+		level, standardError = latest.F, latest.Averaging.MeanError
 	}
-	if count > 1 && !latest.AtFloor {
+	margin := max(standardError, 1e-16*math.Abs(level), 1e-300)
+	if h.FStar != nil {
+		return Gap{Name: "f - f*", sign: 1, reference: *h.FStar, floor: max(standardError/3, 1e-300)}
+	}
+	if count > 1 && !latest.AtFloor && latest.Averaging == nil {
 		margin = max(margin, min(latest.Gain, math.Abs(h.F.At(count-2)-level)))
 	}
 	gap := Gap{sign: h.sign(), reference: level - h.sign()*margin, floor: margin}
+	if latest.Averaging != nil { // room for the band, and for earlier means that were too good
+		gap.reference = level - h.sign()*numeric.Certain*margin
+	}
 	digits := min(max(int(math.Log10(math.Abs(gap.reference)/margin))+2, 1), 10)
 	if h.IsConstrained() {
 		return Gap{Name: "|" + Less("f", level, digits) + "|", reference: level, floor: margin, isTwoSided: true}
@@ -66,6 +72,15 @@ func (g Gap) Of(f float64) float64 {
 		return min(math.Abs(f-g.reference)+g.floor, math.MaxFloat64)
 	}
 	return min(max(g.sign*(f-g.reference), g.floor), math.MaxFloat64)
+}
+
+// OfRange is the range of the distances of the values in a span.
+func (g Gap) OfRange(s Span) Span {
+	if s.Empty() {
+		return s
+	}
+	nearest := numeric.Clamp(g.reference, s.Low, s.High)
+	return Point(g.Of(s.Low)).Join(Point(g.Of(s.High))).Join(Point(g.Of(nearest)))
 }
 
 // Less writes a quantity from which a number has been taken.

@@ -64,6 +64,8 @@ type History struct {
 	Lowest   *feed.Evaluated
 	// lowestFeasible is nil, or the best evaluation that met every constraint without any allowance for noise.
 	lowestFeasible *feed.Evaluated
+	// atStart is nil, or the first value.
+	atStart *float64
 
 	// Values has each evaluation, in the order in which they finished, and Faults 1 for each that failed.
 	Values, Faults Series
@@ -103,6 +105,8 @@ type History struct {
 	Paths, ResponsePaths                      []Series
 	// InfeasibleF has F where a constraint does not hold.
 	InfeasibleF Series
+	// MeanError has the standard error of F where that is a model's mean.
+	MeanError Series
 }
 
 // New returns the history of a run that has not begun.
@@ -111,6 +115,7 @@ func New() *History {
 	h.Values.value = func(i int) float64 { return h.values[i] }
 	h.Faults.value = h.fault
 	h.InfeasibleF.value = h.infeasibleF
+	h.MeanError.value = h.meanError
 	h.F.value = func(i int) float64 { return h.Moments[i].F }
 	h.GradientNorm.value = func(i int) float64 { return h.Moments[i].GradientNorm }
 	h.Noise.value = func(i int) float64 { return h.Moments[i].Noise.Level }
@@ -236,7 +241,7 @@ func (h *History) open(e feed.Opened) {
 // outdate forgets what was known of the objective's values. The run goes on from x.
 func (h *History) outdate(x []float64) {
 	h.outdated, h.Lowest, h.lowestFeasible, h.ledger = len(h.Moments), nil, nil, ledger.Ledger{}
-	h.calls = nil
+	h.calls, h.atStart, h.Now.Averaging = nil, nil, nil
 	h.Now.X, h.Now.Noise, h.Now.Inert, h.Now.Responses = x, engine.Noise{}, nil, nil
 	h.Now.Constraints, h.Now.Curve, h.curves = nil, nil, curves{}
 }
@@ -280,6 +285,9 @@ func (h *History) addEvaluation(e feed.Evaluated) {
 	h.noteDuration(e)
 	h.noteCall(e)
 	h.noteIfSliced(e)
+	if e.Purpose == engine.ForStart {
+		h.atStart = cmp.Or(h.atStart, e.F)
+	}
 	h.Busy[e.Purpose] += time.Duration(e.Seconds * float64(time.Second))
 	if e.F == nil {
 		h.Failed++

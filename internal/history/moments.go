@@ -70,7 +70,7 @@ func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	if h.BuiltIn {
 		h.Spent, h.Failed = e.Spent, e.Failed
 	}
-	for _, series := range []*Series{&h.F, &h.InfeasibleF, &h.TrueGap, &h.GradientNorm, &h.Noise, &h.Interval} {
+	for _, series := range []*Series{&h.F, &h.InfeasibleF, &h.MeanError, &h.TrueGap, &h.GradientNorm, &h.Noise, &h.Interval} {
 		series.grow()
 	}
 	for i := range h.Paths {

@@ -34,7 +34,22 @@ func (h *History) Outcome() engine.Result {
 	}
 	if len(h.Moments) > h.outdated {
 		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
+	} else if h.atStart != nil && r.Noise.Kind == engine.RandomNoise && !h.IsConstrained() {
+		r.F, r.Draws = *h.atStart, 1
 	}
+	if h.Now.Averaging != nil {
+		r = h.byMeans(r)
+	} else {
+		r = h.bySingleCalls(r)
+	}
+	for k := range r.Constraints {
+		r.Constraints[k].Price, r.Constraints[k].Unpriced = 0, "the run has not ended"
+	}
+	return h.completed(r)
+}
+
+// bySingleCalls lets an earlier iterate or any call take the place of the last iterate, if it is clearly better.
+func (h *History) bySingleCalls(r engine.Result) engine.Result {
 	if len(h.Moments) > h.outdated && h.IsConstrained() {
 		best := h.bestFeasible()
 		r.X, r.F, r.Feasible, r.Constraints = best.X, best.F, new(best.IsFeasible()), slices.Clone(best.Constraints)
@@ -44,8 +59,8 @@ func (h *History) Outcome() engine.Result {
 	if r.Noise.Kind == engine.RandomNoise {
 		margin = 6 * r.Noise.Level
 	}
-	// A wild draw may be far below, and so may all those of one seed.
-	mayBeWild := (h.Now.hasWarning(engine.Outliers) || h.Seeded) && r.Draws > 0
+	// A wild draw may be far below, and so may all those of one seed, or one from where the noise was loud.
+	mayBeWild := (h.Now.hasWarning(engine.Outliers) || h.Seeded || h.hasAveraged()) && r.Draws > 0
 	isBetter := func(e *feed.Evaluated) bool { return e != nil && !mayBeWild && !(h.sign()*(r.F-*e.F) <= margin) }
 	switch feasible := h.lowestFeasible; {
 	case isBetter(feasible) || feasible != nil && r.Feasible != nil && !*r.Feasible:
@@ -53,13 +68,10 @@ func (h *History) Outcome() engine.Result {
 	case r.Feasible == nil && isBetter(h.Lowest):
 		r.X, r.F, r.Draws = h.Lowest.X, *h.Lowest.F, 1
 	}
-	for k := range r.Constraints {
-		r.Constraints[k].Price, r.Constraints[k].Unpriced = 0, "the run has not ended"
-	}
 	if r.Draws > 0 && r.Noise.Level > 0 {
 		r.FError = new(r.Noise.Level)
 	}
-	return h.completed(r)
+	return r
 }
 
 // NamesOf lists the names of those parameters.

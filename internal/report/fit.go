@@ -43,8 +43,11 @@ func fitRows(h *history.History, r engine.Result) (rows [][]string) {
 		}
 		rows = append(rows, []string{"data", used})
 	}
+	if h.IsFit && h.Result != nil && history.AreErrorsOfNoise(r) {
+		rows = append(rows, []string{"errors", "of the program's noise only, not of the data"})
+	}
 	if r.Fit == nil {
-		if h.IsFit && h.Result != nil && r.Draws > 0 {
+		if h.IsFit && h.Result != nil && r.Draws > 0 && r.XError == nil {
 			rows = append(rows, []string{"fit", "no standard errors: " + whyNoErrors(h)})
 		}
 		return rows
@@ -94,12 +97,12 @@ func conditions(h *history.History, r engine.Result) (held []string) {
 
 // whyNoError is empty if parameter i of a fit has a standard error.
 func whyNoError(h *history.History, r engine.Result, i int) string {
-	position := h.PositionOf(r.X, i)
+	position, errors := h.PositionOf(r.X, i), history.ErrorsOf(r)
 	switch {
+	case i < len(errors) && errors[i] != nil:
+		return ""
 	case r.Fit == nil:
 		return whyNoErrors(h)
-	case i < len(r.Fit.Errors) && r.Fit.Errors[i] != nil:
-		return ""
 	case position == history.Fixed:
 		return "it is fixed"
 	case position != "":

@@ -42,8 +42,12 @@ func Log(w io.Writer, batches <-chan []feed.Entry) {
 				if !(history.Moment{Iterated: e}).IsFeasible() {
 					decisions = "  infeasible" + decisions
 				}
-				fmt.Fprintf(out, "iter %3d  evals %5d  f %-15s  slope %-7s  noise %-7s  step %-6s  %s%s\n", e.Iteration, e.Evaluations,
-					text.Number(e.F, 9), text.Digits(e.GradientNorm, 2), text.Digits(e.Noise.Level, 2), step, e.Differences.Short(), text.OneLine(decisions))
+				state := fmt.Sprintf("f %-15s  slope %-7s  noise %-7s  step %-6s  %s",
+					text.Number(e.F, 9), text.Digits(e.GradientNorm, 2), text.Digits(e.Noise.Level, 2), step, e.Differences.Short())
+				if e.Averaging != nil {
+					state = logOfMeans(e)
+				}
+				fmt.Fprintf(out, "iter %3d  evals %5d  %s%s\n", e.Iteration, e.Evaluations, state, text.OneLine(decisions))
 				decisions = ""
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"fdlm/internal/figure"
 	"fdlm/internal/history"
+	"fdlm/internal/parts/numeric"
 )
 
 // plottedParameters is as many as a legend can tell apart.
@@ -27,6 +28,15 @@ func Plot(path string, h *history.History) error {
 	convergence := figure.Figure{Title: "Convergence: " + h.Title, XLabel: "evaluations", YLabel: gap.Name, LogY: true, Curves: []figure.Curve{
 		curve("observed", func(i int) float64 { return gap.Of(h.F.At(i)) }), curve("noise", h.Noise.At), curve("true gap", h.TrueGap.At),
 	}}
+	if h.Now.Averaging != nil {
+		edge := func(errors float64) func(i int) float64 {
+			return func(i int) float64 { return gap.Of(h.F.At(i) + errors*h.MeanError.At(i)) }
+		}
+		convergence.Curves = []figure.Curve{
+			curve("mean", func(i int) float64 { return gap.Of(h.F.At(i)) }), curve("true gap", h.TrueGap.At),
+			curve("mean + 2 errors", edge(numeric.Likely)), curve("mean - 2 errors", edge(-numeric.Likely)),
+		}
+	}
 	recoveries := figure.Curve{Name: "recovery", Dotted: true}
 	for _, mark := range h.Marks {
 		before := h.MomentsUpTo(mark.Evaluations)

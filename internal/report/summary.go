@@ -35,7 +35,7 @@ func Summary(h *history.History) string {
 	for _, finding := range h.Diagnose() {
 		if finding.Condition == history.Warned {
 			advice = append(advice, "Warning: "+finding.Fact+" "+finding.Advice)
-		} else if finding.Condition == history.AtFloor && finding.Advice != "" && r.Status == engine.NoiseFloor { // the head has said the rest
+		} else if finding.Condition == history.Averaged || finding.Condition == history.AtFloor && finding.Advice != "" && r.Status == engine.NoiseFloor { // the head has said the rest
 			advice = append(advice, finding.Advice)
 		} else if finding.Advice != "" {
 			advice = append(advice, finding.Fact, "  "+finding.Advice)
@@ -85,7 +85,7 @@ func parameterRows(h *history.History, r engine.Result) (rows [][]string) {
 	for i, value := range r.X[:min(len(r.X), listedParameters)] {
 		resolution, remark := history.At(r.Resolution, i), ""
 		position := h.PositionOf(r.X, i)
-		isLocated := r.Fit == nil && i < len(r.XError) && r.XError[i] != nil
+		isLocated := history.AreErrorsOfNoise(r) && i < len(r.XError) && r.XError[i] != nil
 		switch {
 		case position == history.Fixed:
 			remark = "fixed"
@@ -137,6 +137,8 @@ func responseRows(h *history.History, r engine.Result) (rows [][]string) {
 		}
 		if slices.Index(h.Responses, name) == h.Value {
 			row[2] = "this is f"
+		} else if r.Averaging != nil && !r.Fresh {
+			row[2] = "of the few calls at this point"
 		}
 		rows = append(rows, row)
 	}
@@ -147,7 +149,10 @@ func factRows(h *history.History, r engine.Result) (rows [][]string) {
 	add := func(label, format string, args ...any) {
 		rows = append(rows, []string{label, fmt.Sprintf(format, args...)})
 	}
-	if r.Draws > 0 {
+	if r.Averaging != nil && r.FError != nil {
+		add("f", "%s", describeMean(h, r))
+		rows = append(rows, averagingRows(h, r)...)
+	} else if r.Draws > 0 {
 		add("f", "%s", describeValue(r))
 	}
 	rows = append(rows, fitRows(h, r)...)
