@@ -37,11 +37,14 @@ func TestTheQueueExampleConverges(t *testing.T) {
 	for _, flags := range []string{"", "--seeded"} {
 		t.Run("flags "+flags, func(t *testing.T) {
 			t.Parallel()
-			dir := t.TempDir()
-			r, out := optimize(t, dir, "--out run "+flags, []string{"--config", filepath.Join(repoRoot, "examples", "queue", "config.toml")})
+			dir, folder := t.TempDir(), filepath.Join(repoRoot, "examples", "queue")
+			args := []string{"--config", filepath.Join(folder, "config.toml")}
+			if flags == "" { // each call gets a day of its own, unknown to fdlm, and yet the test is repeatable
+				args = append(args, shell(`while read x; do n=$((n+1)); echo "$x $n"; done | python3 "$1"`, filepath.Join(folder, "clinic.py"))...)
+			}
+			r, out := optimize(t, dir, "--out run "+flags, args)
 			a := out.averaged(t)
-			// Without seeds each run is another, so the margins are wide: the mean is flat along the desk's rate.
-			within := []float64{9, 2.5, 2.5}
+			within := []float64{6, 1.5, 1.5} // the mean is flat along the desk's rate
 			if flags != "" {
 				within = []float64{1.5, 0.7, 0.5}
 			}
@@ -78,15 +81,15 @@ func TestAToleranceEndsASimulation(t *testing.T) {
 }
 
 func TestAKilledLoudRunResumesWithTheSameSeeds(t *testing.T) {
-	t.Parallel()
-	// The seed tilts the bowl and lifts it. Once 200 calls are noted, the file "hold" keeps the workers from answering.
-	worker := shell(`while read a b seed; do echo "$a $b $seed" >>calls; while [ -e hold ] && [ $(wc -l <calls) -gt 200 ]; do sleep 0.05; done
+	// The seed tilts the bowl and lifts it. Once 200 calls are noted, the file $HOLD keeps the workers from answering.
+	worker := shell(`while read a b seed; do echo "$a $b $seed" >>calls; while [ -e "$HOLD" ] && [ $(wc -l <calls) -gt 200 ]; do sleep 0.05; done
 		awk -v a=$a -v b=$b -v s=$seed 'BEGIN { printf "%.17g\n", ` + bowl + ` + (s % 97 - 48) / 5 + a * (s % 89 - 44) / 20 }'; done`)
 	const flags = "--x0 3,1 --seeded --worker --jobs 3 --budget 400 --out run"
 	unbroken, dir := t.TempDir(), t.TempDir()
 	want, wantOut := optimize(t, unbroken, flags, worker)
 
-	hold := writeFile(t, dir, "hold", "")
+	hold := writeFile(t, t.TempDir(), "hold", "")
+	t.Setenv("HOLD", hold)
 	cmd, _ := startInBackground(t, dir, append(strings.Fields(flags), worker...)...)
 	waitFor(t, "the calls to be held", func() bool { return len(calls(dir)) > 200 })
 	if err := cmd.Process.Kill(); err != nil || cmd.Wait() == nil || os.Remove(hold) != nil {
