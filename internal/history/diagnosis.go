@@ -27,6 +27,7 @@ const (
 	Pinned       Condition = "pinned"
 	Rounded      Condition = "rounded"
 	AtFloor      Condition = "at-floor"
+	Averaged     Condition = "averaged"
 	Settled      Condition = "settled"
 	Improving    Condition = "improving"
 	Approaching  Condition = "approaching"
@@ -37,7 +38,7 @@ const (
 
 // byUrgency has the most pressing first. A flaw comes before the stall that it may explain.
 var byUrgency = []Condition{
-	Broken, Interrupted, ManyFailures, Warned, Stuck, Approaching, NeedsBudget, InertInputs, Pinned, Rounded, AtFloor, Settled, Improving, Checking, Starting, Noisy,
+	Broken, Interrupted, ManyFailures, Warned, Stuck, Approaching, NeedsBudget, Averaged, InertInputs, Pinned, Rounded, AtFloor, Settled, Improving, Checking, Starting, Noisy,
 }
 
 // Finding tells a condition in plain words, and what to do about it, if anything.
@@ -48,7 +49,7 @@ type Finding struct {
 
 // Healthy reports whether the condition needs nothing from the user.
 func (f Finding) Healthy() bool {
-	return slices.Contains([]Condition{AtFloor, Settled, Improving, Approaching, Checking, Starting, Noisy}, f.Condition)
+	return slices.Contains([]Condition{AtFloor, Averaged, Settled, Improving, Approaching, Checking, Starting, Noisy}, f.Condition)
 }
 
 // evidence is one moment, with the run's end if that is the moment.
@@ -69,6 +70,7 @@ func (h *History) evidence() evidence {
 	r := h.Result
 	if r != nil {
 		e.status, e.moment.X, e.moment.Noise, e.moment.Inert = r.Status, r.X, r.Noise, r.Inert
+		e.moment.Averaging = r.Averaging
 	} else if h.State == Dead {
 		e.status = engine.Stopped
 	}
@@ -92,7 +94,11 @@ func (e evidence) findings() (found []Finding) {
 			}
 		}
 	}
-	add(e.interruption, e.stall, e.feasibility, e.budget, e.bounds, e.progress)
+	if e.moment.Averaging != nil {
+		add(e.averagingChecks()...)
+	} else {
+		add(e.interruption, e.stall, e.feasibility, e.budget, e.bounds, e.progress)
+	}
 	for _, f := range e.flaws() {
 		found = append(found, diagnosed(f))
 	}
@@ -199,8 +205,6 @@ func (e evidence) budget() Finding {
 	found := Finding{Condition: NeedsBudget, Advice: "Raise --budget."}
 	gain := e.recentGain(window)
 	switch {
-	case m.Averaging != nil && m.Averaging.Bound != nil: // such a run spends its budget by design, and its message says what more would bring
-		return Finding{}
 	case e.count == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
 	case e.count == 1:
