@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"fdlm/internal/history"
-	"fdlm/internal/parts/numeric"
 	"fdlm/internal/text"
 )
 
@@ -61,8 +60,7 @@ func (t timeline) meanGraph(height int) (caption string, graph chart) {
 	means, errors := t.iterates(&t.F, same, lineSign, accent), t.iterates(&t.MeanError, same, lineSign, faint)
 	shade := curve{values: emptyColumns(t.columns), sign: bandSign, style: faint}
 	for column, mean := range means.values {
-		half := numeric.Likely * errors.values[column]
-		shade.spans = append(shade.spans, measureRange(history.Point(mean-half).Join(history.Point(mean+half))))
+		shade.spans = append(shade.spans, measureRange(history.Band(mean, errors.values[column])))
 	}
 	graph = chart{log: !t.showsF, curves: []curve{shade, t.iterates(&t.F, measure, lineSign, accent), t.infeasible(measure), t.failures()}}
 	legend := "  " + t.look.lineSample() + " mean  ░ " + t.look.plusMinus() + "2 errors"

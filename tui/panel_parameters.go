@@ -60,6 +60,9 @@ func drawParameters(v view) (remark string, lines []line) {
 		row := v.parameterRow(m, i)
 		row.cells[0] = v.pointer(i == v.chosen) + ansi.Truncate(text.OneLine(row.cells[0]), max(width/2-2, 8), "…")
 		shown, cells = append(shown, row), append(cells, row.cells[:columns])
+		if row.path == nil && m.Errors != nil { // room is short, and a heading needs none in the table
+			shown[len(shown)-1].cells[0], row.cells[0] = v.pointer(i == v.chosen)+"responses", ""
+		}
 	}
 	alignment := "lr"
 	if m.Errors != nil {
@@ -80,7 +83,7 @@ func drawParameters(v view) (remark string, lines []line) {
 		if row.remark != "" && used+after.width() > v.room.width { // it takes the room of the error that it has not
 			lines[k+1] = join(lines[k+1], say(plain, "  "), after)
 		} else {
-			lines[k+1] = join(lines[k+1].fit(used), after)
+			lines[k+1] = join(lines[k+1].fit(min(used, v.room.width)), after)
 		}
 	}
 	if !hasHeading {
@@ -100,7 +103,10 @@ type parameterRow struct {
 }
 
 func (v view) parameterRow(m history.Moment, i int) parameterRow {
-	const responseDigits = 6
+	responseDigits := 6
+	if m.Averaging != nil { // the noise hides the rest
+		responseDigits = 3
+	}
 	if i < len(v.Names) {
 		cells := [5]string{v.Names[i], v.valueOf(m, i), figureOf(m.Gradient, i), describeRatio(history.At(m.SignalToNoise, i)), figureOf(m.Intervals, i)}
 		return parameterRow{cells, v.remarkOn(m, i), &v.Paths[i]}

@@ -66,7 +66,7 @@ func TestTheQueueExampleConverges(t *testing.T) {
 			}
 			assertContains(t, fdlm(t, dir, "report", "--plot", "run.svg", "run").stdout, "Minimum located", "fresh seeds", "over the start", "To halve what is left: fdlm resume")
 			plot, _ := os.ReadFile(filepath.Join(dir, "run.svg"))
-			assertContains(t, string(plot), "mean + 2 errors")
+			assertContains(t, string(plot), "2 errors above")
 		})
 	}
 }

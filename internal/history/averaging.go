@@ -19,6 +19,11 @@ func (h *History) meanError(i int) float64 {
 	return math.NaN()
 }
 
+// Band is where the true value of a mean is likely to lie. It is empty without an error.
+func Band(mean, standardError float64) Span {
+	return Point(mean - numeric.Likely*standardError).Join(Point(mean + numeric.Likely*standardError))
+}
+
 // hasAveraged reports whether the noise has ever been too loud for single calls.
 func (h *History) hasAveraged() bool { return !h.MeanError.Span(h.outdated, len(h.Moments)).Empty() }
 
@@ -30,6 +35,18 @@ func (h *History) byMeans(r engine.Result) engine.Result {
 		r.Feasible, r.Constraints = new(now.IsFeasible()), slices.Clone(now.Constraints)
 	}
 	return r
+}
+
+// averagedConstraints is nil unless the run goes by means. Their values rest on more calls than those at one point, and so stand for the responses.
+func (h *History) averagedConstraints() []engine.ConstraintState {
+	averaging, states := h.Now.Averaging, h.Now.Constraints
+	if h.Result != nil {
+		averaging, states = h.Result.Averaging, h.Result.Constraints
+	}
+	if averaging == nil {
+		return nil
+	}
+	return states
 }
 
 // Replications counts those that the model's slopes rest on.

@@ -32,3 +32,12 @@ func TestAFitWithoutErrorsOfItsOwnHasThoseOfTheNoise(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAConstrainedResponseHasOneMean(t *testing.T) {
+	limit, x := engine.Constraint{Name: "load", Relation: engine.AtMost, Limit: 2}, []float64{1}
+	h := fold(feed.Opened{Names: []string{"a"}, X0: x, Responses: []string{"cost", "load"}, Constraints: []engine.Constraint{limit}}, drawn(engine.ForGradient, 1, 0, 5, 2.6),
+		engine.Iterated{X: x, F: 4, Averaging: &engine.Averaging{}, Constraints: []engine.ConstraintState{{Constraint: limit, Value: 1.9, Holds: true}}})
+	if got := h.Outcome().Responses; got["load"] != 1.9 || h.Now.Responses[1] != 1.9 {
+		t.Error(got, h.Now.Responses)
+	}
+}

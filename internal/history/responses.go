@@ -32,6 +32,11 @@ func (h *History) ResponsesAt(x []float64, f float64) []float64 {
 	if h.Value != ledger.NoValue && h.Value < len(responses) {
 		responses[h.Value] = f
 	}
+	for _, c := range h.averagedConstraints() {
+		if k := slices.Index(h.Responses, c.Name); k >= 0 {
+			responses[k] = c.Value
+		}
+	}
 	return responses
 }
 
@@ -43,6 +48,11 @@ func (h *History) NamedResponses(r engine.Result) map[string]float64 {
 // completed adds to a result what only the program around the engine knows.
 func (h *History) completed(r engine.Result) engine.Result {
 	r.Responses = h.NamedResponses(r)
+	for _, c := range h.averagedConstraints() {
+		if _, isNamed := r.Responses[c.Name]; isNamed {
+			r.Responses[c.Name] = c.Value
+		}
+	}
 	r.Rounds = h.roundsOf(r.Rounds, r.Evaluations)
 	r.Warnings = slices.Clone(r.Warnings)
 	for _, w := range h.Now.Warnings {

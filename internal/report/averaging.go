@@ -37,10 +37,14 @@ func averagingRows(h *history.History, r engine.Result) (rows [][]string) {
 
 func describeMean(h *history.History, r engine.Result) string {
 	source := "the model's mean"
-	if r.Fresh && h.Seeded {
-		source = "the mean of " + text.Count(r.Draws, "fresh seed")
+	fresh := text.Count(r.Draws, "fresh evaluation")
+	if h.Seeded {
+		fresh = text.Count(r.Draws, "fresh seed")
+	}
+	if r.Fresh && h.IsFit && h.Method != engine.Adaptive {
+		source = "of the mean residuals, by the model and " + fresh
 	} else if r.Fresh {
-		source = "the mean of " + text.Count(r.Draws, "fresh evaluation")
+		source = "the mean of " + fresh
 	}
 	return fmt.Sprintf("%s (%s)", history.WithError(r.F, *r.FError), source)
 }

@@ -6,7 +6,6 @@ import (
 
 	"fdlm/internal/figure"
 	"fdlm/internal/history"
-	"fdlm/internal/parts/numeric"
 )
 
 // plottedParameters is as many as a legend can tell apart.
@@ -29,12 +28,10 @@ func Plot(path string, h *history.History) error {
 		curve("observed", func(i int) float64 { return gap.Of(h.F.At(i)) }), curve("noise", h.Noise.At), curve("true gap", h.TrueGap.At),
 	}}
 	if h.Now.Averaging != nil {
-		edge := func(errors float64) func(i int) float64 {
-			return func(i int) float64 { return gap.Of(h.F.At(i) + errors*h.MeanError.At(i)) }
-		}
+		band := func(i int) history.Span { return gap.OfRange(history.Band(h.F.At(i), h.MeanError.At(i))) }
 		convergence.Curves = []figure.Curve{
 			curve("mean", func(i int) float64 { return gap.Of(h.F.At(i)) }), curve("true gap", h.TrueGap.At),
-			curve("mean + 2 errors", edge(numeric.Likely)), curve("mean - 2 errors", edge(-numeric.Likely)),
+			curve("2 errors above", func(i int) float64 { return band(i).High }), curve("2 errors below", func(i int) float64 { return band(i).Low }),
 		}
 	}
 	recoveries := figure.Curve{Name: "recovery", Dotted: true}
