@@ -31,7 +31,7 @@ func (l *linearized) isLoud() bool {
 	if l.isLost {
 		return true
 	}
-	if !l.calls.meter.HasRandom() || l.isRestoring() || !l.watch.AtFloor() {
+	if !l.calls.meter.HasRandom() || l.isRestoring() || !l.watch.AtFloor() || len(l.given) > 0 && len(l.noisyKinds()) == 0 {
 		return false
 	}
 	loss := l.stepper.Noise()
@@ -50,15 +50,7 @@ func (l *linearized) isLoud() bool {
 // lookThroughNoise finds out whether single calls show the slopes. It costs a stencil, but only where a noise is a fair share of its output.
 func (l *linearized) lookThroughNoise() error {
 	const repeats = 3 // with those of the start, they give the noise to a third
-	fairShare := 0.03 // above that of the noisiest constrained benchmark, which single calls still solve
-	if l.calls.isSeeded {
-		fairShare = seededShare
-	}
-	meter, several := l.calls.meter, l.calls.several
-	suspects := slices.DeleteFunc(several.kinds(), func(members []int) bool {
-		size := l.normOf(members, l.sizeOf)
-		return !meter.IsRandom(members[0]) || l.noiseOf(members) < fairShare*size
-	})
+	meter, suspects := l.calls.meter, l.noisyKinds()
 	if len(suspects) == 0 || !l.mayAverage() {
 		return nil
 	}
@@ -79,9 +71,21 @@ func (l *linearized) lookThroughNoise() error {
 	return err
 }
 
-// sizeOf is how far an output is from its data or from 0, and no less than its limit.
+// noisyKinds lists the kinds of outputs whose random noise is a fair share of their size, as a simulation's is.
+func (l *linearized) noisyKinds() [][]int {
+	fairShare := 0.03 // above that of the noisiest constrained benchmark, which the damped steps still solve
+	if l.calls.isSeeded {
+		fairShare = seededShare
+	}
+	return slices.DeleteFunc(l.calls.several.kinds(), func(members []int) bool {
+		return !l.calls.meter.IsRandom(members[0]) || l.noiseOf(members) < fairShare*l.normOf(members, l.sizeOf)
+	})
+}
+
+// sizeOf is how far an output is or was from its data or from 0, and no less than its limit.
 func (l *linearized) sizeOf(output int) float64 {
-	distance := math.Abs(l.now.Rest[output] - l.calls.several.squares.Targets[output])
+	target := l.calls.several.squares.Targets[output]
+	distance := max(math.Abs(l.now.Rest[output]-target), math.Abs(l.calls.first[output]-target))
 	for _, limit := range l.optimizer.Limits {
 		if limit.Output == output {
 			distance = max(distance, math.Abs(limit.Bound))

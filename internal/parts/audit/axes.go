@@ -61,4 +61,6 @@ func (e *examination) scanAxes() error {
 }
 
 // widening is how many times wider than the solver's guesses a direction must be, to rise as much in the audit's unit.
-func (e *examination) widening() float64 { return math.Sqrt(e.Unit / max(e.Request.Noise, e.Negligible)) }
+func (e *examination) widening() float64 {
+	return math.Sqrt(e.Unit / max(e.Request.Noise, e.Negligible))
+}

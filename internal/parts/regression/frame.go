@@ -14,7 +14,7 @@ const (
 	// A stencil moves a variable by at most widestShare of its size, or else its width, and by boxShare of its bounds' distance. Tuned.
 	widestShare, boxShare = 0.45, 0.25
 	// A simulation is often steep or undefined at a bound. So a stencil goes only towardsBound of the way, but keeps leastShare of its cap. Tuned.
-	towardsBound, leastShare = 0.55, 0.15
+	towardsBound, leastShare = 0.7, 0.15
 	// A stencil aims at a rise of firstRise, in e. From fewSeeds on, that falls with this power of the seeds, as its bias must. Tuned.
 	firstRise, fewSeeds, shrinking = 5.0, 4.0, 0.28
 	// narrowest is the least share of its cap that a half axis keeps, so that doubles still resolve it.

@@ -56,8 +56,8 @@ func (g *fitting) measureVariances(values, misses []float64) {
 	samples := 1 / (1 - g.spare)
 	free := [terms]float64{odd: g.spare, even: max(leastSpare, 1-float64(len(g.pairs))/float64(g.n)/samples), cubic: 1}
 	least := finest * numeric.Square(numeric.Norm(values)) / float64(len(values))
-	// e counts as one more reading, since the first few of a count may all tie.
-	ofNoise, e := [terms]float64{odd: 0.5, even: 6, cubic: 2.5}, g.noiseWithin()
+	// A third of e counts as one more reading, since the first few of a count may all tie.
+	ofNoise, e := [terms]float64{odd: 0.5, even: 6, cubic: 2.5}, g.noiseWithin()/3
 	for t := range terms {
 		g.next.variances[t] = numeric.Finite((sums[t]+ofNoise[t]*e*e)/(counts[t]*free[t]+1)) + least
 	}

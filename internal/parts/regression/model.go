@@ -40,7 +40,7 @@ type axis struct {
 
 // raised is the curvature that a step goes by. Its error keeps the step short where little is known.
 func (a axis) raised() float64 {
-	const doubt = 0.7 // errors; tuned
+	const doubt = 0.45 // errors; tuned
 	return math.Abs(a.bend) + doubt*a.error
 }
 

@@ -14,7 +14,7 @@ const (
 	// fewestSeeds give the slopes' covariance to about a third. A bound on fewer than seedsToShow failed one time in 15, under heavy tails and counts.
 	fewestSeeds, seedsToShow = 15, 25
 	// Errors go by curvatures that are lowered by cautious of their own errors, and are given once they stay positive with locating. Both were tuned for the errors to cover.
-	cautious, locating = 0.5, 0.7
+	cautious, locating = 0.65, 0.85
 )
 
 // Verdict says how near a point is to the minimum of the mean.

@@ -65,7 +65,7 @@ func (g *fitting) weighEquations() {
 // entry far beyond it, and the samples show it long before they show the entries.
 func (g *fitting) setRidge(variances [terms]float64, bend float64) {
 	// As shares of it: a bias; an entry of the diagonal; that of a sum of squares, whose slopes give most of its curvature. All tuned.
-	const ofBias, ofEntry, ofSquares = 0.08, 0.7, 0.2
+	const ofBias, ofEntry, ofSquares = 0.07, 0.6, 0.2
 	const slightest = 1e-9 // keeps an unknown at 0 that no reading has a say in
 	weightOf := func(share float64) float64 {
 		return variances[odd] / (numeric.Square(share*bend) + slightest*variances[odd])
