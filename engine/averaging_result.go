@@ -55,7 +55,7 @@ func (v *averaging) describe() *Averaging {
 	}
 	if verdict.IsShown && v.holds() {
 		described.Bound = new(verdict.Bound)
-		described.CallsToHalve = int(numeric.ToDigits(verdict.Halving*float64(v.calls.searched()), 2))
+		described.CallsToHalve = int(numeric.ToDigits(verdict.Halving*float64(v.calls.searched()-v.calls.spent.Result), 2))
 	}
 	return described
 }

@@ -171,7 +171,11 @@ func (l linearization) warnOfErrors(r *Result) {
 		}
 	}
 	if u.NoiseLimited != nil {
-		r.warn(noiseLimited, fmt.Sprintf("The program's noise, and not the data, limits %s. Have it average more, or print more digits.", l.listNames(u.NoiseLimited)))
+		advice := "Have it average more, or print more digits."
+		if r.Averaging != nil {
+			advice = "More budget would narrow that."
+		}
+		r.warn(noiseLimited, fmt.Sprintf("The program's noise, and not the data, limits %s. %s", l.listNames(u.NoiseLimited), advice))
 	}
 }
 

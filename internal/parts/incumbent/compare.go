@@ -70,7 +70,7 @@ func (k *Keeper) isSurelyFeasible(e Estimate) bool {
 	})
 }
 
-// addDraws takes f from the fresh draws alone, and pools the other outputs with what was known of them.
+// addDraws takes f from the fresh draws alone, and pools the other outputs with what was known of them. A fit's f is made of those.
 func (e *Estimate) addDraws(draws []gate.Point, value func(gate.Point) float64) {
 	if len(draws) == 0 {
 		return

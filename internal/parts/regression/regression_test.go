@@ -51,7 +51,10 @@ func (w *walk) verdict() Verdict { return w.Judge(w.at.X, w.OutputsAt(w.at.X)) }
 
 func TestTurnedStencilsFindATiltedValley(t *testing.T) {
 	valley := func(x []float64) float64 { return 100*numeric.Square(x[0]-x[1]) + numeric.Square(x[0]+x[1]) }
-	w := startWalk(t, valley, 0.1, 0.1, 0, 0) // no step moves along it, which would show it too
+	w := startWalk(t, valley, 1e-3, 0.1, 0, 0)
+	if w.take(2); w.axes[0].bend/numeric.Square(numeric.Norm(w.axes[0].move)) > 100 {
+		t.Errorf("after two rounds: %+v", w.axes)
+	}
 	if w.take(30); !w.verdict().IsShown || w.verdict().Errors[0] > 0.06 {
 		t.Errorf("f = %g: %+v", valley(w.at.X), w.verdict())
 	}
