@@ -65,7 +65,7 @@ func Has(findings []Finding, kinds ...Kind) bool {
 func OfRandomness(output string, scatter float64, isSeeded bool) Finding {
 	found := Random.Found("The same point gives other values of %s, which scatter by %g.", output, roughly(scatter))
 	if isSeeded {
-		found.Advice = "For a closer result, ask for a smaller --tolerance, or raise --budget."
+		found.Advice = "For a closer result, raise --budget, and lower any --tolerance."
 	}
 	return found
 }
