@@ -147,7 +147,12 @@ func (a *adaptive) stencilBest() gate.Point { return a.differencer.Stencil.Lowes
 
 func (a *adaptive) inert() []bool { return a.differencer.Inert }
 
-func (a *adaptive) resolution() []float64 { return a.differencer.Resolution(a.now.noise.Value) }
+func (a *adaptive) resolution() []float64 {
+	if !a.hasModel {
+		return nil
+	}
+	return a.differencer.Resolution(a.now.noise.Value)
+}
 
 func (a *adaptive) audit() (last *Audit, holds bool) {
 	return a.auditor.last, a.auditor.hasShownMinimum(a.now.F)

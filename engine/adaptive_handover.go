@@ -50,7 +50,11 @@ func (a *adaptive) mayGiveUp() bool {
 	return a.mayAverage() && a.now.noise.IsRandom && a.isPlainlyNoisy(a.now.noise.Value, a.now.F)
 }
 
-func (a *adaptive) forget() { a.hasModel = false }
+func (a *adaptive) forget() {
+	a.hasModel = false
+	a.differencer.Forget(a.now.X)
+	a.calls.meter.Refresh()
+}
 
 func (a *adaptive) admit(widths []float64) {
 	const room = 3 // so that the survey's first stencil is about that wide
@@ -60,9 +64,11 @@ func (a *adaptive) admit(widths []float64) {
 func (a *adaptive) reach() []float64 { return a.differencer.Reach() }
 
 func (a *adaptive) handOver() (regression.Start, sqp.Goal) {
-	start := regression.Start{Noises: []float64{a.now.noise.Value}, Outputs: []float64{a.now.F}}
-	if !a.hasModel || a.isLoud() && a.now.f0-a.now.F < progress.RealProgress*a.now.noise.Value { // it has learnt only noise
+	if a.isLoud() && a.now.f0-a.now.F < progress.RealProgress*a.now.noise.Value { // it has learnt only noise
 		a.forget()
+	}
+	start := regression.Start{Noises: []float64{a.now.noise.Value}, Outputs: []float64{a.now.F}}
+	if !a.hasModel {
 		return start, nil
 	}
 	start.Widths, start.Moves = numeric.Scaled(basis.WidestCentral, a.reach()), a.differencer.Hints(0.5)

@@ -40,14 +40,20 @@ type Basis struct {
 func New(sp *space.Space, st *stencil.Stencil) *Basis {
 	vector := func() []float64 { return make([]float64, sp.Dim()) }
 	b := &Basis{Space: sp, Stencil: st, sizes: vector(), origins: vector(), reach: vector(), magnitudes: vector()}
-	for i, z := range sp.Start {
-		b.sizes[i] = math.Abs(z)
-		if z == 0 || sp.HasUnit(i) {
+	b.Reset(sp.Start)
+	return b
+}
+
+// Reset goes back to that guess, at x.
+func (b *Basis) Reset(x []float64) {
+	for i, z := range b.Space.Start {
+		b.sizes[i], b.origins[i] = math.Abs(z), 0
+		if z == 0 || b.Space.HasUnit(i) {
 			b.sizes[i] = 1
 		}
 	}
-	b.MoveTo(sp.Start)
-	return b
+	b.Inert = nil
+	b.MoveTo(x)
 }
 
 // MoveTo lets the variables' reach follow the iterate.

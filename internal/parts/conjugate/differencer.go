@@ -84,6 +84,12 @@ func (d *Differencer) alongAxes(lengths []float64) *quasi.Limited {
 	return quasi.NewLimited(stencil.Axes{Space: d.Space, Lengths: slices.Clone(lengths)}, d.at, d.Memory, d.Guard)
 }
 
+// Forget drops the model and the sizes, which were learnt under a wrong noise. A survey must follow before any slope.
+func (d *Differencer) Forget(x []float64) {
+	d.Reset(x)
+	d.model = d.alongAxes(d.Reach())
+}
+
 // Advance says that x was reached by that multiple of the planned step.
 func (d *Differencer) Advance(x []float64, length float64) {
 	floats.Scale(numeric.Finite(length), d.at.Step)

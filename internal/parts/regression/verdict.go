@@ -64,7 +64,9 @@ func (r *Regression) Widths() []float64 { return r.frame.extents() }
 
 // Judge gives the verdict on a point near X, where the model expects those outputs.
 func (r *Regression) Judge(x, outputs []float64) Verdict {
-	v := Verdict{Expected: r.planned.predicted, Errors: make([]float64, len(x)), IsHeld: r.heldAt(x)}
+	v := Verdict{Expected: r.planned.predicted, Errors: make([]float64, len(x))}
+	var isFirmlyHeld bool
+	v.IsHeld, isFirmlyHeld = r.heldAt(x)
 	normals, excesses := r.planesAt(outputs, v.IsHeld)
 	bends, isCurved := r.lowered(cautious), curvesUp(r.lowered(locating), normals)
 	if !isCurved || len(normals) >= len(x) {
@@ -96,18 +98,19 @@ func (r *Regression) Judge(x, outputs []float64) Verdict {
 	v.Expected, v.Halving = ofNoise+ofUntaken+spared+across, 1+2*numeric.Finite(across/(across+ofNoise))
 	v.Bound = 2 * (v.Expected + numeric.Clear*deviation) // doubled, since the curvature and the errors are estimates themselves
 	v.IsLocated = isCurved && r.Seeds >= fewestSeeds && r.caution == 1 && numeric.IsFinite(v.Bound)
-	v.IsShown = v.IsLocated && r.Seeds >= seedsToShow && curvesUp(r.lowered(numeric.Likely), normals)
+	v.IsShown = v.IsLocated && isFirmlyHeld && r.Seeds >= seedsToShow && curvesUp(r.lowered(numeric.Likely), normals)
 	return v
 }
 
-// heldAt marks the variables that a slope presses against their bounds.
-func (r *Regression) heldAt(x []float64) []bool {
+// heldAt marks the variables that a slope presses against their bounds. They are held firmly if no such slope may be all noise.
+func (r *Regression) heldAt(x []float64) (isHeld []bool, isFirm bool) {
 	gradient, errors := r.Gradient()
-	isHeld := make([]bool, len(x))
+	isHeld, isFirm = make([]bool, len(x)), true
 	for i, slope := range gradient {
-		isHeld[i] = r.Space.Blocks(i, x[i], -slope) && math.Abs(slope) > numeric.Likely*errors[i]
+		isHeld[i] = r.Space.Blocks(i, x[i], -slope)
+		isFirm = isFirm && (!isHeld[i] || math.Abs(slope) > numeric.Likely*errors[i])
 	}
-	return isHeld
+	return isHeld, isFirm
 }
 
 // planesAt lists the limits that bind, and then the bounds that hold, with how far the point lies beyond each.
