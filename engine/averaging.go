@@ -98,7 +98,7 @@ func (v *averaging) direction() search.Line {
 func (v *averaging) search(l search.Line) (search.Step, search.Outcome, error) {
 	meets := func(p gate.Point, k int) bool { return v.calls.keeper.Meets(p, v.calls.keeper.Limits[k], 1) }
 	found, err := v.model.Search(v.searchRules(), l, meets)
-	return found, search.ArmijoOnly, err
+	return found, search.Satisfied, err
 }
 
 func (v *averaging) update(step) error {

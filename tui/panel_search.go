@@ -60,6 +60,9 @@ func (v view) searchRows(searches []*history.Search, chosen int) []line {
 	rows := [][]string{nil}
 	for k, search := range searches {
 		marks, step, change := "", "stays", ""
+		if search.Step > 0 { // replaced below if a trial bore it out
+			step, change = "step "+text.Within(roundTo(search.Step, 2), 5), "by the model"
+		}
 		for _, t := range search.Trials[max(0, len(search.Trials)-mostMarks):] {
 			if !isTaken(search, t) {
 				marks += cmp.Or(trialMarks[t.Verdict], ">")
