@@ -171,7 +171,7 @@ func BenchmarkConstrained(b *testing.B) {
 
 // BenchmarkAveraging reports the solver's own time for a call, and the memory that it holds, under a loud noise.
 func BenchmarkAveraging(b *testing.B) {
-	for _, size := range [][2]int{{25, 10_000}, {25, 100_000}, {25, 1_000_000}, {100, 100_000}, {200, 100_000}} {
+	for _, size := range [][2]int{{25, 10_000}, {25, 100_000}, {25, 1_000_000}, {100, 100_000}} {
 		n, budget := size[0], size[1]
 		b.Run(fmt.Sprintf("n=%d/calls=%d", n, budget), func(b *testing.B) {
 			var r Result
