@@ -71,7 +71,7 @@ func (v *averaging) start() error {
 func (v *averaging) newModel() (hasWidths bool) {
 	start, goal := v.descent.handOver()
 	meter := v.calls.meter
-	v.isPlain = goal == nil
+	v.isPlain, start.IsLight = goal == nil, !v.isLoud
 	v.model = regression.New(regression.Config{
 		Space: v.space, Source: v.calls.sourceFor(ForGradient), Random: v.random, Goal: goal, Limits: v.calls.keeper.Limits,
 		IsRandom: func(output int) bool { return meter.IsRandom(v.position(output)) }, OnRepeats: meter.NoteScatter,

@@ -17,6 +17,8 @@ const (
 	towardsBound, leastShare = 0.7, 0.15
 	// A stencil aims at a rise of firstRise, in e. From fewSeeds on, that falls with this power of the seeds, as its bias must. Tuned.
 	firstRise, fewSeeds, shrinking = 5.0, 4.0, 0.28
+	// lightRise is how many times more it aims at under a light noise. Tuned on Moré-Wild.
+	lightRise = 5
 	// narrowest is the least share of its cap that a half axis keeps, so that doubles still resolve it.
 	narrowest = 1e-12
 	// leastQuanta is the least that a variable is moved, in steps of a rounding that the program applies. The random turns then even that out.
@@ -70,6 +72,9 @@ func (r *Regression) frameAt(x []float64) frame {
 	n := len(x)
 	widest, least := r.widest(x), r.leastMoves(x)
 	f := frame{rise: firstRise * r.noiseWithin() / math.Pow(max(1, r.Seeds/fewSeeds), shrinking)}
+	if r.start.IsLight {
+		f.rise *= lightRise
+	}
 	relative := mat.NewDense(n, n, nil)
 	for j, move := range r.unitMoves() {
 		relative.SetRow(j, numeric.Scaled(r.caution*math.Sqrt(2*f.rise), numeric.Quotients(move, widest)))

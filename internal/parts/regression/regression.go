@@ -54,6 +54,8 @@ type Start struct {
 	// Noises has each output's, and Outputs their values.
 	Noises, Outputs []float64
 	Multipliers     []float64
+	// IsLight is true for a noise so small that f is nearly a quadratic far beyond the widths that it asks for.
+	IsLight bool
 }
 
 // Regression holds the samples, and their latest model.

@@ -64,14 +64,18 @@ func (g *fitting) weighEquations() {
 // setRidge says how large the unknowns are supposed to be, beside that usual curvature. A Hessian that is positive has no
 // entry far beyond it, and the samples show it long before they show the entries.
 func (g *fitting) setRidge(variances [terms]float64, bend float64) {
-	// As shares of it: a bias; an entry of the diagonal; that of a sum of squares, whose slopes give most of its curvature. All tuned.
-	const ofBias, ofEntry, ofSquares = 0.07, 0.6, 0.2
+	// As shares of it: a bias, and one under a light noise; an entry of the diagonal; that of a sum of squares, whose slopes give most of its curvature. All tuned.
+	const ofBias, ofLightBias, ofEntry, ofSquares = 0.07, 0.03, 0.6, 0.2
 	const slightest = 1e-9 // keeps an unknown at 0 that no reading has a say in
 	weightOf := func(share float64) float64 {
 		return variances[odd] / (numeric.Square(share*bend) + slightest*variances[odd])
 	}
 	g.ridge = numeric.Filled(g.size(), slightest)
-	numeric.Fill(g.ridge[g.n:2*g.n], weightOf(ofBias))
+	bias := weightOf(ofBias)
+	if g.start.IsLight {
+		bias = weightOf(ofLightBias)
+	}
+	numeric.Fill(g.ridge[g.n:2*g.n], bias)
 	entry := weightOf(ofEntry)
 	if g.Goal.Stiffness(g.Outputs) != nil {
 		entry = weightOf(ofSquares)
