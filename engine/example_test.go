@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"math/rand/v2"
 
 	"fdlm/engine"
 )
@@ -55,4 +56,22 @@ func ExampleRun() {
 	// forward -> central
 	// central -> forward
 	// forward -> central
+}
+
+// newsvendor is the cost of one day with a random demand, for a stock of x.
+type newsvendor struct{}
+
+func (newsvendor) Evaluate(_ context.Context, call engine.Call) (float64, error) {
+	demand := 100 * rand.New(rand.NewPCG(uint64(call.Seed), 0)).Float64()
+	return call.X[0] - 2*min(call.X[0], demand), nil
+}
+
+func ExampleRun_simulation() {
+	settings := engine.Settings{Seeded: true, Tolerance: 0.5, Lower: []float64{0}, Budget: 20_000}
+	result, err := engine.Run(context.Background(), newsvendor{}, []float64{20}, settings, engine.Link{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: stock about %.0f\n", result.Status, 10*math.Round(result.X[0]/10))
+	// Output: converged: stock about 50
 }
