@@ -165,9 +165,13 @@ func (v *averaging) errorOfMean(draws int) float64 {
 }
 
 func (v *averaging) linearization(verdict regression.Verdict) linearization {
+	meets := v.calls.keeper.MeetsOnAverage
+	if !verdict.IsLocated { // the means are still carried here from far away
+		meets = v.calls.keeper.SurelyMeets
+	}
 	return linearization{
 		environment: v.environment, model: v.model.Model.Model, multipliers: v.model.Multipliers, normals: v.model.Normals(),
-		averaged: v.model.Draws, ofNoise: verdict.Errors, isAtMinimum: verdict.IsShown, meets: v.calls.keeper.MeetsOnAverage,
+		averaged: v.model.Draws, ofNoise: verdict.Errors, isAtMinimum: verdict.IsShown, meets: meets,
 	}
 }
 

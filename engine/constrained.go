@@ -203,5 +203,9 @@ func (l *linearized) describeResult(r *Result, best choice) {
 	if l.isRestoring() {
 		r.Gain = nil
 	}
-	l.linearization().describe(r, best.Estimate, l.whyUnpriced(r, best.Estimate))
+	known := l.linearization()
+	if r.Status != Converged && r.Status != NoiseFloor {
+		known.meets = l.meetsWithoutExcuse
+	}
+	known.describe(r, best.Estimate, l.whyUnpriced(r, best.Estimate))
 }

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"fdlm/internal/parts/basis"
+	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/regression"
+	"fdlm/internal/parts/roles"
 	"fdlm/internal/parts/scan"
 	"fdlm/internal/parts/sqp"
 	"fdlm/internal/parts/stencil"
@@ -132,4 +134,12 @@ func (l *linearized) resume() error {
 	l.arrive(l.now.X)
 	l.optimizer.ForgetCurvature()
 	return l.startOver()
+}
+
+// meetsWithoutExcuse is for a run that ends before it could average. A noise as large as a share's would excuse any value of it.
+func (l *linearized) meetsWithoutExcuse(mean gate.Point, limit roles.Limit, draws int) bool {
+	if slices.ContainsFunc(l.noisyKinds(), func(members []int) bool { return members[0] == 1+limit.Output }) {
+		return l.calls.keeper.SurelyMeets(mean, limit, draws)
+	}
+	return l.calls.keeper.Meets(mean, limit, draws)
 }

@@ -193,6 +193,18 @@ func TestAServiceLevelHoldsForTheMean(t *testing.T) {
 	}
 }
 
+func TestALoudLimitIsNotExcusedByItsNoise(t *testing.T) {
+	for seed := range uint64(40) {
+		r := solve(t, Responses{Names: []string{"stock", "served"}, Respond: func(_ context.Context, call Call, responses []float64) error {
+			responses[0], responses[1] = call.X[0], 1-math.Exp(-call.X[0]/10)+0.4*randomOf(call, seed).NormFloat64()
+			return nil
+		}}, []float64{10}, Settings{Seed: seed, Lower: []float64{0}, Budget: 15 + int(seed), Constraints: []Constraint{{"served", AtLeast, 0.9}}})
+		if *r.Feasible && r.X[0] < 15 {
+			t.Errorf("seed %d: %v, %+v", seed, r.X, r.Constraints[0].Value)
+		}
+	}
+}
+
 func TestAnExactLimitIsMetExactlyUnderALoudF(t *testing.T) {
 	for seed := range uint64(simulationSeeds) {
 		circle := Responses{Names: []string{"f", "c"}, Respond: func(_ context.Context, call Call, responses []float64) error {

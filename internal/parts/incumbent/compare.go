@@ -45,6 +45,11 @@ func (k *Keeper) MeetsOnAverage(mean gate.Point, limit roles.Limit, draws int) b
 	return k.meetsBy(1, mean, limit, draws)
 }
 
+// SurelyMeets leaves room for the luck of a few draws.
+func (k *Keeper) SurelyMeets(mean gate.Point, limit roles.Limit, draws int) bool {
+	return k.meetsBy(numeric.Clear, mean, limit, draws)
+}
+
 // meetsBy asks for so many standard errors of room inside a random inequality.
 func (k *Keeper) meetsBy(errors float64, mean gate.Point, limit roles.Limit, draws int) bool {
 	noise, isRandom := k.noiseOf(limit)
@@ -63,10 +68,9 @@ func (k *Keeper) IsFeasibleOnAverage(mean gate.Point, draws int) bool {
 	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool { return !k.MeetsOnAverage(mean, limit, draws) })
 }
 
-// isSurelyFeasible leaves room for the luck of a few draws.
 func (k *Keeper) isSurelyFeasible(e Estimate) bool {
 	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool {
-		return !k.meetsBy(numeric.Clear, e.Point, limit, e.Draws)
+		return !k.SurelyMeets(e.Point, limit, e.Draws)
 	})
 }
 
