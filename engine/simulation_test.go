@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"fdlm/engine/noise"
@@ -272,25 +271,25 @@ func TestALoudRunWorksWithTheOtherFeatures(t *testing.T) {
 }
 
 func TestTheKeysKeepTheirMeaningInALoudRun(t *testing.T) {
-	run := startRun(evaluatorFunc(func(_ context.Context, call Call) (float64, error) {
+	const estimate, forward, auto = 200, 300, 400 // the calls after which each key is pressed
+	keys := []Steered{
+		{Stamp{Evaluations: estimate}, Control{Action: EstimateNoise}},
+		{Stamp{Evaluations: forward}, Control{Action: SwitchDifferences}},
+		{Stamp{Evaluations: auto}, Control{Action: AutoDifferences}},
+	}
+	r, events := startRun(evaluatorFunc(func(_ context.Context, call Call) (float64, error) {
 		return loudBowl(call.X, randomOf(call, 0)), nil
-	}), []float64{3, 3}, Settings{Seeded: true, Budget: 1 << 30}, Link{})
-	for next[Iterated](t, run).Averaging == nil {
+	}), []float64{3, 3}, Settings{Seeded: true, Budget: 1000, KeepGoing: true}, Link{Replay: Replay{Steering: keys}}).finish()
+	if !slices.ContainsFunc(eventsOf[NoiseSampled](events), func(e NoiseSampled) bool { return e.Reason == onRequest }) {
+		t.Error("no table was taken on request")
 	}
-	run.controls <- Control{Action: EstimateNoise}
-	for next[NoiseSampled](t, run).Reason != onRequest {
+	if !slices.ContainsFunc(eventsOf[Iterated](events), func(e Iterated) bool {
+		return e.Evaluations > forward && e.Differences == Forward && e.Averaging == nil
+	}) {
+		t.Error("it never took forward differences")
 	}
-	run.controls <- Control{Action: SwitchDifferences}
-	for next[Iterated](t, run).Averaging != nil {
-	}
-	run.controls <- Control{Action: AutoDifferences}
-	for !strings.Contains(next[Switched](t, run).Reason, "fitting a model to many") {
-	}
-	next[Iterated](t, run)
-	run.controls <- Control{Action: Stop}
-	r, _ := run.finish()
-	if assertNear(t, r, []float64{2, 2}, 0.5); r.Status != Stopped || r.FError == nil {
-		t.Errorf("%+v", r)
+	if assertNear(t, r, []float64{2, 2}, 0.15); r.Averaging == nil {
+		t.Errorf("it did not go back to averaging: %s", r.Message)
 	}
 }
 
