@@ -58,9 +58,13 @@ func (env environment) subjectOfF() subject {
 
 // leastChange is the smallest of f that counts, whatever the noise.
 func (s subject) leastChange() float64 {
-	const negligible = 1e3 // times the rounding of doubles, which a long computation piles up
-	return max(negligible*max(4*numeric.Epsilon*math.Abs(s.at.F), s.roundingError), s.at.noise.RoundingError(s.at.F))
+	return max(roundingPiledUp(s.at.F), piledUp*s.roundingError, s.at.noise.RoundingError(s.at.F))
 }
+
+// piledUp is how many times the rounding of doubles a long computation may gather.
+const piledUp = 1e3
+
+func roundingPiledUp(f float64) float64 { return piledUp * 4 * numeric.Epsilon * math.Abs(f) }
 
 // unit is the least change that the audit looks for.
 func (s subject) unit() float64 {
@@ -92,6 +96,9 @@ func (a *auditor) hasShownMinimum(f float64) bool {
 
 // run examines the subject, and moves it to the best point found. The ending has no status if the run is to go on.
 func (a *auditor) run(from subject) (audit.Report, ending, error) {
+	if err := a.calls.admitAudit(); err != nil {
+		return audit.Report{}, ending{}, err
+	}
 	at, request, before := from.at, from.Request, a.calls.searched()
 	request.Space, request.Random, request.Guard, request.OnProgress = a.space, a.random, a.calls.guard, a.reportProgress
 	request.At, request.Noise, request.IsRandom, request.Least = at.Point, at.noise.Value, at.noise.IsRandom, from.leastChange()

@@ -35,7 +35,7 @@ type averaging struct {
 // start takes over from the descent, unless a closer look shows that the noise was not to blame.
 func (v *averaging) start() error {
 	v.isLoud, v.followsAudit, v.ending = v.descent.isLoud(), v.descent.auditStands(), ending{}
-	if v.isLoud && v.report.iteration > 0 {
+	if v.isLoud && v.now.hasSearched {
 		isBorneOut, err := v.calls.meter.Confirm()
 		if err != nil {
 			return err

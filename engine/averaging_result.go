@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/incumbent"
 	"fdlm/internal/parts/numeric"
@@ -55,24 +56,23 @@ func (v *averaging) describe() *Averaging {
 	}
 	if verdict.IsShown && v.holds() {
 		described.Bound = new(verdict.Bound)
-		described.CallsToHalve = int(numeric.ToDigits(verdict.Halving*float64(v.calls.searched()-v.calls.spent.Result), 2))
+		described.CallsToHalve = int(numeric.ToDigits(verdict.Halving*float64(v.calls.searched()-v.report.spent.Result), 2))
 	}
 	return described
 }
 
 // choose draws at the iterate and at the start, on the same new seeds.
 func (v *averaging) choose(draws int) (incumbent.Estimate, *incumbent.Gain) {
-	points, issued := [][]float64{v.now.X, v.space.Start}, v.calls.searched()
-	batch := gate.Points(draws/2*2, func(k int, z []float64) { copy(z, points[k%2]) })
-	values := v.calls.gate.Aside(ForResult, batch.Seeded(func(k int) int { return v.calls.newSeed(issued + 1 + k/2) }))
+	points := [2][]float64{v.now.X, v.space.Start}
 	paired := incumbent.Paired{SharesSeeds: v.model.SharesSeeds, Value: v.valueOf}
-	for k := 0; k < batch.Size; k += 2 {
-		atIterate, atStart := v.calls.usable(values.Slice(k, k+1).At(points[0])), v.calls.usable(values.Slice(k+1, k+2).At(points[1]))
-		if len(atIterate) > 0 && len(atStart) > 0 {
-			paired.Iterate, paired.Start = append(paired.Iterate, atIterate...), append(paired.Start, atStart...)
-		}
-	}
+	paired.Iterate, paired.Start = v.calls.pairsOf(points, v.calls.gate.Aside(ForResult, v.calls.inPairs(points, draws/2)))
 	return v.calls.keeper.ChooseByMeans(v.estimate(), paired)
+}
+
+// isLevelTo reports whether x lies so near the iterate that the model holds there, and is no more than the margin higher.
+func (v *averaging) isLevelTo(x []float64, margin float64) bool {
+	rise := v.model.Goal.Value(v.model.OutputsAt(x)) - v.model.Goal.Value(v.model.OutputsAt(v.now.X))
+	return rise < margin && basis.Extent(numeric.Difference(x, v.now.X), v.descent.reach()) < basis.WidestCentral
 }
 
 func (v *averaging) isFit() bool { return !v.isPlain && v.calls.several.IsFit }

@@ -18,9 +18,12 @@ func (s *solver) allowance() int {
 }
 
 // halt is the gate's question when it cannot go on.
-func (s *solver) halt() error {
+func (s *solver) halt() error { return s.end(s.wall()) }
+
+// wall is the ending of a run that has met its budget, or was interrupted.
+func (s *solver) wall() ending {
 	if s.ctx.Err() != nil {
-		return s.conclude(s.interruption())
+		return s.interruption()
 	}
 	outlook := ""
 	if loud := s.loud(); loud != nil {
@@ -30,7 +33,7 @@ func (s *solver) halt() error {
 	} else if s.assessment != nil {
 		outlook = fmt.Sprintf("the model expects about %.1g more to gain", s.assessment.gain)
 	}
-	return s.conclude(budgetEnding(s.steering.budget, outlook))
+	return budgetEnding(s.steering.budget, outlook)
 }
 
 func (s *solver) interruption() ending {
@@ -40,6 +43,9 @@ func (s *solver) interruption() ending {
 // conclude settles the result, and returns errEnded unless the run is then extended. It changes
 // nothing that the search depends on, so that an extended run goes on as if it had never stopped.
 func (s *solver) conclude(end ending) error {
+	if end.optional && s.steering.keepGoing && !s.supervisor.hasPlans() {
+		return nil
+	}
 	mayDraw := end.status != Failed && s.ctx.Err() == nil
 	best := s.chooseResult(mayDraw)
 	if mayDraw && s.ctx.Err() != nil {
@@ -62,7 +68,7 @@ func (s *solver) conclude(end ending) error {
 			s.report.emit(Finished{s.report.stamp(), s.describeResult(end, best)})
 		}
 		isNews = false
-		if !s.steering.lingerForControl(end) {
+		if !s.steering.lingerForControl(end.status, end.extendable() || s.supervisor.hasPlans()) {
 			return errEnded
 		}
 	}
@@ -102,8 +108,8 @@ func (s *solver) serveSlices(through []float64) {
 
 // isExtended goes by the controls that have been polled.
 func (s *solver) isExtended(end ending) bool {
-	mayGoOn := end.status == BudgetSpent || s.steering.keepGoing
-	return end.extendable() && mayGoOn && s.calls.issued() < s.searchBudget()
+	wantsMore := end.status == BudgetSpent || end.extendable() && s.steering.keepGoing || end.status.Lingers() && s.supervisor.hasPlans()
+	return wantsMore && s.calls.issued() < s.searchBudget()
 }
 
 // plainChoice is for the Paper method, and for a run that ends at its first call. It prefers
@@ -140,7 +146,7 @@ func (s *solver) closingDraws() int {
 	return min(max(fewest, budget/usualShare), most, budget/largestShare)
 }
 
-func (s *solver) searchBudget() int { return s.steering.budget - s.closingDraws() }
+func (s *solver) searchBudget() int { return s.steering.budget - s.supervisor.keptBack() }
 
 func (s *solver) drawAfresh(x []float64, count int) []gate.Point {
 	return s.calls.usable(s.calls.gate.Aside(ForResult, gate.Repeated(x, count)).At(x))

@@ -27,6 +27,10 @@ const (
 	TakeSlice Action = "slice"
 	// KeepGoing turns Settings.KeepGoing on.
 	KeepGoing Action = "keep-going"
+	// SkipStart ends the start numbered Control.Start, or with 0 the present one, once its iteration is complete.
+	SkipStart Action = "skip-start"
+	// SetStarts makes Control.Start the new number of starts. Like SkipStart, it does nothing in a run that began with only one.
+	SetStarts Action = "set-starts"
 )
 
 // Control is one request to a running solver.
@@ -34,6 +38,7 @@ type Control struct {
 	Action Action        `json:"action"`
 	Budget int           `json:"budget,omitzero"`
 	Slice  *SliceRequest `json:"slice,omitzero"`
+	Start  int           `json:"start,omitzero"`
 }
 
 // Link connects a run to whoever watches and steers it. The zero value connects nothing.

@@ -23,13 +23,18 @@ func (s Settings) WithDefaults(n int) Settings {
 		s.Differences = cmp.Or(s.Differences, Forward)
 	}
 	s.Differences = cmp.Or(s.Differences, Auto)
-	if s.Batch > 1 { // a round may take that many calls, however few the parameters
-		n += s.Batch
-	}
-	s.Budget = cmp.Or(s.Budget, defaultBudgetPerParameter*n)
+	s.Budget = cmp.Or(s.Budget, max(s.Starts, 1)*s.budgetOfStart(n))
 	s.Jobs = cmp.Or(s.Jobs, s.Batch, 1)
 	s.Tuning = s.Tuning.withDefaults(s.Method)
 	return s
+}
+
+// budgetOfStart is the default for one start with n parameters.
+func (s Settings) budgetOfStart(n int) int {
+	if s.Batch > 1 { // a round may take that many calls, however few the parameters
+		n += s.Batch
+	}
+	return defaultBudgetPerParameter * n
 }
 
 func (t Tuning) withDefaults(method Method) Tuning {

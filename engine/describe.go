@@ -23,7 +23,7 @@ func (s *solver) describeIterate() Iterated {
 		Interval:      numeric.Finite(floats.Sum(intervals) / float64(sp.Dim())),
 		Differences:   now.differences, Noise: now.describeNoise(),
 		Gain: numeric.Finite(s.assessment.gain), AtFloor: s.assessment.atFloor,
-		Inert: sp.Positions(s.method.inert()), Spent: s.calls.spent, Failed: s.calls.gate.Tally().Failed, Rounds: s.calls.gate.Tally().Rounds,
+		Inert: sp.Positions(s.method.inert()), Spent: s.report.spent, Failed: s.calls.gate.Tally().Failed, Rounds: s.calls.gate.Tally().Rounds,
 	}
 	s.method.describeIterate(&event)
 	return event
@@ -49,8 +49,8 @@ func (s *solver) describeResult(end ending, chosen choice) Result {
 	r := Result{
 		Status: end.status, Message: end.message, X: s.space.Parameters(best.X),
 		Noise: s.now.describeNoise(), Inert: s.space.Positions(s.method.inert()),
-		Evaluations: tally.Finished, Failed: tally.Failed, Rounds: tally.Rounds, Spent: s.calls.spent,
-		Iterations: s.iterations, Recoveries: s.recoveries,
+		Evaluations: tally.Finished, Failed: tally.Failed, Rounds: tally.Rounds, Spent: s.report.spent,
+		Iterations: s.report.completed, Recoveries: s.report.recoveries,
 	}
 	switch {
 	case len(draws) > 0:
@@ -87,6 +87,7 @@ func (s *solver) describeResult(end ending, chosen choice) Result {
 	s.method.describeResult(&r, chosen)
 	r.Responses = s.calls.several.named(best.Rest, r.F)
 	s.warnOfSeeds(&r)
+	s.supervisor.amend(s, &r)
 	return r
 }
 

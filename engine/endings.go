@@ -36,6 +36,9 @@ func unshownEnding(finding, advice string) ending {
 	return ending{Stalled, fmt.Sprintf("No minimum was shown: %s. %s", finding, advice), true}
 }
 
+// abandonedEnding takes a reason that completes "since".
+func abandonedEnding(reason string) ending { return ending{status: Abandoned, message: reason} }
+
 func targetEnding(f, target float64) ending {
 	return ending{status: Converged, message: fmt.Sprintf("f = %.6g has reached the target of %.6g.", f, target)}
 }

@@ -52,10 +52,18 @@ func Run(ctx context.Context, objective Evaluator, x0 []float64, settings Settin
 		ctx, cancel = context.WithTimeoutCause(ctx, settings.MaxTime, errTimeUp)
 		defer cancel()
 	}
-	s := newSolver(ctx, objective, several, x0, settings.WithDefaults(len(x0)), link)
-	stopListening := s.steering.inbox.listen(link.Controls, func() { stop(errStopRequested) })
+	settings = settings.WithDefaults(len(x0))
+	c := newCourse(ctx, objective, several, settings, link)
+	stopListening := c.steering.inbox.listen(link.Controls, func() { stop(errStopRequested) })
 	defer stopListening()
-	return s.run(), nil
+	s := newSolver(c, settings.space(x0), settings.Seed)
+	c.account.emit(Started{c.account.stamp(), settings.Method, s.now.differences, s.now.automatic, settings.Budget})
+	if settings.Starts > 1 && s.space.Dim() > 0 {
+		newTournament(s).run()
+	} else {
+		s.run()
+	}
+	return c.result, nil
 }
 
 var (

@@ -38,12 +38,14 @@ type caller struct {
 	// isLinearized is true if they are differenced. A sum of squares may then grow by any factor over a sound stencil.
 	isLinearized bool
 	first        []float64
-	// allowance and halt are those of [gate.Owner]. end settles the result.
-	allowance func() int
-	halt      func() error
-	end       func(ending) error
+	// allowance and halt are those of [gate.Owner]. end and admitAudit lead to the [supervisor].
+	allowance  func() int
+	halt       func() error
+	end        func(ending) error
+	admitAudit func() error
 
-	spent Spent
+	// aside counts the calls through this gate that were no part of the solver's search.
+	aside int
 	// recovering books all evaluations to Recovery.
 	recovering bool
 	metPenalty bool
@@ -58,10 +60,10 @@ type caller struct {
 
 var _ gate.Owner[Purpose] = (*caller)(nil)
 
-func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings, prior Result) {
+func (c *caller) open(ctx context.Context, sp *space.Space, settings Settings) {
 	c.gate = gate.New(ctx, gate.Config[Purpose]{
 		Objective: c.call, Space: sp, Jobs: settings.Jobs, Width: settings.Batch, Retries: settings.Retries, CutOff: ErrRetry, Owner: c,
-		Prior: gate.Tally{Issued: prior.Evaluations, Finished: prior.Evaluations, Failed: prior.Failed, Rounds: prior.Rounds},
+		Tally: &c.report.tally,
 	})
 }
 
@@ -83,10 +85,28 @@ func (c *caller) seedOf(call gate.Call[Purpose]) int {
 	case call.Purpose == ForSlice:
 		return c.newSeed(0)
 	}
-	return c.newSeed(call.Index - c.spent.Slice)
+	return c.newSeed(call.Index - c.report.spent.Slice)
 }
 
 func (c *caller) newSeed(key int) int { return gate.DrawSeed(numeric.Stream(c.seed, uint64(key))) }
+
+// inPairs is the batch that has two points in turn, so many times. Each pair shares a new seed.
+func (c *caller) inPairs(points [2][]float64, pairs int) gate.Batch {
+	issued := c.issued() - c.report.spent.Slice
+	batch := gate.Points(2*pairs, func(k int, z []float64) { copy(z, points[k%2]) })
+	return batch.Seeded(func(k int) int { return c.newSeed(issued + 1 + k/2) })
+}
+
+// pairsOf parts the values of such a batch. It leaves out the pairs in which either call is of no use.
+func (c *caller) pairsOf(points [2][]float64, values gate.Values) (atFirst, atSecond []gate.Point) {
+	for k := 0; k < len(values.F); k += 2 {
+		first, second := c.usable(values.Slice(k, k+1).At(points[0])), c.usable(values.Slice(k+1, k+2).At(points[1]))
+		if len(first) > 0 && len(second) > 0 {
+			atFirst, atSecond = append(atFirst, first...), append(atSecond, second...)
+		}
+	}
+	return atFirst, atSecond
+}
 
 func (c *caller) ask(ctx context.Context, call Call, rest []float64) (float64, error) {
 	if c.several != nil {
@@ -156,7 +176,12 @@ func (c *caller) Announce(purpose Purpose, size int) {
 	}
 }
 
-func (c *caller) Count(purpose Purpose) { c.spent.Add(purpose) }
+func (c *caller) Count(purpose Purpose) {
+	c.report.spent.Add(purpose)
+	if purpose == ForSlice || purpose == ForScouting {
+		c.aside++
+	}
+}
 
 func (c *caller) Allowance() int { return c.allowance() }
 
@@ -164,8 +189,8 @@ func (c *caller) Halt() error { return c.halt() }
 
 func (c *caller) issued() int { return c.gate.Tally().Issued }
 
-// searched leaves out the slices, on which no decision may depend.
-func (c *caller) searched() int { return c.issued() - c.spent.Slice }
+// searched counts the calls of the solver's own search. No decision may depend on any others.
+func (c *caller) searched() int { return c.gate.Own() - c.aside }
 
 // source is the gate as the parts see it, for one purpose.
 type source struct {
@@ -200,7 +225,7 @@ func (c *caller) evaluate(purpose Purpose, b gate.Batch) (gate.Values, error) {
 	if err := c.checkHealth(); err != nil {
 		return values, err
 	}
-	norm, isNearby := c.now.norm(), purpose != ForLineSearch && purpose != ForAudit && !c.isLinearized
+	norm, isNearby := c.now.norm(), purpose != ForLineSearch && purpose != ForAudit && purpose != ForScouting && !c.isLinearized
 	for k, f := range values.F {
 		if norm.IsPenalty(f, isNearby) {
 			c.notePenalty(f)

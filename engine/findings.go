@@ -17,6 +17,8 @@ const (
 	conditional  Concern = "conditional"
 	noiseLimited Concern = "noise-limited"
 	notFeasible  Concern = "infeasible"
+	fewStarts    Concern = "few-starts"
+	rivalMinimum Concern = "rival-minimum"
 )
 
 // warn takes sentences whose last one says what to do.

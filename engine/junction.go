@@ -7,13 +7,16 @@ import (
 
 const onRequest = "you asked for it"
 
+// rest is the junction between two iterations, which also keeps the pace.
+func (s *solver) rest() error { return s.junction(s.steering.endIteration()) }
+
 // junction lets the controls that change decisions take effect.
 func (s *solver) junction(delay time.Duration) error {
 	err := s.steering.junction(delay, s.carryOut)
 	if err == nil || errors.Is(err, errEnded) {
 		return err
 	}
-	return s.conclude(s.interruption())
+	return s.end(s.interruption())
 }
 
 func (s *solver) carryOut(control Control) error {
@@ -21,6 +24,8 @@ func (s *solver) carryOut(control Control) error {
 	switch control.Action {
 	case TakeSlice:
 		s.takeSlice(now.X, control)
+		return nil
+	case SkipStart: // which is for the supervisor
 		return nil
 	case EstimateNoise:
 		now.noise.IsGiven = false

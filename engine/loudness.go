@@ -49,7 +49,7 @@ func (env environment) isPlainlyNoisy(noise, f float64) bool {
 func (v *averaging) blamesSizes() bool {
 	const narrowest, widest = 0.03, 10 // in reach: a scanned width is usually within a factor of ten of its first guess
 	width := numeric.Median(numeric.Quotients(v.model.Scanned(), v.descent.reach()))
-	return v.report.iteration == 0 && (width < narrowest || width > widest && !v.calls.isSeeded)
+	return !v.now.hasSearched && (width < narrowest || width > widest && !v.calls.isSeeded)
 }
 
 // staysLoud goes by the model's own figures.

@@ -155,6 +155,8 @@ type iterate struct {
 	differences Differences
 	// automatic is true while the method may choose the differences.
 	automatic bool
+	// hasSearched is false until the first iteration begins.
+	hasSearched bool
 }
 
 func (now *iterate) norm() gate.Norm { return gate.Norm{Start: now.f0, Current: now.F} }

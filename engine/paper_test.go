@@ -51,7 +51,7 @@ func TestSpacingIsRetriedAsECnoiseAsks(t *testing.T) {
 func solverAt(t *testing.T, f func(x float64) float64) (*solver, chan Event) {
 	events := make(chan Event, 1000)
 	settings := Settings{Method: Paper, NoiseLevel: new(0.01)}.WithDefaults(1)
-	s := newSolver(t.Context(), Func(func(x []float64) float64 { return f(x[0]) }), nil, []float64{0}, settings, Link{Events: events})
+	s := newSolver(newCourse(t.Context(), Func(func(x []float64) float64 { return f(x[0]) }), nil, settings, Link{Events: events}), settings.space([]float64{0}), 0)
 	if err := s.evaluateStart(); err != nil {
 		t.Fatal(err)
 	}
@@ -92,8 +92,8 @@ func TestRecoveryCases(t *testing.T) {
 			last = <-events
 		}
 		changed := s.now.interval != c.interval
-		if taken.recovery != want || taken.X[0] != c.x || last.(Recovered).Case != want || s.recoveries[want-1] != 1 ||
-			changed != (want == NewInterval || want == NoiseMeasured) || s.calls.spent.Recovery != s.calls.issued()-1 {
+		if taken.recovery != want || taken.X[0] != c.x || last.(Recovered).Case != want || s.report.recoveries[want-1] != 1 ||
+			changed != (want == NewInterval || want == NoiseMeasured) || s.report.spent.Recovery != s.calls.issued()-1 {
 			t.Errorf("case %d: %+v, interval %v, %+v", want, taken, s.now.interval, last)
 		}
 	}

@@ -20,7 +20,7 @@ type remedy struct {
 // recoverFrom finds out why the search along l failed, and acts.
 func (s *solver) recoverFrom(l search.Line) (step, error) {
 	if s.tuning.NoRecovery {
-		return step{}, s.conclude(ending{status: Stalled, message: fmt.Sprintf(
+		return step{}, s.end(ending{status: Stalled, message: fmt.Sprintf(
 			"The line search of iteration %d failed, and Recovery is switched off.", s.report.iteration)})
 	}
 	now := s.now
@@ -31,7 +31,7 @@ func (s *solver) recoverFrom(l search.Line) (step, error) {
 	if err != nil {
 		return step{}, err
 	}
-	s.recoveries[chosen.which-1]++
+	s.report.recoveries[chosen.which-1]++
 	event.Stamp = s.report.stamp()
 	event.Case = chosen.which
 	event.Reason = chosen.reason

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"fdlm/engine/noise"
-	"fdlm/internal/parts/gate"
 	"fdlm/internal/parts/level"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/search"
@@ -15,12 +14,8 @@ import (
 
 // reporter turns what the parts find into events.
 type reporter struct {
-	// events is nil if nobody watches.
-	events chan<- Event
-	now    *iterate
-	tally  func() gate.Tally
-	// iteration is the one under way.
-	iteration int
+	*account
+	now *iterate
 	// warnings holds the latest of each concern.
 	warnings []Warned
 	// edge is empty, or the warning on one that has been located.
@@ -28,17 +23,6 @@ type reporter struct {
 }
 
 var _ level.Observer = (*reporter)(nil)
-
-// watched lets a frequent or costly event be left unmade.
-func (r *reporter) watched() bool { return r.events != nil }
-
-func (r *reporter) emit(event Event) {
-	if r.watched() {
-		r.events <- event
-	}
-}
-
-func (r *reporter) stamp() Stamp { return Stamp{r.iteration, r.tally().Issued} }
 
 func (r *reporter) note(topic Topic, reason string) { r.emit(Noted{r.stamp(), topic, reason}) }
 

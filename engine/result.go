@@ -23,6 +23,8 @@ const (
 	Infeasible Status = "infeasible"
 	// Failed: the objective cannot be evaluated at x0, or no longer at all, or falls without limit.
 	Failed Status = "failed"
+	// Abandoned is no run's status, but that of a [Minimum] whose start was ended early. No minimum was shown there.
+	Abandoned Status = "abandoned"
 )
 
 // Extendable reports whether a run that ended so can go on, given [SetBudget] or [KeepGoing].
@@ -64,7 +66,8 @@ const (
 	ForRecovery   Purpose = "recovery"
 	ForAudit      Purpose = "audit"
 	ForSlice      Purpose = "slice"
-	ForResult     Purpose = "result" // fresh draws of f at the returned point
+	ForScouting   Purpose = "scouting" // points drawn for another start, and those between two starts' ends
+	ForResult     Purpose = "result"   // fresh draws of f at the returned point
 )
 
 // Spent counts evaluations by purpose.
@@ -76,6 +79,7 @@ type Spent struct {
 	Recovery   int `json:"recovery"`
 	Audit      int `json:"audit,omitzero"`
 	Slice      int `json:"slice,omitzero"`
+	Scouting   int `json:"scouting,omitzero"`
 	Result     int `json:"result"`
 }
 
@@ -96,6 +100,8 @@ func (s *Spent) Add(purpose Purpose) {
 		s.Audit++
 	case ForSlice:
 		s.Slice++
+	case ForScouting:
+		s.Scouting++
 	case ForResult:
 		s.Result++
 	}
@@ -141,6 +147,9 @@ type Result struct {
 	// Feasible says whether all Constraints hold at X. Both are nil if there are none.
 	Feasible    *bool             `json:"feasible,omitzero"`
 	Constraints []ConstraintState `json:"constraints,omitzero"`
+	// Starts and Minima are nil unless there are several starts. Minima has their distinct ends, the best first. All else in the result is about the best.
+	Starts *Starts   `json:"starts,omitzero"`
+	Minima []Minimum `json:"minima,omitzero"`
 	// Warnings holds what the user should know about the objective, in sentences.
 	Warnings []string `json:"warnings,omitzero"`
 	// Findings has the same, each with its kind and its advice apart.

@@ -72,7 +72,10 @@ type Settings struct {
 	// Constraints limit the objective's named outputs. The start need not meet them.
 	Constraints []Constraint
 
-	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter, and with a Batch 100 more for each of its places.
+	// Starts is how many to make: from x0, and then from drawn points. The result is that of the best; see [Result.Minima]. Default 1.
+	Starts int
+	// Budget is the most evaluations, of every kind, failed ones too. Default 100 a parameter, and with a Batch 100 more for each
+	// of its places; that for each of the Starts.
 	Budget int
 	// MaxTime ends the run after that much wall-clock time. Default: no limit.
 	MaxTime time.Duration

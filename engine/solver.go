@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -15,21 +14,18 @@ import (
 	"fdlm/internal/parts/space"
 )
 
-// errEnded says that the result is settled. Whoever gets it returns it at once, up to [solver.run].
+// errEnded says that the solver has ended. Whoever gets it returns it at once, up to [solver.run].
 var errEnded = errors.New("the run has ended")
 
 // solver runs a method: the loop, Recovery, the junctions for steering, and the end.
 type solver struct {
+	*course
 	environment
-	ctx      context.Context
-	settings Settings
-	steering *steering
-	method   method
+	supervisor supervisor
+	method     method
 
 	// assessment is that of the last completed iteration, or nil.
 	assessment *assessment
-	iterations int
-	recoveries [5]int
 	// issuedBefore counts the evaluations up to the last completed iteration.
 	issuedBefore int
 
@@ -37,35 +33,28 @@ type solver struct {
 	latestDirection []float64
 
 	inspection inspection
-
-	// hasConcluded is true while a result stands.
-	hasConcluded bool
-	result       Result
 }
 
-func newSolver(ctx context.Context, objective Evaluator, several *outputs, x0 []float64, settings Settings, link Link) *solver {
+// newSolver returns one that begins at the space's start, and is the run's only one.
+func newSolver(c *course, sp *space.Space, seed uint64) *solver {
 	const stream = 0x66646c6d // "fdlm": any value serves, but another would change every seeded run
-	var prior Result
-	if link.Prior != nil {
-		prior = *link.Prior
-	}
-	s := &solver{ctx: ctx, settings: settings, iterations: prior.Iterations, recoveries: prior.Recoveries}
+	s, settings, several := &solver{course: c}, c.settings, c.several
+	s.supervisor = alone{s}
 	s.tuning = settings.Tuning
 	s.names = settings.Names
 	s.given = settings.Constraints
 	s.tolerance = settings.Tolerance
-	s.space = settings.space(x0)
-	s.random = rand.New(rand.NewPCG(settings.Seed, stream))
-	s.now = newIterate(s.space, settings)
-	s.report = &reporter{events: link.Events, now: s.now, iteration: prior.Iterations}
-	s.steering = newSteering(ctx, settings, link, s.report)
+	s.space = sp
+	s.random = rand.New(rand.NewPCG(seed, stream))
+	s.now = newIterate(sp, settings)
+	s.report = &reporter{account: c.account, now: s.now}
 	s.calls = &caller{
-		objective: objective, several: several, now: s.now, report: s.report, target: settings.Target, spent: prior.Spent,
+		objective: c.objective, several: several, now: s.now, report: s.report, target: settings.Target,
 		seed: settings.Seed, isSeeded: settings.Seeded,
-		keeper: &incumbent.Keeper{}, allowance: s.allowance, halt: s.halt, end: s.conclude,
+		keeper: &incumbent.Keeper{}, allowance: s.allowance, halt: s.halt, end: s.end,
+		admitAudit: func() error { return s.supervisor.admitAudit(s) },
 	}
-	s.calls.open(ctx, s.space, settings, prior)
-	s.report.tally = s.calls.gate.Tally
+	s.calls.open(c.ctx, sp, settings)
 	if settings.Method != Paper {
 		s.calls.guard = &outlier.Guard{OnOutlier: s.calls.noteOutlier}
 	}
@@ -101,14 +90,16 @@ func newIterate(sp *space.Space, settings Settings) *iterate {
 }
 
 // run goes on until the result is settled.
-func (s *solver) run() Result {
-	s.report.emit(Started{s.report.stamp(), s.settings.Method, s.now.differences, s.now.automatic, s.steering.budget})
+func (s *solver) run() {
 	err := s.start()
 	for err == nil {
-		err = s.iterate()
+		if err = s.rest(); err == nil {
+			err = s.iterate()
+		}
 	}
-	return s.result
 }
+
+func (s *solver) end(end ending) error { return s.supervisor.settle(s, end) }
 
 func (s *solver) start() error {
 	if err := s.evaluateStart(); err != nil {
@@ -122,10 +113,8 @@ func (s *solver) start() error {
 
 // iterate is one pass of the paper's Algorithm 1.
 func (s *solver) iterate() error {
-	if err := s.junction(s.steering.endIteration()); err != nil {
-		return err
-	}
 	s.report.iteration++
+	s.now.hasSearched = true
 	line := s.method.direction()
 	s.latestDirection = append(s.latestDirection[:0], line.Direction...)
 	next, err := s.findStep(line)
@@ -164,10 +153,10 @@ func (s *solver) evaluateStart() error {
 	s.now.Set(start)
 	s.now.f0 = start.F
 	if math.IsNaN(start.F) {
-		return s.conclude(noStartEnding(s.calls.gate.LastFailure()))
+		return s.end(noStartEnding(s.calls.gate.LastFailure()))
 	}
 	if s.space.Dim() == 0 && s.settings.Method != Constrained {
-		return s.conclude(fixedEnding())
+		return s.end(fixedEnding())
 	}
 	return nil
 }
@@ -176,20 +165,17 @@ func (s *solver) evaluateStart() error {
 func (s *solver) completeIteration() error {
 	issued := s.calls.searched()
 	if issued == s.issuedBefore { // without this, overflow could make the loop spin for ever
-		return s.conclude(ending{status: Stalled, message: "No step or interval can be represented here: rescale the objective or its parameters."})
+		return s.end(ending{status: Stalled, message: "No step or interval can be represented here: rescale the objective or its parameters."})
 	}
 	s.issuedBefore = issued
-	s.iterations = s.report.iteration
+	s.report.completed = s.report.iteration
 	s.assessment = new(s.method.assess())
 	if s.report.watched() {
 		s.report.emit(s.describeIterate())
 	}
 	end, err := s.inspect(s.stoppingTest())
-	if err != nil {
+	if err != nil || end.status == "" {
 		return err
 	}
-	if end.status == "" || end.optional && s.steering.keepGoing {
-		return nil
-	}
-	return s.conclude(end)
+	return s.end(end)
 }

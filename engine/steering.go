@@ -10,7 +10,7 @@ import (
 type steering struct {
 	limits
 	ctx    context.Context
-	report *reporter
+	report *account
 	inbox  inbox
 	replay Replay
 	pace   time.Duration
@@ -24,6 +24,8 @@ type steering struct {
 	deferred []request
 	// serving lets a paused run carry out such a control.
 	serving bool
+	// skip is nil, or the latest request to skip a start that has not been heeded.
+	skip *Control
 	// lastJunction is the evaluation count there. No two junctions may share one, or a replay could not tell them apart.
 	lastJunction int
 }
@@ -31,6 +33,7 @@ type steering struct {
 // limits are the settings that controls can change.
 type limits struct {
 	budget    int
+	starts    int
 	keepGoing bool
 }
 
@@ -39,16 +42,16 @@ type request struct {
 	replayed bool
 }
 
-func newSteering(ctx context.Context, settings Settings, link Link, report *reporter) *steering {
+func newSteering(ctx context.Context, settings Settings, link Link, report *account) *steering {
 	st := &steering{
-		limits: limits{settings.Budget, settings.KeepGoing},
+		limits: limits{settings.Budget, settings.Starts, settings.KeepGoing},
 		ctx:    ctx, report: report, replay: link.Replay, pace: link.Pace, linger: link.Linger, alwaysLinger: link.AlwaysLinger,
 	}
 	st.replay.Then = slices.Clip(st.replay.Then)
 	return st
 }
 
-func (st *steering) issued() int { return st.report.tally().Issued }
+func (st *steering) issued() int { return st.report.tally.Issued }
 
 func (st *steering) replaying() bool {
 	return len(st.replay.Steering) > 0 || st.replay.Evaluations > 0 && st.issued() < st.replay.Evaluations
@@ -87,9 +90,11 @@ func (st *steering) receive(r request) {
 	case SetBudget:
 		r.Budget = max(r.Budget, st.issued())
 		st.budget = r.Budget
+	case SetStarts:
+		st.starts = min(r.Start, maxStarts)
 	case KeepGoing:
 		st.keepGoing = true
-	case EstimateNoise, SwitchDifferences, AutoDifferences, TakeSlice:
+	case EstimateNoise, SwitchDifferences, AutoDifferences, TakeSlice, SkipStart:
 		st.deferred = append(st.deferred, r)
 		return
 	default:
@@ -148,8 +153,8 @@ func (st *steering) waitOutPause() {
 }
 
 // lingerForControl keeps a finished run waiting. It is false if none is to come.
-func (st *steering) lingerForControl(end ending) bool {
-	lingers := st.alwaysLinger && end.status.Lingers() || st.linger && end.extendable()
+func (st *steering) lingerForControl(status Status, isExtendable bool) bool {
+	lingers := st.alwaysLinger && status.Lingers() || st.linger && isExtendable
 	return lingers && st.ctx.Err() == nil && st.await(nil) != byStop
 }
 
@@ -168,8 +173,11 @@ func (st *steering) nextSlice() (control Control, ok bool) {
 
 // begin is for a deferred control whose turn has come.
 func (st *steering) begin(r request) {
-	if r.Action == TakeSlice {
+	switch r.Action {
+	case TakeSlice:
 		st.budget = max(st.budget, r.Budget)
+	case SkipStart:
+		st.skip = &r.Control
 	}
 	st.acknowledge(r)
 }

@@ -53,3 +53,8 @@ func (c *caller) confirm(source gate.Source, lowest gate.Point, usual float64) (
 	}
 	return again, err
 }
+
+// hasMetTarget goes by the iterate as the method knows it.
+func (s *solver) hasMetTarget() bool {
+	return s.settings.Target != nil && s.method.estimate().F <= s.now.sign**s.settings.Target
+}

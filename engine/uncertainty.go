@@ -146,7 +146,7 @@ func (l linearization) warnOfMisfit(r *Result, fit squares.Fit, outputs []float6
 	if pattern := fit.Pattern(outputs, l.calls.several.axis, covariance.Rank); pattern != 0 {
 		u.Misfit = &pattern
 		r.warn(misfit, fmt.Sprintf("There is a misfit: the residuals show a pattern, with a correlation of %.2f between neighbours. "+
-			"This may be a wrong minimum or a wrong model, and the standard errors do not allow for either. Try another start, and look at the residuals.", pattern))
+			"This may be a wrong minimum or a wrong model, and the standard errors do not allow for either. Try more starts with --starts, and look at the residuals.", pattern))
 	}
 	far := fit.FarRows(outputs, covariance, least)
 	var rows []string

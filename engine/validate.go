@@ -18,6 +18,7 @@ const (
 	maxNoiseValues = 100
 	maxBatch       = 10_000
 	maxJobs        = 100_000
+	maxStarts      = 100_000
 )
 
 // maxDense is the most free parameters of a fit or a constrained run, whose steps take n³ operations and a dozen matrices of n² numbers.
@@ -127,6 +128,7 @@ func (s Settings) checkRun() *SettingError {
 		s.checkConstraints(),
 		oneOf("differences", s.Differences, Auto, Forward, Central),
 		require(s.Method != Paper || s.Differences != Auto, "differences", s.Differences, "forward or central with the paper method"),
+		within("starts", cmp.Or(s.Starts, 1), 1, maxStarts),
 		require(s.Budget >= 0, "budget", s.Budget, "at least 1"),
 		require(s.MaxTime >= 0, "max_time", s.MaxTime, "a positive duration"),
 		require(numeric.IsFinite(valueOr(s.Target, 0)), "target", valueOr(s.Target, 0), "a finite number"),

@@ -52,6 +52,9 @@ func (m *model) header(v view) line {
 		add(1, sayf(banner, " PAST iter %d/%d ", v.moment.Iteration, v.Now.Iteration))
 		formula, automatic = v.moment.Differences, false
 	}
+	if v.HasStarts() {
+		add(2, say(strong, v.describeStart()))
+	}
 	differencesRank := 2
 	if v.Result != nil && !v.past { // they no longer matter
 		differencesRank = 12
@@ -151,7 +154,7 @@ func (m *model) keyLine(hiddenFindings int) line {
 	}
 	for _, b := range bindings {
 		switch word := b.hint; {
-		case b.rank == 0, b.steers && !m.isLive(), word == "detach" && !m.CanLeave:
+		case b.rank == 0, b.steers && !m.isLive(), word == "detach" && !m.CanLeave, word == "skip" && !m.history.HasStarts():
 		case word == "help" && hiddenFindings > 0 && !m.helping:
 			segments = append(segments, segment{b.rank, join(say(strong, b.shown), say(warning, " "+text.Count(hiddenFindings, "more finding")))})
 		case word == "pause" && m.state() == history.Paused:

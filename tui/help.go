@@ -1,5 +1,7 @@
 package tui
 
+import "slices"
+
 func drawHelp(v view) (string, []line) {
 	var lines []line
 	for _, finding := range v.findings() {
@@ -14,7 +16,7 @@ func drawHelp(v view) (string, []line) {
 		lines = append(append(lines, nil, say(strong, title)), wrap(plain, words, v.room.width)...)
 	}
 	for id, p := range panels {
-		isOptional := panelID(id) == fitPanel || panelID(id) == constraintsPanel || panelID(id) == averagingPanel
+		isOptional := slices.Contains([]panelID{startsPanel, fitPanel, constraintsPanel, averagingPanel}, panelID(id))
 		if !isOptional || v.exists(panelID(id)) {
 			section(p.title, p.help)
 		}

@@ -42,6 +42,7 @@ var bindings = []binding{
 	{[]string{"s"}, "s", "slice f, along the chosen parameter or else the search direction", "slice", 6, false, just((*model).askSlice)},
 	{[]string{"+", "-", "="}, "+ -", "take it again, wider or narrower", "", 0, false, just((*model).resizeSlice)},
 	{[]string{"b"}, "b", "raise the budget, also once it is spent", "budget", 10, false, just((*model).askBudget)},
+	{[]string{"k"}, "k", "skip the present start, if there are several", "skip", 5, true, just((*model).skipStart)},
 	{[]string{"x"}, "x", "give up the longest-running call, which counts as failed; asks first", "", 0, true, just((*model).askGiveUp)},
 	{[]string{"d"}, "d", "leave the monitor, and let the run go on without this terminal", "detach", 6, true, (*model).leave},
 	{[]string{"tab", "shift+tab"}, "tab", "focus the next panel (shift+tab: the one before)", "panel", 4, false, just((*model).moveFocus)},
@@ -97,11 +98,15 @@ func sending(action engine.Action, message string) func(*model, int) tea.Cmd {
 }
 
 func (m *model) sendWhileLive(action engine.Action, message string) {
+	m.steerWhileLive(engine.Control{Action: action}, message)
+}
+
+func (m *model) steerWhileLive(control engine.Control, message string) {
 	if !m.isLive() {
 		m.message = fmt.Sprintf("The run is %s, so there is nothing to steer.", m.history.State)
 		return
 	}
-	m.send(engine.Control{Action: action}, message)
+	m.send(control, message)
 }
 
 func (m *model) send(control engine.Control, message string) bool {

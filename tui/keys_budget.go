@@ -13,7 +13,7 @@ func (m *model) askBudget(int) {
 	h := m.history
 	ended := h.State == history.Finished || h.State == history.Dead
 	switch {
-	case h.Result != nil && (h.Result.Status == engine.Converged || !m.Attached && !h.Result.Status.Extendable()):
+	case h.Result != nil && !h.HasStartsLeft() && (h.Result.Status == engine.Converged || !m.Attached && !h.Result.Status.Extendable()):
 		m.message = fmt.Sprintf("The run has ended (%s), and no budget changes that.", h.Ending().Short)
 	case ended && m.Attached:
 		m.message = "The run has ended. Go on with: " + text.Command("fdlm", "resume", h.Folder, "--budget", strconv.Itoa(2*h.Budget))
@@ -52,7 +52,7 @@ func (m *model) setBudget(budget int) {
 		return
 	}
 	message := fmt.Sprintf("Setting the budget to %d.", budget)
-	if m.send(engine.Control{Action: engine.SetBudget, Budget: budget}, message) && h.Result != nil && h.Result.Status != engine.BudgetSpent {
+	if m.send(engine.Control{Action: engine.SetBudget, Budget: budget}, message) && h.Result != nil && h.Result.Status != engine.BudgetSpent && !h.HasStartsLeft() {
 		m.send(engine.Control{Action: engine.KeepGoing}, message)
 	}
 }

@@ -21,6 +21,7 @@ type panelID int
 const (
 	convergencePanel panelID = iota
 	parametersPanel
+	startsPanel
 	fitPanel
 	constraintsPanel
 	noisePanel
@@ -35,6 +36,7 @@ const (
 var panels = [...]panel{
 	convergencePanel: {"Convergence", convergenceHelp, drawConvergence, nil},
 	parametersPanel:  {"Parameters", parametersHelp, drawParameters, view.parameterRows},
+	startsPanel:      {"Starts", startsHelp, drawStarts, nil},
 	fitPanel:         {"Fit", fitHelp, drawFit, nil},
 	constraintsPanel: {"Constraints", constraintsHelp, drawConstraints, func(v view) int { return len(v.Constraints) }},
 	noisePanel:       {"ECnoise", noiseHelp, drawNoise, nil},
@@ -55,6 +57,8 @@ func (v view) exists(id panelID) bool {
 		return v.moment.Averaging != nil
 	case slicePanel:
 		return v.Slice != nil
+	case startsPanel:
+		return v.HasStarts()
 	case fitPanel:
 		return v.IsFit
 	case constraintsPanel:
@@ -146,7 +150,7 @@ func (m *model) drawBody(v view, room size) []line {
 // hiddenPanels names those of the solver's reasoning that have no room, or is nil.
 func (m *model) hiddenPanels(v view) line {
 	var names []string
-	for _, id := range []panelID{fitPanel, constraintsPanel, noisePanel, averagingPanel, recoveryPanel} {
+	for _, id := range []panelID{startsPanel, fitPanel, constraintsPanel, noisePanel, averagingPanel, recoveryPanel} {
 		if v.exists(id) && !slices.Contains(m.shown, id) {
 			names = append(names, panels[id].title)
 		}
@@ -188,7 +192,17 @@ func (m *model) pairs(v view, whole place) []place {
 		return m.upperTier(v, whole)
 	}
 	upper, lower := whole.cutBelow(min(max(tierRows, rows*upperShare/100), rows-tierRows), noisePanel)
-	return append(m.upperTier(v, upper), m.lowerTier(v, lower)...)
+	return m.withStarts(v, append(m.upperTier(v, upper), m.lowerTier(v, lower)...))
+}
+
+// withStarts gives Starts the place of the line searches, if it has no other and those are not wanted.
+func (m *model) withStarts(v view, places []place) []place {
+	isShown := slices.ContainsFunc(places, func(p place) bool { return p.id == startsPanel })
+	search := slices.IndexFunc(places, func(p place) bool { return p.id == searchPanel })
+	if v.HasStarts() && !isShown && search >= 0 && m.focus != searchPanel {
+		places[search].id = startsPanel
+	}
+	return places
 }
 
 func (m *model) upperTier(v view, tier place) []place {
@@ -205,6 +219,9 @@ func (m *model) upperTier(v view, tier place) []place {
 	isAuditing := v.moment.Auditing != nil && v.Result == nil
 	if m.focus == auditPanel || m.focus != evaluationsPanel && v.exists(auditPanel) && (isAuditing || v.moment.AtFloor || v.Result != nil) {
 		second = auditPanel
+	}
+	if v.HasStarts() && m.focus != auditPanel && m.focus != evaluationsPanel && (!isAuditing || m.focus == startsPanel) {
+		second = startsPanel
 	}
 	needed := v.parameterRows() + 1
 	spare := side.room().height - needed - 1

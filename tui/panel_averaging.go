@@ -62,7 +62,7 @@ func (t timeline) meanGraph(height int) (caption string, graph chart) {
 	for column, mean := range means.values {
 		shade.spans = append(shade.spans, measureRange(history.Band(mean, errors.values[column])))
 	}
-	graph = chart{log: !t.showsF, curves: []curve{shade, t.iterates(&t.F, measure, lineSign, accent), t.infeasible(measure), t.failures()}}
+	graph = chart{log: !t.showsF, curves: slices.Concat([]curve{shade}, t.byStart(t.iterates(&t.F, measure, lineSign, accent)), []curve{t.infeasible(measure), t.failures()})}
 	legend := "  " + t.look.lineSample() + " mean  ░ " + t.look.plusMinus() + "2 errors"
 	if t.showsF {
 		return graph.axis(height).less("f") + legend, graph

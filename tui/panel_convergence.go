@@ -75,7 +75,7 @@ func (v view) mainGraph(room size) (caption string, lines []line) {
 func (t timeline) plainGraph() chart {
 	same := func(f float64) float64 { return f }
 	iterates, dots := t.iterates(&t.F, same, lineSign, accent), t.dots(same)
-	graph := chart{curves: []curve{dots, iterates, t.infeasible(same), t.failures()}}
+	graph := chart{curves: slices.Concat([]curve{dots}, t.byStart(iterates), []curve{t.infeasible(same), t.failures()})}
 	// A wild trial would squeeze the rest into one row, so it stays an arrow at the edge.
 	own := iterates.extent()
 	if own.High > own.Low {
@@ -95,13 +95,14 @@ func (t timeline) gapGraph() (caption string, graph chart) {
 		iterates = t.iterates(&t.TrueGap, func(distance float64) float64 { return math.Log10(max(distance, least)) }, lineSign, accent)
 	}
 	noise, dots := t.iterates(&t.Noise, math.Log10, levelSign, warning), t.dots(measure)
-	graph = chart{log: true, curves: []curve{noise, dots, iterates, t.infeasible(measure), t.failures()}, limits: iterates.extent()}
+	graph = chart{log: true, limits: iterates.extent()}
+	graph.curves = slices.Concat([]curve{noise, dots}, t.byStart(iterates), []curve{t.infeasible(measure), t.failures()})
 	graph.limits = graph.limits.Join(history.Point(min(dots.extent().High, graph.limits.High+1)))
 	graph.limits = graph.limits.Join(history.Point(max(dots.extent().Low, graph.limits.Low-1)))
 	// The noise is shown where it is within reach. Far below, it would take all the rows.
 	const reach = 4 // decades
 	latest := math.Log10(t.moment.Noise.Level)
-	if latest > graph.limits.Low-reach {
+	if latest > graph.limits.Low-reach && len(t.moment.Minima) < 2 { // beside several ends, it matters less than they do
 		graph.limits = graph.limits.Join(history.Point(latest))
 	}
 	if t.FStar != nil {

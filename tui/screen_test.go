@@ -101,6 +101,8 @@ func TestGoldenScreens(t *testing.T) {
 	}
 	others["loud"], others["loud-end"] = loudStory(), append(loudStory(), loudEnd(engine.BudgetSpent, ""))
 	screens["loud-80x24"], screens["loud-end-120x40"] = golden{"loud", size{80, 24}, ""}, golden{"loud-end", size{120, 40}, ""}
+	others["starts"] = startsStory()
+	screens["starts-80x24"], screens["starts-120x40"] = golden{"starts", size{80, 24}, ""}, golden{"starts", size{120, 40}, ""}
 	screens["both-160x48"] = golden{"both", size{160, 48}, ""}
 	for name, c := range screens {
 		entries, isOther := others[c.chapter]
@@ -127,7 +129,7 @@ func TestKeysAreAcknowledgedBeforeTheEngineAnswers(t *testing.T) {
 	s.shows(t, "PAUSED", " FD  ", "Estimating the noise")
 	s.typeKeys(" ", "a", "b", "4", "5", "5", "backspace", "0", "enter")
 	s.shows(t, "RUNNING", "auto", "Setting the budget to 450")
-	if got := fmt.Sprint(s.sent); got != "[{pause 0 <nil>} {switch-differences 0 <nil>} {estimate-noise 0 <nil>} {continue 0 <nil>} {auto-differences 0 <nil>} {set-budget 450 <nil>}]" {
+	if got := fmt.Sprint(s.sent); got != "[{pause 0 <nil> 0} {switch-differences 0 <nil> 0} {estimate-noise 0 <nil> 0} {continue 0 <nil> 0} {auto-differences 0 <nil> 0} {set-budget 450 <nil> 0}]" {
 		t.Error(got)
 	}
 	s.Steer = func(engine.Control) error { return errors.New("no answer") }
@@ -142,7 +144,7 @@ func TestAFinishedRunExplainsItsKeys(t *testing.T) {
 	s := newSession(colourless, size{80, 24}, finished(engine.NoiseFloor, ""))
 	s.typeKeys("p")
 	s.shows(t, "FINISHED: minimum found", "nothing to steer")
-	if s.typeKeys("b", "enter"); fmt.Sprint(s.sent) != "[{set-budget 600 <nil>} {keep-going 0 <nil>}]" {
+	if s.typeKeys("b", "enter"); fmt.Sprint(s.sent) != "[{set-budget 600 <nil> 0} {keep-going 0 <nil> 0}]" {
 		t.Error(s.sent)
 	}
 	s = newSession(colourless, size{80, 24}, finished(engine.BudgetSpent, ""))
@@ -197,7 +199,8 @@ func TestMovingThroughThePast(t *testing.T) {
 }
 
 func TestHelpNamesEveryKeyAndPanel(t *testing.T) {
-	s := newSession(colourless, size{200, 110}, append(outputsStory(true, true), feed.Entry{Event: engine.Iterated{Averaging: &engine.Averaging{}}}))
+	s := newSession(colourless, size{200, 110}, append(outputsStory(true, true),
+		feed.Entry{Event: engine.StartBegan{Start: 1, Planned: 2}}, feed.Entry{Event: engine.Iterated{Averaging: &engine.Averaging{}}}))
 	s.typeKeys("?")
 	for _, b := range bindings {
 		s.shows(t, b.shown, b.help)

@@ -45,6 +45,8 @@ func (t timeline) iterates(series *history.Series, measure func(float64) float64
 		c.spans = append(c.spans, measured(series.Span(from, to), measure))
 		from = to
 		hasBegun := to > 0 && t.lastIn(column-1) < max(t.evaluations, t.moment.Evaluations)
+		isBetweenStarts := to > 0 && to < t.count && t.Moments[to-1].Start != t.Moments[to].Start && c.spans[column].Empty()
+		hasBegun = hasBegun && !isBetweenStarts
 		if hasBegun && !history.Point(measure(series.At(to-1))).Empty() {
 			c.values[column] = measure(series.At(to - 1))
 		}

@@ -22,8 +22,8 @@ type Plan struct {
 	Problems    []problems.Problem
 	Simulations []problems.Simulation
 	Seeds       []uint64
-	// Fits and Constrained add the sets of those methods.
-	Fits, Constrained bool
+	// Fits and Constrained add the sets of those methods, and Starts the one with several minima.
+	Fits, Constrained, Starts bool
 	// Batch is the size whose rounds are counted, or 0.
 	Batch int
 	// RosenbrockSizes are the dimensions of the extended Rosenbrock table.
@@ -117,6 +117,8 @@ func (p Plan) sections(ctx context.Context) []section {
 			func() ([][]string, error) { return coverageTable(ctx, p.Seeds[0]) }},
 		{p.Constrained, HockSchittkowski, "Hock-Schittkowski with the default settings, in percent", "lr",
 			func() ([][]string, error) { return constrainedTable(ctx, p.Seeds) }},
+		{p.Starts, SeveralMinima, "Runs that end in the best of several minima, in percent", "lr",
+			func() ([][]string, error) { return startsTable(ctx, p.Seeds) }},
 		{p.Batch > 0, "rounds", "The median of rounds with the default settings, and percent of cases", "llr",
 			func() ([][]string, error) { return p.roundsTable(ctx) }},
 		{len(p.RosenbrockSizes) > 0, "rosenbrock", "Extended Rosenbrock, to 1e-6", "rlr",

@@ -27,8 +27,10 @@ func benchCommand() *cobra.Command {
 		Short: "Run the paper's experiments, and compare with other solvers",
 		Args:  atMost(0),
 		RunE: func(*cobra.Command, []string) (err error) {
-			plan.Fits, plan.Constrained = slices.Contains(names, bench.Residuals), slices.Contains(names, bench.HockSchittkowski)
-			names = slices.DeleteFunc(names, func(name string) bool { return name == bench.Residuals || name == bench.HockSchittkowski })
+			for set, isWanted := range map[string]*bool{bench.Residuals: &plan.Fits, bench.HockSchittkowski: &plan.Constrained, bench.SeveralMinima: &plan.Starts} {
+				*isWanted = slices.Contains(names, set)
+				names = slices.DeleteFunc(names, func(name string) bool { return name == set })
+			}
 			plan.Simulations, names = chooseSimulations(names)
 			plan.Problems, err = chooseProblems(names)
 			if err != nil {
@@ -56,7 +58,7 @@ func benchCommand() *cobra.Command {
 			return cmp.Or(signalExit(ctx), err)
 		},
 	}
-	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski), bench.Residuals, bench.HockSchittkowski, bench.Simulations}, "the sets or single problems to run")
+	cmd.Flags().StringSliceVar(&names, "problems", []string{string(problems.MoreWild), string(problems.Schittkowski), bench.Residuals, bench.HockSchittkowski, bench.SeveralMinima, bench.Simulations}, "the sets or single problems to run")
 	cmd.Flags().IntVar(&seeds, "seeds", 3, "how many seeds to run")
 	cmd.Flags().IntVar(&firstSeed, "seed", 1, "the first seed")
 	cmd.Flags().IntSliceVar(&plan.RosenbrockSizes, "rosenbrock", []int{10, 50, 100, 1000, 2000, 5000}, "the dimensions of the Rosenbrock table; 0 for none")
@@ -82,7 +84,7 @@ func chooseProblems(names []string) (chosen []problems.Problem, err error) {
 	all := slices.DeleteFunc(problems.All(), func(p problems.Problem) bool { return p.Set == problems.Extended })
 	for _, name := range names {
 		if !slices.ContainsFunc(all, func(p problems.Problem) bool { return name == p.Name || name == string(p.Set) }) {
-			return nil, fmt.Errorf("--problems takes more-wild, schittkowski, simulations, the names of their problems, more-wild-residuals or hock-schittkowski, not %q", name)
+			return nil, fmt.Errorf("--problems takes more-wild, schittkowski, simulations, the names of their problems, more-wild-residuals, hock-schittkowski or several-minima, not %q", name)
 		}
 	}
 	return slices.DeleteFunc(all, func(p problems.Problem) bool {

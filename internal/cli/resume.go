@@ -62,23 +62,32 @@ This runs the command that the journal names, so resume only runs that you trust
 	return cmd
 }
 
-// applyResumeFlags turns a new budget into a control, since the record must be repeated under its own.
+// applyResumeFlags turns a new budget or number of starts into a control, since the record must be repeated under its own.
 func applyResumeFlags(cmd *cobra.Command, s *session.Session) (config.Output, error) {
 	changed, err := config.Override(s.Settings, cmd.Flags())
 	if err != nil {
 		return config.Output{}, err
 	}
 	budget, keepGoing := 0, cmd.Flags().Changed("keep-going") && changed.Solver.KeepGoing
+	if cmd.Flags().Changed("starts") {
+		if budget, err = s.AddStarts(changed.Solver.Starts); err != nil {
+			return config.Output{}, err
+		}
+	}
 	if cmd.Flags().Changed("budget") {
 		budget = changed.Solver.Budget
 	}
-	changed.Solver.Budget, changed.Solver.KeepGoing = s.Settings.Solver.Budget, s.Settings.Solver.KeepGoing
+	recorded := s.Settings.Solver
+	changed.Solver.Budget, changed.Solver.Starts, changed.Solver.KeepGoing = recorded.Budget, recorded.Starts, recorded.KeepGoing
 	s.Settings = changed
 	return changed.Output, s.Extend(budget, keepGoing)
 }
 
 func extensionAdvice(s *session.Session) string {
-	if s.History.Result.Status.Extendable() {
+	if s.History.HasStarts() && !s.History.HasStartsLeft() {
+		return fmt.Sprintf(" without --starts above %d", s.History.Starts.Planned)
+	}
+	if s.History.Result.Status.Extendable() || s.History.HasStartsLeft() {
 		return fmt.Sprintf(" without a --budget above %d", s.History.Budget)
 	}
 	return ""

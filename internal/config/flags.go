@@ -24,9 +24,10 @@ func AddRunFlags(flags *pflag.FlagSet) { addFlags(flags, runFlags) }
 
 // AddResumeFlags adds the flags that may change when a run is resumed.
 func AddResumeFlags(flags *pflag.FlagSet) {
-	changeable := []string{"budget", "keep-going", "jobs", "max-time", "timeout", "headless", "json", "pace", "detach"}
+	changeable := []string{"budget", "starts", "keep-going", "jobs", "max-time", "timeout", "headless", "json", "pace", "detach"}
 	addFlags(flags, slices.DeleteFunc(slices.Concat(objectiveFlags, runFlags), func(spec flagSpec) bool { return !slices.Contains(changeable, spec.name) }))
 	flags.Lookup("budget").Usage = "the new total `N` of evaluations"
+	flags.Lookup("starts").Usage = "the new total `N` of starts; the budget grows with it"
 	flags.Lookup("jobs").Usage = "run `N` evaluations at once (default: as before)"
 }
 

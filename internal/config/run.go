@@ -113,6 +113,7 @@ type Solver struct {
 	Method     engine.Method      `toml:"method" json:"method"`
 	Diff       engine.Differences `toml:"diff" json:"diff"`
 	NoiseLevel *float64           `toml:"noise_level" json:"noise_level,omitzero"`
+	Starts     int                `toml:"starts,omitzero" json:"starts,omitzero"`
 	Budget     int                `toml:"budget" json:"budget"`
 	MaxTime    Duration           `toml:"max_time,omitzero" json:"max_time,omitzero"`
 	Target     *float64           `toml:"target" json:"target,omitzero"`
@@ -166,7 +167,7 @@ func (r Run) Settings() engine.Settings {
 		LogScale: column(r.Parameters, func(p Parameter) bool { return p.LogScale }),
 		Rounding: r.Rounding,
 		Names:    column(r.Parameters, func(p Parameter) string { return p.Name }),
-		Budget:   s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, Tolerance: s.Tolerance, KeepGoing: s.KeepGoing,
+		Starts:   s.Starts, Budget: s.Budget, MaxTime: time.Duration(s.MaxTime), Target: s.Target, Tolerance: s.Tolerance, KeepGoing: s.KeepGoing,
 		NoiseLevel: s.NoiseLevel, Seed: uint64(s.Seed), Seeded: r.Objective.Seeded, Jobs: s.Jobs, Batch: s.Batch, Retries: s.Retries, Tuning: r.Tuning,
 	}
 }
@@ -235,6 +236,7 @@ func (r Run) Describe(folder string) feed.Opened {
 		Lower: settings.Lower, Upper: settings.Upper, Maximize: settings.Maximize, Folder: folder,
 		Responses: r.Objective.Responses, Value: r.Objective.valuePosition(),
 		IsFit: r.Objective.IsFit(), Constraints: settings.Constraints, Jobs: r.Solver.Jobs, Batch: r.Solver.Batch, Seeded: settings.Seeded,
+		HasTarget: settings.Target != nil,
 	}
 	if opened.IsFit {
 		opened.Value = ledger.NoValue

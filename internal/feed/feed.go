@@ -30,6 +30,8 @@ type Opened struct {
 	Lower, Upper []float64
 	Maximize     bool
 	BuiltIn      bool
+	// HasTarget is true if the run may end at a given value, which need be no minimum.
+	HasTarget bool
 	// Seeded is true if each call is handed a seed.
 	Seeded bool
 	// Responses names the objective's outputs, if the user has. Value is the position of f among them.
@@ -139,6 +141,8 @@ type Restarted struct {
 	// Budget and KeepGoing are as the run had been steered by then.
 	Budget    int  `json:"budget"`
 	KeepGoing bool `json:"keep_going,omitzero"`
+	// Starts is how many are still to be made, the one from X included, or 0 if there were not several.
+	Starts int `json:"starts,omitzero"`
 	// Edited is true if the objective has changed, so that earlier values say nothing about it.
 	Edited bool `json:"edited,omitzero"`
 }

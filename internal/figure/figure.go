@@ -88,6 +88,12 @@ func Write(path string, columns int, figures ...Figure) error {
 	return os.WriteFile(path, image.Bytes(), 0o666)
 }
 
+// sampled can be drawn in a plot, and in its legend.
+type sampled interface {
+	plot.Plotter
+	plot.Thumbnailer
+}
+
 func (f Figure) draw(area draw.Canvas) error {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = f.Title, f.XLabel, f.YLabel
@@ -113,12 +119,13 @@ func (f Figure) draw(area draw.Canvas) error {
 			line.StepStyle = plotter.NoStep
 		}
 		dots.Color, dots.Shape = plotutil.Color(i), plotutil.Shape(i)
+		var drawn sampled = line
 		if curve.Dotted || len(points) == 1 {
-			p.Add(dots)
-			legend.Add(text.Shorten(curve.Name, 28), dots)
-		} else {
-			p.Add(line)
-			legend.Add(text.Shorten(curve.Name, 28), line)
+			drawn = dots
+		}
+		p.Add(drawn)
+		if curve.Name != "" {
+			legend.Add(text.Shorten(curve.Name, 28), drawn)
 		}
 	}
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} { // the library cannot place ticks in a range near the rounding of its ends

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"fdlm/engine"
 	"fdlm/internal/parts/numeric"
@@ -28,8 +27,7 @@ func Band(mean, standardError float64) Span {
 func (h *History) hasAveraged() bool { return !h.MeanError.Span(h.outdated, len(h.Moments)).Empty() }
 
 // byMeans gives the outcome of an unfinished run what its model says of the iterate.
-func (h *History) byMeans(r engine.Result) engine.Result {
-	now := h.Now
+func (h *History) byMeans(r engine.Result, now Moment) engine.Result {
 	r.X, r.F, r.FError, r.Averaging, r.XError = now.X, now.F, new(now.Averaging.MeanError), now.Averaging, now.Errors
 	if h.IsConstrained() {
 		r.Feasible, r.Constraints = new(now.IsFeasible()), slices.Clone(now.Constraints)
@@ -135,7 +133,7 @@ func (e evidence) averagingProgress() Finding {
 	case a.Bound == nil:
 		return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the noise is loud, so the run goes by the means of %s.", e.Replications(a))}
 	}
-	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: closing in on a %s. Left to gain: %s.", strings.ToLower(e.optimum()), LeftInWords(a))}
+	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: closing in on a %s. Left to gain: %s.", e.optimumInLowerCase(), LeftInWords(a))}
 }
 
 func (e evidence) averagedEnd() Finding {

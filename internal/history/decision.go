@@ -5,6 +5,7 @@ import (
 
 	"fdlm/engine"
 	"fdlm/internal/feed"
+	"fdlm/internal/text"
 )
 
 // Weight says how much a decision deserves the user's attention.
@@ -41,6 +42,10 @@ func Describe(event engine.Event) (d Decision, ok bool) {
 		d = Decision{Label: string(e.Topic), Text: e.Reason}
 	case engine.Audited:
 		d = Decision{Weight: Notable, Label: "audit", Text: e.Reason, Mark: "A"}
+	case engine.StartBegan:
+		d = describeStart(e)
+	case engine.StartEnded:
+		d = Decision{Weight: Notable, Label: "end", Text: e.Reason}
 	case engine.Warned:
 		d = Decision{Weight: Warning, Label: "warning", Text: e.Warning}
 	case engine.Steered:
@@ -59,6 +64,14 @@ func Describe(event engine.Event) (d Decision, ok bool) {
 	return d, d.Text != ""
 }
 
+func describeStart(e engine.StartBegan) Decision {
+	d := Decision{Weight: Notable, Label: "start", Text: fmt.Sprintf("%d of %d, from %s", e.Start, e.Planned, text.Point(e.X)), Mark: fmt.Sprint("#", e.Start)}
+	if e.IsReturn {
+		d.Text, d.Mark = fmt.Sprintf("%d is the best of all %d", e.Start, e.Planned), ""
+	}
+	return d
+}
+
 // describeControl leaves out the controls that the header shows, or that have a Switched event of their own.
 func describeControl(control engine.Control) Decision {
 	d := Decision{Weight: Notable, Label: "you"}
@@ -69,6 +82,10 @@ func describeControl(control engine.Control) Decision {
 		d.Text = fmt.Sprintf("set the budget to %d", control.Budget)
 	case engine.TakeSlice:
 		d.Text, d.Mark = "asked for a slice", "s"
+	case engine.SkipStart:
+		d.Text = "asked to skip the start"
+	case engine.SetStarts:
+		d.Text = fmt.Sprintf("set the number of starts to %d", control.Start)
 	case engine.KeepGoing:
 		d.Text = "asked to spend the budget, even at the noise floor"
 	}

@@ -65,7 +65,7 @@ type evidence struct {
 func (h *History) Diagnose() []Finding { return h.withHang(h.evidence().findings()) }
 
 func (h *History) evidence() evidence {
-	e := evidence{History: h, moment: h.Now, count: len(h.Moments)}
+	e := evidence{History: h, moment: h.Now, count: h.Now.count}
 	e.moment.Evaluations, e.moment.Failed = h.Evaluations, h.Failed
 	r := h.Result
 	if r != nil {
@@ -94,6 +94,7 @@ func (e evidence) findings() (found []Finding) {
 			}
 		}
 	}
+	add(e.startsLeft)
 	if e.moment.Averaging != nil {
 		add(e.averagingChecks()...)
 	} else {
@@ -122,8 +123,11 @@ func (m Moment) shownMinimum() (bound float64, holds bool) {
 
 // recent holds the last few moments since any edit. Findings rest on all of them, so that they do not flip from one to the next.
 func (e evidence) recent(window int) []Moment {
-	return e.Moments[max(e.firstCurrent(e.count), e.count-window):e.count]
+	return e.Moments[max(e.firstCurrent(e.count), e.moment.first, e.count-window):e.count]
 }
+
+// own counts the moments of the present start.
+func (e evidence) own() int { return e.count - e.moment.first }
 
 func (e evidence) resumeCommand() string { return text.Command("fdlm", "resume", e.Folder) }
 
@@ -143,15 +147,16 @@ func (e evidence) interruption() Finding {
 
 // recentGain is how much the best f has improved over the last few moments. Under constraints it is how far f has moved.
 func (e evidence) recentGain(window int) float64 {
-	if e.count == 0 {
+	if e.own() == 0 {
 		return 0
 	}
-	from := max(1, e.count-window)
+	first := e.moment.first
+	from := max(first+1, e.count-window)
 	if e.IsConstrained() {
 		moved := e.F.Span(from-1, e.count)
 		return moved.High - moved.Low
 	}
-	before, since := e.F.Span(0, from), e.F.Span(0, e.count)
+	before, since := e.F.Span(first, from), e.F.Span(first, e.count)
 	if e.Maximize {
 		return since.High - before.High
 	}
@@ -180,7 +185,7 @@ func (e evidence) stall() Finding {
 		return Finding{Condition: Stuck, Fact: "No minimum was shown: " + m.Audit.Reason + "."}
 	}
 	promisesLittle := func(m Moment) bool { return m.AtFloor || m.Gain <= 10*m.Noise.Level }
-	isIdle := e.count > window && e.recentGain(window) <= m.Noise.Level && !slices.ContainsFunc(e.recent(window), promisesLittle)
+	isIdle := e.own() > window && e.recentGain(window) <= m.Noise.Level && !slices.ContainsFunc(e.recent(window), promisesLittle)
 	if isIdle && (e.status == "" || e.status == engine.BudgetSpent) && !m.hasWarning(engine.Edge) {
 		return Finding{Stuck, "Stuck: f does not improve, though the slopes say that it should.",
 			"Look for its cause with fdlm noise RUN, or start elsewhere."}
@@ -202,26 +207,30 @@ func (e evidence) budget() Finding {
 	if isInVain || e.status != engine.BudgetSpent && !isNearlySpent {
 		return Finding{}
 	}
-	found := Finding{Condition: NeedsBudget, Advice: "Raise --budget."}
+	found := Finding{Condition: NeedsBudget, Advice: e.budgetAdvice()}
 	gain := e.recentGain(window)
 	switch {
-	case e.count == 0:
+	case e.own() == 0:
 		found.Fact = "More budget would help: it ended before the first gradient."
-	case e.count == 1:
+	case e.own() == 1:
 		found.Fact = "More budget would help: it ended before the first step."
 	case !m.IsFeasible():
 		found.Fact = "More budget would help: the run is still on its way to the constraints."
 	case gain > e.leastGain() && m.Gain > e.leastGain(): // the last steps of a run that has arrived were large too
-		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", lastIterations(min(window, e.count-1)), e.gained(), text.Number(gain, 2))
+		found.Fact = fmt.Sprintf("More budget would help: the last %s %s %s.", lastIterations(min(window, e.own()-1)), e.gained(), text.Number(gain, 2))
 	case e.status == "" || e.Method == engine.Paper:
 		return Finding{}
 	default:
-		found.Fact = "Little seems left to gain. More budget would only show whether this is a " + strings.ToLower(e.optimum()) + "."
-	}
-	if e.Folder != "" {
-		found.Advice = fmt.Sprintf("Go on with: %s --budget %d", e.resumeCommand(), 2*e.Budget)
+		found.Fact = "Little seems left to gain. More budget would only show whether this is a " + e.optimumInLowerCase() + "."
 	}
 	return found
+}
+
+func (e evidence) budgetAdvice() string {
+	if e.Folder == "" {
+		return "Raise --budget."
+	}
+	return fmt.Sprintf("Go on with: %s --budget %d", e.resumeCommand(), 2*e.Budget)
 }
 
 func (e evidence) bounds() Finding {
@@ -266,13 +275,13 @@ func (e evidence) progress() Finding {
 		return Finding{Condition: Checking, Fact: fmt.Sprintf("Checking the minimum: nothing to gain in %d of %s so far.", m.Auditing.Closed, text.Count(m.Auditing.Of, "direction"))}
 	case e.feasibility().Condition != "":
 		return Finding{}
-	case e.count == 1:
+	case e.own() == 1:
 		return Finding{Condition: Improving, Fact: "Healthy: the noise and the first slopes are measured."}
-	case e.count == 0:
+	case e.own() == 0:
 		return Finding{Condition: Starting, Fact: "Starting: measuring the noise and the first slopes."}
 	}
 	return Finding{Condition: Improving, Fact: fmt.Sprintf("Healthy: the last %s %s %s, against a noise of %s.",
-		lastIterations(min(window, e.count-1)), e.gained(), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
+		lastIterations(min(window, e.own()-1)), e.gained(), text.Number(e.recentGain(window), 2), text.Number(m.Noise.Level, 2))}
 }
 
 func (e evidence) floorAdvice() string {

@@ -24,7 +24,7 @@ func (h *History) Ending() Ending {
 	case r == nil:
 		return Ending{"running", "This is the best point so far."}
 	}
-	found, sought := h.optimum()+" found", strings.ToLower(h.optimum())
+	found, sought := h.optimum()+" found", h.optimumInLowerCase()
 	isShown := IsShown(*r)
 	switch r.Status {
 	case engine.Converged:
@@ -71,11 +71,13 @@ func (h *History) optimum() string {
 	return "Minimum"
 }
 
+func (h *History) optimumInLowerCase() string { return strings.ToLower(h.optimum()) }
+
 // VerdictInWords is for a title.
 func (h *History) VerdictInWords(verdict engine.AuditVerdict) string {
 	switch verdict {
 	case engine.AuditClosed:
-		return "a " + strings.ToLower(h.optimum())
+		return "a " + h.optimumInLowerCase()
 	case engine.AuditLower:
 		return "better point"
 	case engine.AuditNoise:

@@ -126,7 +126,7 @@ func (h *History) curveOf(e feed.Evaluated) *Curve {
 
 func (h *History) addCurve(e feed.Evaluated) {
 	c := h.curveOf(e)
-	if c == nil || e.Purpose == engine.ForSlice {
+	if c == nil || e.Purpose == engine.ForSlice || e.Purpose == engine.ForScouting {
 		return
 	}
 	if before := h.recentCurve(e.X); before != nil {
@@ -136,7 +136,7 @@ func (h *History) addCurve(e feed.Evaluated) {
 		}
 	}
 	h.curves.recent[ledger.Fingerprint(h.curves.seed, e.X)] = c
-	if e.Purpose == engine.ForStart {
+	if e.Purpose == engine.ForStart && h.Now.Start <= 1 {
 		h.Now.Curve = c
 	}
 }

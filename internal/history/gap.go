@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"math"
 
 	"fdlm/internal/parts/numeric"
@@ -30,6 +31,9 @@ func (h *History) Gap(count int) Gap {
 	if count > 1 && !latest.AtFloor && latest.Averaging == nil {
 		margin = max(margin, min(latest.Gain, math.Abs(h.F.At(count-2)-level)))
 	}
+	if len(latest.Minima) > 0 {
+		level, margin = h.levelOfEnds(latest)
+	}
 	gap := Gap{sign: h.sign(), reference: level - h.sign()*margin, floor: margin}
 	if latest.Averaging != nil { // room for the band, and for earlier means that were too good
 		gap.reference = level - h.sign()*numeric.Certain*margin
@@ -43,6 +47,23 @@ func (h *History) Gap(count int) Gap {
 		gap.Name = text.Number(gap.reference, digits) + " - f"
 	}
 	return gap
+}
+
+// levelOfEnds leaves the best level a margin that keeps the other ends apart. Its noise alone would squeeze them into one row.
+func (h *History) levelOfEnds(latest Moment) (level, margin float64) {
+	const share = 0.01 // of the way to the second best: two decades
+	best := latest.Minima[0]
+	level = best.F
+	if latest.IsFeasible() && h.sign()*latest.F < h.sign()*level {
+		level = latest.F
+	}
+	margin = max(*cmp.Or(best.FError, new(0.0)), 1e-16*math.Abs(level), 1e-300)
+	for _, m := range latest.Minima {
+		if distance := math.Abs(m.F - level); !m.IsRival && distance > numeric.Certain*margin {
+			return level, max(margin, share*distance)
+		}
+	}
+	return level, margin
 }
 
 // bestLevel is the middle one of the latest values that the noise cannot tell from the best. The best itself is mostly the luckiest.

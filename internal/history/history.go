@@ -37,6 +37,7 @@ type History struct {
 	Differences engine.Differences
 	Automatic   bool
 	Budget      int
+	Starts      Starts
 
 	Iteration           int // the one under way
 	Evaluations, Failed int
@@ -148,11 +149,13 @@ func (h *History) Apply(entry feed.Entry) {
 	case feed.Evaluated:
 		h.addEvaluation(e)
 	case feed.Resumed:
-		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
+		h.goOn()
+		h.Activity = feed.Activity{}
 		h.Jobs = cmp.Or(e.Jobs, h.Jobs)
 	case feed.Restarted:
 		h.State, h.Result, h.Activity = Running, nil, feed.Activity{}
 		h.Now.Audit, h.Now.Auditing, h.Now.Warnings = nil, nil, nil
+		h.Starts, h.Now.Start, h.Now.Minima = Starts{}, 0, nil
 		if e.Edited {
 			h.outdate(e.X)
 			h.NoteEdit(e.Stamp, editWarning(e.Reason))
@@ -169,6 +172,10 @@ func (h *History) Apply(entry feed.Entry) {
 		}
 	case engine.Started:
 		h.Method, h.Differences, h.Automatic, h.Budget = e.Method, e.Differences, e.Automatic, e.Budget
+	case engine.StartBegan:
+		h.beginStart(e)
+	case engine.StartEnded:
+		h.endStart(e)
 	case engine.NoiseSampled:
 		h.Now.Table, h.Now.Noise = &e, e.Noise
 		h.Tables = append(h.Tables, &e)
@@ -203,6 +210,7 @@ func (h *History) Apply(entry feed.Entry) {
 	case engine.Finished:
 		h.State, h.Result, h.TrueF, h.Activity = Finished, &e.Result, entry.TrueF, feed.Activity{}
 		h.Evaluations, h.Failed, h.Spent = e.Result.Evaluations, e.Result.Failed, e.Result.Spent
+		h.showResult(e.Result)
 	}
 	if decision, ok := Describe(entry.Event); ok {
 		h.Decisions = append(h.Decisions, decision)
@@ -326,11 +334,13 @@ func (h *History) steer(e engine.Steered) {
 		}
 	case engine.SetBudget, engine.KeepGoing:
 		h.Budget = cmp.Or(e.Budget, h.Budget)
+	case engine.SetStarts:
+		h.Starts.Planned = e.Start
 	case engine.TakeSlice:
 		h.Budget = max(e.Budget, h.Budget)
 	}
 	// A finished run that takes a control has been extended, or soon says that it has not.
-	if h.State == Finished && (e.Action == engine.SetBudget || e.Action == engine.KeepGoing) {
-		h.State, h.Result = Running, nil
+	if h.State == Finished && (e.Action == engine.SetBudget || e.Action == engine.KeepGoing || e.Action == engine.SetStarts) {
+		h.goOn()
 	}
 }

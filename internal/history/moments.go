@@ -26,6 +26,11 @@ type Moment struct {
 	Warnings []engine.Warned
 	// Decisions, Recoveries, Tables and Searches count those by then.
 	Decisions, Recoveries, Tables, Searches int
+	// Start is the number of the one that it belongs to, or 0 if there are not several. Minima holds the best ends by then.
+	Start  int
+	Minima []engine.Minimum
+	// count is the number of moments up to this one, and first that of those before its start's latest turn.
+	count, first int
 }
 
 // Rescue is a recovery, with its position among the decisions.
@@ -66,6 +71,10 @@ func (h *History) addMoment(e engine.Iterated, trueF *float64) {
 	h.Now.Responses = h.ResponsesAt(e.X, e.F)
 	h.Now.Curve = cmp.Or(h.recentCurve(e.X), h.Now.Curve)
 	h.curves.age()
+	if h.Now.count < len(h.Moments) {
+		h.Now.first = len(h.Moments)
+	}
+	h.Now.count = len(h.Moments) + 1
 	h.Moments = append(h.Moments, h.Now)
 	if h.BuiltIn {
 		h.Spent, h.Failed = e.Spent, e.Failed

@@ -18,27 +18,29 @@ func (h *History) Outcome() engine.Result {
 	if h.Result != nil {
 		return h.completed(*h.Result)
 	}
+	now := h.leadingMoment()
 	r := engine.Result{
 		Status: stillRunning, Message: fmt.Sprintf("The run is still %s, after %s.", h.State, text.Count(h.Evaluations, "evaluation")),
-		X: h.Now.X, F: math.NaN(), Noise: h.Now.Noise, Inert: h.Now.Inert,
+		X: now.X, F: math.NaN(), Noise: now.Noise, Inert: now.Inert,
 		Evaluations: h.Evaluations, Failed: h.Failed, Spent: h.Spent, Iterations: h.Now.Iteration, Recoveries: h.Recoveries,
+		Minima: h.Now.Minima,
 	}
-	for _, w := range h.Now.Warnings {
+	for _, w := range now.Warnings {
 		r.Warnings = append(r.Warnings, w.Warning)
 	}
-	if h.Now.Audit != nil {
-		r.Audit = &h.Now.Audit.Audit
+	if now.Audit != nil {
+		r.Audit = &now.Audit.Audit
 	}
 	if h.State == Dead {
 		r.Status, r.Message = engine.Stopped, fmt.Sprintf("The run's process died after %s.", text.Count(h.Evaluations, "evaluation"))
 	}
 	if len(h.Moments) > h.outdated {
-		r.X, r.F, r.Draws, r.Gain = h.Now.X, h.Now.F, 1, new(h.Now.Gain)
+		r.X, r.F, r.Draws, r.Gain = now.X, now.F, 1, new(now.Gain)
 	} else if h.atStart != nil && r.Noise.Kind == engine.RandomNoise && !h.IsConstrained() {
 		r.F, r.Draws = *h.atStart, 1
 	}
-	if h.Now.Averaging != nil {
-		r = h.byMeans(r)
+	if now.Averaging != nil {
+		r = h.byMeans(r, now)
 	} else {
 		r = h.bySingleCalls(r)
 	}

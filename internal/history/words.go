@@ -32,6 +32,7 @@ type Share struct {
 func Shares(s engine.Spent) []Share {
 	return slices.DeleteFunc([]Share{
 		{engine.ForStart, s.Start}, {engine.ForNoise, s.Noise}, {engine.ForGradient, s.Gradient},
-		{engine.ForLineSearch, s.LineSearch}, {engine.ForRecovery, s.Recovery}, {engine.ForAudit, s.Audit}, {engine.ForSlice, s.Slice}, {engine.ForResult, s.Result},
+		{engine.ForLineSearch, s.LineSearch}, {engine.ForRecovery, s.Recovery}, {engine.ForAudit, s.Audit}, {engine.ForSlice, s.Slice},
+		{engine.ForScouting, s.Scouting}, {engine.ForResult, s.Result},
 	}, func(share Share) bool { return share.Count == 0 })
 }

@@ -68,6 +68,8 @@ var codecs = []codec{
 	codecFor[feed.Computed]("values"),
 	codecFor[engine.Steered]("control"),
 	codecFor[engine.Started]("start"),
+	codecFor[engine.StartBegan]("start-began"),
+	codecFor[engine.StartEnded]("start-ended"),
 	codecFor[engine.Finished]("finish"),
 	codecFor[feed.Identified]("objective"),
 	codecFor[feed.Data]("data"),

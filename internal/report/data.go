@@ -34,6 +34,8 @@ type resultObject struct {
 	Misfit           *float64            `json:"misfit"`
 	FarRows          []history.Row       `json:"far_rows"`
 	Inert            []string            `json:"inert"`
+	Minima           []engine.Minimum    `json:"minima"`
+	Starts           *engine.Starts      `json:"starts"`
 	Findings         []flaw.Finding      `json:"findings"`
 	Warnings         []string            `json:"warnings"`
 	Audit            *engine.Audit       `json:"audit"`
@@ -83,7 +85,7 @@ func describeResult(h *history.History) resultObject {
 		Improvement: r.Improvement, Averaging: describeAveraging(r.Averaging),
 		Noise: nullIfZero(r.Noise.Level), NoiseKind: nullIfZero(r.Noise.Kind), Inert: append([]string{}, h.NamesOf(r.Inert)...),
 		Findings: h.Findings(), Warnings: append([]string{}, r.Warnings...), Audit: r.Audit, Responses: r.Responses,
-		Feasible: r.Feasible, Constraints: describeConstraints(r.Constraints),
+		Feasible: r.Feasible, Constraints: describeConstraints(r.Constraints), Minima: describeMinima(r), Starts: r.Starts,
 		Undetermined: [][]string{}, ConditionalOn: []string{}, FarRows: []history.Row{},
 		Evaluations: r.Evaluations, Rounds: r.Rounds, Spent: r.Spent, Failed: r.Failed, Iterations: r.Iterations, Recoveries: r.Recoveries, Run: nullIfZero(h.Folder),
 	}

@@ -24,7 +24,14 @@ func Log(w io.Writer, batches <-chan []feed.Entry) {
 				isDecision = !told[warned.Concern] // the summary has its last word
 				told[warned.Concern], seen[warned.Warning] = true, true
 			}
-			if isDecision && decision.Weight == history.Warning {
+			_, begins := entry.Event.(engine.StartBegan)
+			_, ends := entry.Event.(engine.StartEnded)
+			if begins {
+				fmt.Fprintf(out, "start %s\n", decision.Text)
+				decisions, step = "", "-"
+			} else if ends {
+				fmt.Fprintln(out, decision.Text)
+			} else if isDecision && decision.Weight == history.Warning {
 				fmt.Fprintf(out, "fdlm: %s\n", text.OneLine(decision.Text))
 			} else if isDecision && decision.Weight != history.Minor {
 				decisions += fmt.Sprintf("  [%s: %s]", decision.Label, decision.Text)

@@ -45,6 +45,9 @@ func Plot(path string, h *history.History) error {
 	infeasible.Dotted = true
 	convergence.Curves = append(convergence.Curves, recoveries, infeasible)
 	figures := append(fitFigures(h), convergence)
+	if h.HasStarts() {
+		figures = append(figures, startsFigure(h, gap))
+	}
 	if h.IsConstrained() {
 		figures = append(figures, constraintFigure(h))
 	}

@@ -30,6 +30,7 @@ func Summary(h *history.History) string {
 	}
 	block(text.Table("l", responseRows(h, r)))
 	block(text.Table("l", constraintRows(h, r)))
+	block(text.Table("lrl", minimaRows(h, r)))
 	block(text.Table("l", factRows(h, r)))
 	var advice []string
 	for _, finding := range h.Diagnose() {

@@ -47,7 +47,7 @@ func (p *past) fingerprint(x []float64) uint64 { return ledger.Fingerprint(p.see
 func isDecision(event engine.Event) bool {
 	switch event.(type) {
 	case engine.Started, engine.NoiseSampled, engine.Tried, engine.Searched, engine.Recovered, engine.Switched, engine.Noted, engine.Iterated,
-		engine.Auditing, engine.Audited, engine.Warned, engine.Sliced:
+		engine.Auditing, engine.Audited, engine.Warned, engine.Sliced, engine.StartBegan, engine.StartEnded:
 		return true
 	}
 	return false
@@ -73,7 +73,8 @@ func (p *past) note(event engine.Event) {
 		p.replay.Steering, p.keepGoing = append(p.replay.Steering, e), p.keepGoing || e.Action == engine.KeepGoing
 	case engine.Finished:
 		p.replay.Evaluations = max(p.replay.Evaluations, e.Result.Evaluations)
-		if e.Result.Status == engine.Failed || e.Result.Status == engine.Flat {
+		hasStartsLeft := e.Result.Starts != nil && e.Result.Starts.AreLeft
+		if e.Result.Status == engine.Failed || e.Result.Status == engine.Flat && !hasStartsLeft {
 			p.reasonToRestart = "The run had failed, and the objective may have been repaired since"
 		}
 	case feed.Restarted:

@@ -60,7 +60,7 @@ func (r *recorder) runEngine(ctx context.Context, pace time.Duration) (reasonToR
 	restart := r.past.restart
 	if restart != nil {
 		x0, link.Prior = restart.X, &restart.Prior
-		settings.Budget, settings.KeepGoing = restart.Budget, restart.KeepGoing
+		settings.Budget, settings.Starts, settings.KeepGoing = restart.Budget, restart.Starts, restart.KeepGoing
 	}
 	evaluator := r.evaluator()
 	r.expectRecordedCount()
@@ -188,15 +188,22 @@ func (r *recorder) finish(e engine.Finished) {
 func (r *recorder) restart(reason string, isEdited bool) bool {
 	h := r.History
 	best, stamp := h.Outcome(), r.stamp()
+	best.Minima, best.Starts = nil, nil
 	best.Evaluations = max(best.Evaluations, r.past.replay.Evaluations)
 	event := feed.Restarted{
 		Stamp: stamp, Reason: reason + ". Going on from the best recorded point; the history is kept.",
 		Edited: isEdited, X: best.X, Prior: best, Budget: cmp.Or(h.Budget, r.Settings.Solver.Budget), KeepGoing: r.Settings.Solver.KeepGoing || r.past.keepGoing,
 	}
+	planned := cmp.Or(h.Starts.Planned, r.startsAtRestart())
 	for _, control := range r.extension {
+		planned = cmp.Or(control.Start, planned)
 		event.Budget, event.KeepGoing = cmp.Or(control.Budget, event.Budget), event.KeepGoing || control.Action == engine.KeepGoing
 	}
 	r.extension = nil
+	event.Starts = planned
+	if !isEdited && h.Starts.Made > 0 { // the best of those that were made is the first again
+		event.Starts = max(planned-h.Starts.Made, 0) + 1
+	}
 	if best.Evaluations >= event.Budget {
 		best.Status, best.Message = engine.BudgetSpent, fmt.Sprintf("%s, and the budget of %d evaluations is spent.", reason, event.Budget)
 		r.keep(engine.Finished{Stamp: stamp, Result: best})
@@ -205,6 +212,13 @@ func (r *recorder) restart(reason string, isEdited bool) bool {
 	r.keep(event)
 	r.past.note(event)
 	return true
+}
+
+func (r *recorder) startsAtRestart() int {
+	if r.past.restart != nil {
+		return r.past.restart.Starts
+	}
+	return r.Settings.Solver.Starts
 }
 
 // keep writes an event to the journal, and tells those who watch.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -145,11 +146,27 @@ func (s *Session) Extend(budget int, keepGoing bool) error {
 	if budget != 0 && budget != h.Budget {
 		s.extension = append(s.extension, engine.Control{Action: engine.SetBudget, Budget: budget})
 	}
-	stoppedByItself := h.Result != nil && h.Result.Status.Extendable() && h.Result.Status != engine.BudgetSpent
+	stoppedByItself := h.Result != nil && h.Result.Status.Extendable() && h.Result.Status != engine.BudgetSpent && !h.HasStartsLeft() && !s.addsStarts()
 	if keepGoing || budget > h.Budget && stoppedByItself && s.EditedFiles() == "" {
 		s.extension = append(s.extension, engine.Control{Action: engine.KeepGoing})
 	}
 	return nil
+}
+
+// AddStarts gives a resumed run a new total of starts. It returns a budget that has grown in proportion.
+func (s *Session) AddStarts(starts int) (budget int, err error) {
+	h := s.History
+	switch planned := cmp.Or(h.Starts.Planned, s.Settings.Solver.Starts, 1); {
+	case starts == planned:
+		return 0, nil
+	case planned == 1:
+		return 0, errors.New("this run has one start, and cannot be given more: begin a new run with --starts")
+	case starts < planned:
+		return 0, fmt.Errorf("--starts is the new total, and must be at least the %d that were planned, not %d", planned, starts)
+	default:
+		s.extension = append(s.extension, engine.Control{Action: engine.SetStarts, Start: starts})
+		return max(h.Budget, s.Settings.Solver.Budget) * starts / planned, nil
+	}
 }
 
 // Complete reports whether the run has finished and nothing asks it to go on.
@@ -158,7 +175,14 @@ func (s *Session) Complete() bool {
 	if s.EditedFiles() != "" {
 		return r != nil && r.Evaluations >= s.History.Budget && len(s.extension) == 0
 	}
+	if s.History.HasStartsLeft() || s.addsStarts() {
+		return len(s.extension) == 0
+	}
 	return r != nil && (r.Status == engine.Converged || r.Status == engine.Infeasible || r.Status.Extendable() && len(s.extension) == 0)
+}
+
+func (s *Session) addsStarts() bool {
+	return slices.ContainsFunc(s.extension, func(c engine.Control) bool { return c.Action == engine.SetStarts })
 }
 
 // Close releases the run. It returns the first error of any write to the journal.

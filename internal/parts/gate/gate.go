@@ -6,6 +6,7 @@
 package gate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -47,8 +48,8 @@ type Config[P comparable] struct {
 	// Retries is how often any failure is tried again. One that wraps CutOff is tried up to three times anyway.
 	Retries int
 	CutOff  error
-	// Prior holds the counts of an earlier run, which this one continues.
-	Prior Tally
+	// Tally is nil, or holds counts to go on from. Gates that take turns may share it.
+	Tally *Tally
 	// Owner may be nil. Then there is no budget, and only the context ends the run.
 	Owner Owner[P]
 }
@@ -82,7 +83,9 @@ type Gate[P comparable] struct {
 	values Values
 	ahead  ahead[P]
 
-	tally         Tally
+	tally *Tally
+	// own counts the evaluations that this gate has begun.
+	own           int
 	failureStreak int
 
 	mutex       sync.Mutex
@@ -96,9 +99,7 @@ func New[P comparable](ctx context.Context, config Config[P]) *Gate[P] {
 	if config.Owner == nil {
 		config.Owner = unlimited[P]{ctx}
 	}
-	return &Gate[P]{
-		ctx: ctx, config: config, tally: config.Prior,
-	}
+	return &Gate[P]{ctx: ctx, config: config, tally: cmp.Or(config.Tally, &Tally{})}
 }
 
 type unlimited[P comparable] struct{ ctx context.Context }
@@ -113,7 +114,10 @@ func (u unlimited[P]) Halt() error              { return context.Cause(u.ctx) }
 func (g *Gate[P]) Widen(extra int) { g.config.Extra = extra }
 
 // Tally is the count so far.
-func (g *Gate[P]) Tally() Tally { return g.tally }
+func (g *Gate[P]) Tally() Tally { return *g.tally }
+
+// Own counts the evaluations that this gate has begun, and leaves out those of any other.
+func (g *Gate[P]) Own() int { return g.own }
 
 // LastFailure says why the latest failed evaluation did.
 func (g *Gate[P]) LastFailure() error { return g.lastFailure }

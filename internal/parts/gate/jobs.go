@@ -76,6 +76,7 @@ func (g *Gate[P]) admits(w *work[P]) bool {
 
 func (g *Gate[P]) issue(w *work[P], position int, l *lane) Call[P] {
 	g.tally.Issued++
+	g.own++
 	return Call[P]{w.purposeAt(position), g.tally.Issued, w.batch.Seed(position), l.load(g.config.Space, w.batch, position), w.values.Rest(position)}
 }
 

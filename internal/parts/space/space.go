@@ -78,6 +78,18 @@ func New(parameters []Parameter) *Space {
 	return sp
 }
 
+// From is the same space with its start at z.
+func (sp *Space) From(z []float64) *Space {
+	moved := *sp
+	moved.x0, moved.Start, moved.variables = sp.Parameters(z), make([]float64, len(z)), slices.Clone(sp.variables)
+	for i := range moved.variables {
+		v := &moved.variables[i]
+		v.Start = moved.x0[v.position]
+		moved.Start[i] = v.toVariable(v.Start)
+	}
+	return &moved
+}
+
 // Dim counts the variables.
 func (sp *Space) Dim() int { return len(sp.variables) }
 
