@@ -10,27 +10,36 @@ import (
 // review has the iterate audited once the method can get no further. Only an audit gives it an ending.
 func (a *adaptive) review() error {
 	a.ending = ending{}
-	switch {
-	case a.wantsAveraging() || a.auditStands():
+	if a.wantsAveraging() || a.auditStands() {
 		return nil
-	case a.auditor.mayShowTolerance(a.gained, a.predicted, a.now.noise.Value):
-		return a.examine(true)
-	case a.seemsFinished():
-		return a.examine(false)
+	}
+	// Nothing has looked for ripples yet where the steps end far above the noise.
+	if a.earlyOccasion().negligible > 0 && a.tolerance == 0 && a.mayCheck() {
+		if err := a.checkFloor(); err != nil {
+			return err
+		}
+	}
+	early := a.earlyOccasion()
+	switch {
+	case a.seemsFinished() && !(early.negligible > 0 && a.tolerance > 0):
+		return a.examine(occasion{})
+	case early.isEarly:
+		return a.examine(early)
 	}
 	return nil
 }
 
+func (a *adaptive) earlyOccasion() occasion {
+	return a.auditor.earlyOccasion(outlook{gained: a.gained, predicted: a.predicted, noise: a.now.noise.Value, isSettled: a.watch.HasSettled() && !a.wantsCheck()})
+}
+
 func (a *adaptive) auditStands() bool { return a.auditor.stands(a.now.F) }
 
-func (a *adaptive) examine(isEarly bool) error {
-	a.nextDriftCheck = 0
-	if err := a.checkDrift(); err != nil {
-		return err
-	}
+func (a *adaptive) examine(why occasion) error {
 	from := a.subjectOfF()
-	from.isEarly = isEarly
-	rise := auditRise * from.unit()
+	from.occasion = why
+	from.AreHintsRough = from.isForTolerance() && a.auditor.nextEarly == 0 // a second try needs them more
+	rise := audit.Rise * from.unit()
 	from.Reach, from.Widths, from.Hints = a.differencer.Reach(), a.differencer.Widths(rise), a.differencer.Hints(rise)
 	from.roundingError, from.predicted = a.differencer.RoundingError(0), a.predicted
 	found, end, err := a.auditor.run(from)
@@ -43,6 +52,10 @@ func (a *adaptive) examine(isEarly bool) error {
 	}
 	a.calls.keeper.Confirm(incumbent.Estimate{Point: found.Best, Draws: found.Draws, Noise: found.Noise})
 	a.differencer.MoveTo(a.now.X)
+	a.nextDriftCheck = 0 // the run may end here, and has had the longest to drift
+	if err := a.checkDrift(); err != nil {
+		return err
+	}
 	if found.Verdict == audit.Lower || found.Verdict == audit.Misjudged {
 		return a.goOnFrom(found)
 	}

@@ -31,8 +31,11 @@ func (a *adaptive) checkNoise() (modelIsVoid bool, err error) {
 }
 
 func (a *adaptive) wantsCheck() bool {
-	return a.watch.WantsCheck(a.calls.searched()) && !a.now.noise.IsGiven
+	return a.watch.WantsCheck(a.calls.searched()) && a.mayCheck()
 }
+
+// mayCheck leaves a random noise to the audit, whose repeats measure it.
+func (a *adaptive) mayCheck() bool { return !a.now.noise.IsGiven && !a.now.noise.IsRandom }
 
 // checkFloor makes sure of the noise before it is taken as the limit.
 func (a *adaptive) checkFloor() error {

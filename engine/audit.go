@@ -26,6 +26,8 @@ const (
 	AuditNoise  AuditVerdict = "noise"  // the noise was misjudged, and the run goes on with the new figure
 	AuditOpen   AuditVerdict = "open"   // in some direction f neither rises nor falls
 	AuditFlat   AuditVerdict = "flat"   // f responds to nothing
+	// AuditDeferred is that of an early audit which has met a valley. The run goes on, and is audited again later.
+	AuditDeferred AuditVerdict = "deferred"
 )
 
 // Direction is a line along which an audit looked at f.

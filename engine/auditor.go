@@ -9,9 +9,6 @@ import (
 	"fdlm/internal/parts/progress"
 )
 
-// auditRise is the rise that an audit's first widths aim for, in units of the noise: the middle of what a scan accepts.
-const auditRise = 25.0
-
 // toleranceInUnits is how many times an audit's unit goes into a tolerance. Its bound is three of them at least, but far more where f is skewed. Tuned.
 const toleranceInUnits = 50.0
 
@@ -25,9 +22,20 @@ type auditor struct {
 	f      float64
 	unit   float64
 	issued int
-	// nextEarly is the count of evaluations from which another audit may be tried for the tolerance alone.
+	// nextEarly is the count of evaluations from which another audit may be tried before the method has finished.
 	nextEarly int
 }
+
+// occasion says why an audit comes now. The zero value is for a method that gets no further.
+type occasion struct {
+	// isEarly is true if the method could go on. Only a success then counts, or a better point.
+	isEarly bool
+	// negligible is 0, or a change above the noise that the audit need not see.
+	negligible float64
+}
+
+// isForTolerance reports whether the audit is early for the user's sake, and so may be coarser than the noise.
+func (s subject) isForTolerance() bool { return s.tolerance > 0 && s.negligible > 0 }
 
 // subject is what an audit examines, with a method's first guesses in the request.
 type subject struct {
@@ -36,9 +44,9 @@ type subject struct {
 	at *iterate
 	// roundingError is the noise that the rounding of x causes.
 	roundingError float64
-	// tolerance is the gain that the user does not care about. isEarly is true if only that has called for the audit.
+	// tolerance is the gain that the user does not care about.
 	tolerance float64
-	isEarly   bool
+	occasion
 	// predicted is the gain that the method's own model expects, or 0.
 	predicted float64
 	// isNearZero is true for an f that cannot be negative, and is lost in its noise. It is its own bound.
@@ -67,18 +75,33 @@ const piledUp = 1e3
 func roundingPiledUp(f float64) float64 { return piledUp * 4 * numeric.Epsilon * math.Abs(f) }
 
 // unit is the least change that the audit looks for.
-func (s subject) unit() float64 {
-	if s.isEarly {
-		return max(s.at.noise.Value, s.tolerance/toleranceInUnits)
-	}
-	return s.at.noise.Value
+func (s subject) unit() float64 { return max(s.at.noise.Value, s.negligible) }
+
+// outlook is how a method's steps stand.
+type outlook struct {
+	// gained is that of the latest, predicted what the model still expects, and noise that of both.
+	gained, predicted, noise float64
+	// negligible is 0, or a change that the method knows not to matter.
+	negligible float64
+	// isSettled is true if the slopes seem lost in the noise, and more steps would average to no purpose.
+	isSettled bool
 }
 
-// mayShowTolerance reports whether an audit is worth trying before the floor, given the latest gain and the one still predicted.
-func (a *auditor) mayShowTolerance(gained, predicted, noise float64) bool {
-	const mostPredicted, mostGained = 0.5, 15 // in that unit; tuned, since a model often predicts too little
-	unit := a.tolerance / toleranceInUnits
-	return unit > noise && predicted < mostPredicted*unit && gained < mostGained*unit && a.calls.searched() >= a.nextEarly
+// earlyOccasion is not early unless an audit is worth trying now: at a floor that is not certain yet, or above it once the steps have ceased to matter.
+func (a *auditor) earlyOccasion(o outlook) occasion {
+	const mostPredicted, mostGained = 0.5, 15 // in the audit's unit; tuned, since a model often predicts too little
+	unit, mayBeDone := max(o.negligible, roundingPiledUp(a.now.F)), true
+	if a.tolerance > 0 { // a model that far above the floor has had few steps to learn from
+		unit = max(a.tolerance/toleranceInUnits, roundingPiledUp(a.now.F))
+		mayBeDone = o.gained < mostGained*unit
+	}
+	switch {
+	case a.calls.searched() < a.nextEarly:
+		return occasion{}
+	case unit > o.noise && o.predicted < mostPredicted*unit && mayBeDone:
+		return occasion{isEarly: true, negligible: unit}
+	}
+	return occasion{isEarly: o.isSettled}
 }
 
 // stands reports whether the last audit's verdict still holds at that value, so that a run that keeps going need not pay for another.
@@ -102,9 +125,8 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 	at, request, before := from.at, from.Request, a.calls.searched()
 	request.Space, request.Random, request.Guard, request.OnProgress = a.space, a.random, a.calls.guard, a.reportProgress
 	request.At, request.Noise, request.IsRandom, request.Least = at.Point, at.noise.Value, at.noise.IsRandom, from.leastChange()
-	if from.isEarly {
-		request.Least, request.Negligible = max(request.Least, from.unit()), from.unit()
-	}
+	request.Least, request.Negligible = max(request.Least, from.negligible), from.negligible
+	request.IsHasty, request.IsRounding = from.isEarly && !from.isForTolerance(), a.calls.meter.IsOnlyRounding()
 	request.HasResponded, request.Gained, request.Usual = a.hasResponded, at.f0-at.F, at.norm().Usual()
 	if !from.isNearZero { // a noise that has fallen with f can fall no further
 		request.FirstNoise = at.noise0
@@ -128,19 +150,19 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 		reason, end = from.reword(found, reason, end)
 	}
 	a.report.emit(Audited{a.report.stamp(), reason, *a.last})
-	if !from.isEarly {
+	if !from.isEarly || request.IsHasty && found.Verdict == audit.Closed {
 		a.warn(at, found)
 	}
-	return found, a.heedTolerance(from, end), nil
+	return found, a.heedOccasion(from, end), nil
 }
 
-// heedTolerance ends the run within it. Short of it, the run goes on while more calls can help.
-func (a *auditor) heedTolerance(from subject, end ending) ending {
+// heedOccasion ends the run within its tolerance. Short of that, or after an early audit that has shown nothing, it goes on while more calls can help.
+func (a *auditor) heedOccasion(from subject, end ending) ending {
 	isShown := end.status == Converged || end.status == NoiseFloor
 	switch {
 	case isShown && *a.last.Bound < from.tolerance:
 		return toleranceEnding(*a.last.Bound, from.tolerance)
-	case from.isEarly:
+	case from.isEarly && !isShown, from.isForTolerance():
 		const patience = 1.5 // so that such audits take a third of the calls at most
 		a.last, a.nextEarly = nil, int(patience*float64(a.calls.searched()))
 		return ending{}
@@ -148,6 +170,8 @@ func (a *auditor) heedTolerance(from subject, end ending) ending {
 		return ending{}
 	case isShown && from.tolerance > 0:
 		end.message += fmt.Sprintf(" The noise does not let the tolerance of %g be shown.", from.tolerance)
+	case isShown && from.negligible > from.leastChange(): // it is not the noise that limits the result
+		end.status = Converged
 	}
 	return end
 }

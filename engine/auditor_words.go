@@ -14,6 +14,7 @@ import (
 
 var auditVerdicts = map[audit.Verdict]AuditVerdict{
 	audit.Closed: AuditClosed, audit.Lower: AuditLower, audit.Misjudged: AuditNoise, audit.Open: AuditOpen, audit.Flat: AuditFlat,
+	audit.Deferred: AuditDeferred,
 }
 
 var sideNames = map[scan.Ending]Side{
@@ -85,6 +86,8 @@ func (a *auditor) interpret(at *iterate, found audit.Report, believed float64) (
 		return fmt.Sprintf("a point further out is better by %.2g: going on from there", found.Gain), ending{}
 	case audit.Misjudged:
 		return fmt.Sprintf("the noise is %.2g, not %.2g: going on with that", found.Noise, believed), ending{}
+	case audit.Deferred:
+		return "there is a valley that the model has missed: going on before looking closer", ending{}
 	case audit.Flat:
 		return "f responds to no parameter, at any distance", flatEnding(at)
 	case audit.Open:

@@ -89,7 +89,7 @@ func (l *linearized) augmented() sqp.Augmented {
 	force := max(numeric.Norm(s.Spectrum(s.Goal, nil).Curvatures), numeric.WeightedNorm(model.Gradient(s.Goal.Factors(model.Outputs)), reach))
 	for k, limit := range s.Limits {
 		length := max(numeric.WeightedNorm(model.Row(limit.Output), reach), 1e-3*l.scales[k]) // a limit without slope must not get an endless penalty
-		quiet := 2 * auditRise * s.Noise() / numeric.Square(noiseWidths*l.calls.meter.Of(1+limit.Output, limit.Bound))
+		quiet := 2 * audit.Rise * s.Noise() / numeric.Square(noiseWidths*l.calls.meter.Of(1+limit.Output, limit.Bound))
 		a.Penalties = append(a.Penalties, numeric.Finite(min(steepness*force/length/length, quiet)))
 	}
 	return a

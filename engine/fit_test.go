@@ -135,7 +135,7 @@ func TestBoundsAndLogScalesInAFit(t *testing.T) {
 	data, inf := curveFit(decay, decayTruth, 30, 0.05, 1, exactly), math.Inf(1)
 	free := solve(t, data, decayStart, Settings{})
 	onLog := solve(t, data, decayStart, Settings{LogScale: []bool{true, true, false}})
-	if assertNear(t, onLog, free.X, 1e-6); math.Abs(*onLog.Fit.Errors[1] / *free.Fit.Errors[1] - 1) > 1e-3 {
+	if assertNear(t, onLog, free.X, 1e-3**free.Fit.Errors[2]); math.Abs(*onLog.Fit.Errors[1] / *free.Fit.Errors[1] - 1) > 1e-3 {
 		t.Errorf("%v on a log scale, and %v without", *onLog.Fit.Errors[1], *free.Fit.Errors[1])
 	}
 	r := solve(t, data, decayStart, Settings{Lower: []float64{-inf, -inf, 0}, Upper: []float64{4, inf, 0}})

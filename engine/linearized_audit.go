@@ -19,7 +19,7 @@ func (l *linearized) review() error {
 	if l.calls.meter.RandomKinds() > l.randomKinds {
 		return l.admitRandomness()
 	}
-	isSlowing := l.watch.AtFloor() || l.watch.Idle() >= 2
+	isSlowing := l.watch.AtFloor() || l.watch.Idle() >= 2 || l.tolerance == 0 && l.earlyOccasion().isEarly
 	if l.calls.meter.HasRepeatable() && (isSlowing && !l.hasSurveyed || l.watch.WantsCheck(l.calls.searched())) {
 		hasSurged, err := l.checkNoise("before accepting the noise floor")
 		if hasSurged || err != nil {
@@ -29,10 +29,11 @@ func (l *linearized) review() error {
 	if l.wantsAveraging() || l.auditStands() {
 		return nil
 	}
-	if l.mayShowTolerance() {
-		return l.examine(true)
+	early, isFinished := l.earlyOccasion(), l.seemsFinished()
+	if early.isEarly && (!isFinished || early.negligible > 0 && l.tolerance > 0) {
+		return l.examine(early)
 	}
-	if !l.seemsFinished() {
+	if !isFinished {
 		return nil
 	}
 	if !l.isRestoring() && !l.calls.keeper.IsFeasible(l.estimate().Point, max(2, l.centre.Draws)) {
@@ -43,16 +44,24 @@ func (l *linearized) review() error {
 		l.ending = unshownEnding("f no longer improves, at a kink in "+l.listKinked(), "This is the best feasible point. For a proof, constrain each member by itself.")
 		return nil
 	}
-	return l.examine(false)
+	return l.examine(occasion{})
 }
 
 func (l *linearized) auditStands() bool { return l.auditor.stands(l.examinedAt(l.now.Point)) }
 
-func (l *linearized) mayShowTolerance() bool {
+func (l *linearized) earlyOccasion() occasion {
+	const ofVariance = 1e-6 // the rise of a fit's f over a thousandth of a standard error: further digits mean nothing
 	if l.from.X == nil || l.isRestoring() || l.stepper.HasKinks() || !l.calls.keeper.IsFeasible(l.estimate().Point, l.centre.Draws) {
-		return false
+		return occasion{}
 	}
-	return l.auditor.mayShowTolerance(l.merit(l.from)-l.merit(l.now.Point), l.outlook.Predicted, l.stepper.MeritNoise())
+	o := outlook{
+		gained: l.merit(l.from) - l.merit(l.now.Point), predicted: l.outlook.Predicted, noise: l.stepper.MeritNoise(),
+		isSettled: l.watch.AtFloor() && l.isSharp(),
+	}
+	if l.calls.several.IsFit { // data that are far better than their σ still show what their own scatter does
+		o.negligible = ofVariance * min(l.variance(l.now.F, l.space.Dim()), l.now.F)
+	}
+	return l.auditor.earlyOccasion(o)
 }
 
 func (l *linearized) seemsFinished() bool {
@@ -69,10 +78,12 @@ func (l *linearized) seemsFinished() bool {
 // An exact one, whose residuals are mostly noise, has none to speak of: there it must be small beside all that was gained.
 func (l *linearized) isSharp() bool {
 	const ofNoise, ofVariance = 0.3, 1e-4 // a hundredth of a standard error
+	const ofValue = 0.6                   // of f's noise, with constraints. Tuned: with 1, answers are less often right
 	const mostlyNoise, ofGain = 10, 1e-9  // three times the noise's own residuals; a hundredth of the benchmarks' finest tolerance
 	if len(l.given) > 0 {                 // an error across a limit costs in proportion, and so falls only with the root of the draws
+		hasMean := l.average.Rounds > 1 || !l.calls.meter.HasRandom() // a single draw may have put the iterate well beyond a limit
 		loss := l.average.Loss + math.Sqrt(l.average.Loss*l.outlook.OfValues)
-		return loss < ofNoise*l.now.noise.Value || l.isRestoring()
+		return hasMean && loss < ofValue*l.now.noise.Value || l.isRestoring()
 	}
 	variance := l.variance(l.now.F, l.space.Dim())
 	isExact := l.now.F < mostlyNoise*numeric.Square(l.stepper.OutputNoise())
@@ -88,7 +99,7 @@ func (l *linearized) examinedAt(p gate.Point) float64 {
 }
 
 // examine audits f, or with constraints their augmented Lagrangian, or else their violation.
-func (l *linearized) examine(isEarly bool) error {
+func (l *linearized) examine(why occasion) error {
 	from, goal := l.subjectOfF(), l.stepper.Goal
 	if len(l.given) > 0 {
 		if !l.isRestoring() {
@@ -96,7 +107,7 @@ func (l *linearized) examine(isEarly bool) error {
 		}
 		l.examined, from = goal, l.subjectOf(goal)
 	}
-	from.isEarly = isEarly
+	from.occasion = why
 	l.guess(&from, goal)
 	from.predicted = l.outlook.Predicted
 	before := slices.Clone(l.now.X)
@@ -110,7 +121,7 @@ func (l *linearized) examine(isEarly bool) error {
 	}
 	l.now.Set(found.Best)
 	l.arrive(before)
-	if slices.Equal(before, l.now.X) && (end.status != "" || l.auditStands()) {
+	if slices.Equal(before, l.now.X) && (end.status != "" || l.auditStands() || found.Verdict == audit.Deferred) {
 		l.centre.Point, l.centre.Draws = found.Best, found.Draws
 		l.calls.keeper.Confirm(l.estimate())
 		return nil
@@ -124,7 +135,7 @@ func (l *linearized) examine(isEarly bool) error {
 // guess offers an audit the model's directions for that goal, and its valleys.
 func (l *linearized) guess(from *subject, goal sqp.Goal) {
 	const finest = 2e-15 // the share of its reach to which a variable is resolved, at best
-	reach, rise := l.differencer.Reach(), auditRise*from.unit()
+	reach, rise := l.differencer.Reach(), audit.Rise*from.unit()
 	spectrum, moves := l.stepper.Spectrum(goal, nil), l.differencer.Moves()
 	from.IsInformed, from.Reach, from.Widths = true, reach, make([]float64, len(reach))
 	from.Hints = principalMoves(spectrum, rise, max(1, basis.Extent(moves, reach)))

@@ -154,12 +154,12 @@ func (l *linearized) warnOfKinks() {
 
 // repeats counts those that go with the next stencil. At the floor they share the calls with it as the two errors ask.
 func (l *linearized) repeats() int {
-	const mostPerVariable = 2 // as many as a central stencil
+	const mostPerVariable, mostBeyond = 2, 4 // as many as a central stencil; enough for a mean, however few the variables
 	meter, n := l.calls.meter, float64(l.space.Dim())
 	switch {
 	case meter.HasRandom() && l.watch.AtFloor():
 		best := math.Sqrt(2 * n * l.outlook.OfValues * float64(l.centre.Draws) / l.outlook.OfSlopes)
-		return int(numeric.Clamp(numeric.Finite(best), 1, mostPerVariable*n))
+		return int(numeric.Clamp(numeric.Finite(best), 1, mostPerVariable*n+mostBeyond))
 	case meter.WantsRepeat(), meter.HasRandom() && l.now.differences != Forward:
 		return 1
 	case l.calls.isSeeded && meter.HasRepeatable(), l.stepper.HasKinks() && meter.MayBeRandom(): // a share may tie, and a kink be a draw
@@ -246,7 +246,11 @@ func (l *linearized) measureNoise(_ *search.Line, reason string) error {
 		return err
 	}
 	l.hasSurveyed = true
-	return l.calls.meter.Survey(reason)
+	if err := l.calls.meter.Survey(reason); err != nil {
+		return err
+	}
+	l.watch.Checked(l.calls.searched(), l.now.noise.Value, l.now.noise.Value, level.Agreement) // the floor need not pay for the same tables
+	return nil
 }
 
 // checkNoise takes tables for a repeatable noise. If that proves much larger than was thought, the method starts over.

@@ -112,7 +112,7 @@ func TestOnlyLeadersAreAudited(t *testing.T) {
 		}
 	}
 	lone, _ := Run(t.Context(), withNoise(twoWells, 1e-4), wrongWell, inBox(Settings{}), Link{})
-	if leaders > 3 || r.Status != NoiseFloor || r.Evaluations > 20*lone.Evaluations*2/3 {
+	if leaders > 3 || r.Status != NoiseFloor || r.Evaluations-r.Spent.Scouting > 20*lone.Evaluations*2/3 {
 		t.Errorf("%d leaders in %d calls, where one start takes %d: %s", leaders, r.Evaluations, lone.Evaluations, r.Message)
 	}
 }

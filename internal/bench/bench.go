@@ -117,6 +117,8 @@ func (p Plan) sections(ctx context.Context) []section {
 			func() ([][]string, error) { return coverageTable(ctx, p.Seeds[0]) }},
 		{p.Constrained, HockSchittkowski, "Hock-Schittkowski with the default settings, in percent", "lr",
 			func() ([][]string, error) { return constrainedTable(ctx, p.Seeds) }},
+		{true, "calls", "Median calls of the runs that end right with a success, and percent of all runs", "lr",
+			func() ([][]string, error) { return p.callsTable(ctx) }},
 		{p.Starts, SeveralMinima, "Runs that end in the best of several minima, in percent", "lr",
 			func() ([][]string, error) { return startsTable(ctx, p.Seeds) }},
 		{p.Batch > 0, "rounds", "The median of rounds with the default settings, and percent of cases", "llr",

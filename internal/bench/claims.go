@@ -99,11 +99,14 @@ func isLocalMinimum(ctx context.Context, p problems.Problem, noise problems.Nois
 	return gainsLittle(p, x, level, func(settings engine.Settings) (engine.Result, error) { return engine.Minimize(ctx, p.F, x, settings) })
 }
 
-// gainsLittle reports whether a solver that sees no noise, with ten times the budget, gains at most 30 times that level from x.
+// allowedNoises is how many times the noise a success may leave.
+const allowedNoises = 30
+
+// gainsLittle reports whether a solver that sees no noise, with ten times the budget, gains no more than that from x.
 func gainsLittle(p problems.Problem, x []float64, level float64, solve func(engine.Settings) (engine.Result, error)) bool {
-	const allowed, ofFirstGap, ofF = 30, 1e-14, 1e-10 // the last two stand in for the noise of doubles
+	const ofFirstGap, ofF = 1e-14, 1e-10 // which stand in for the noise of doubles
 	f := p.F(x)
-	limit := allowed * max(level, ofFirstGap*(p.F(p.X0)-p.FStar), ofF*math.Abs(f))
+	limit := allowedNoises * max(level, ofFirstGap*(p.F(p.X0)-p.FStar), ofF*math.Abs(f))
 	if f-p.FStar <= limit {
 		return true
 	}

@@ -29,12 +29,7 @@ func constrainedExam(p hock.Problem, noise hock.Noise, seed uint64) exam {
 	const allowed = 10
 	task, settings := p.Task(noise, seed)
 	e := exam{x0: p.X0, settings: settings}
-	e.objective = func(see func(engine.Call)) engine.Evaluator {
-		return engine.Responses{Names: task.Names, Respond: func(ctx context.Context, call engine.Call, responses []float64) error {
-			see(call)
-			return task.Respond(ctx, call, responses)
-		}}
-	}
+	e.objective = func(see func(engine.Call)) engine.Evaluator { return watched(task, see) }
 	e.isSolved = func(x []float64) bool { return p.Error(x) <= noise.Tolerance() }
 	e.isFeasible = func(x []float64) bool { return p.Violation(x) <= noise.Tolerance() }
 	e.isMinimum = func(x []float64) bool {

@@ -23,6 +23,14 @@ type exam struct {
 	isFeasible func(x []float64) bool
 }
 
+// watched shows each call to see.
+func watched(program engine.Responses, see func(engine.Call)) engine.Responses {
+	return engine.Responses{Names: program.Names, Respond: func(ctx context.Context, call engine.Call, responses []float64) error {
+		see(call)
+		return program.Respond(ctx, call, responses)
+	}}
+}
+
 // grade is how an exam went. first is the index of the first call at a solution, or 0.
 type grade struct {
 	verdict

@@ -53,20 +53,16 @@ func (g grade) roundsTo(index, jobs int) float64 {
 
 // roundsTable compares that many jobs with a batch of that size.
 func (p Plan) roundsTable(ctx context.Context) ([][]string, error) {
-	type set struct {
-		name  string
-		exams []exam
-	}
 	moreWild := slices.DeleteFunc(slices.Clone(p.Problems), func(q problems.Problem) bool { return q.Set != problems.MoreWild })
-	sets := []set{{string(problems.MoreWild), plainExams(moreWild, p.Seeds)}}
+	sets := []examSet{{string(problems.MoreWild), plainExams(moreWild, p.Seeds)}}
 	if p.Fits {
-		sets = append(sets, set{Residuals, fitExams(p.Seeds)})
+		sets = append(sets, examSet{Residuals, fitExams(p.Seeds)})
 	}
 	if p.Constrained {
-		sets = append(sets, set{HockSchittkowski, constrainedExams(p.Seeds)})
+		sets = append(sets, examSet{HockSchittkowski, constrainedExams(p.Seeds)})
 	}
 	rows := [][]string{{"set", "with", "to solve", "to end", "solved", "claimed", "false, of those"}}
-	for _, s := range slices.DeleteFunc(sets, func(s set) bool { return s.exams == nil }) {
+	for _, s := range slices.DeleteFunc(sets, func(s examSet) bool { return s.exams == nil }) {
 		for _, batch := range []int{0, p.Batch} {
 			for k := range s.exams {
 				s.exams[k].settings.Batch, s.exams[k].settings.Jobs = batch, 1

@@ -46,13 +46,9 @@ func judgeFit(ctx context.Context, f *untidy.Fit, settings engine.Settings) unti
 
 func judgeDesign(ctx context.Context, d *untidy.Design) untidyVerdict {
 	var calls [][]float64
-	program := d.Program()
-	watched := engine.Responses{Names: program.Names, Respond: func(ctx context.Context, call engine.Call, responses []float64) error {
-		calls = append(calls, slices.Clone(call.X))
-		return program.Respond(ctx, call, responses)
-	}}
+	program := watched(d.Program(), func(call engine.Call) { calls = append(calls, slices.Clone(call.X)) })
 	var v untidyVerdict
-	v.Result, _ = engine.Run(ctx, watched, d.X0, d.Settings, engine.Link{}) // the settings are valid
+	v.Result, _ = engine.Run(ctx, program, d.X0, d.Settings, engine.Link{}) // the settings are valid
 	v.groups = []string{"all", string(d.Form), string(d.Noise)}
 	v.isRight = d.IsRight(v.X)
 	v.isFalse = v.claims() && !d.IsMinimum(v.X) || v.Status == engine.Infeasible

@@ -84,6 +84,8 @@ func (h *History) VerdictInWords(verdict engine.AuditVerdict) string {
 		return "other noise"
 	case engine.AuditOpen:
 		return "not shown"
+	case engine.AuditDeferred:
+		return "too early"
 	case engine.AuditFlat:
 		return "no response"
 	}

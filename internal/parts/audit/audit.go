@@ -1,6 +1,7 @@
 // Package audit decides whether a point has been shown to be a minimum: f must rise, clear of the
 // noise, on both sides along every direction of a spanning set, and those rises must leave no room
-// for a gain beyond the noise. It takes a solver's noise, sizes and directions as first guesses only.
+// for a gain beyond the noise. It takes a solver's noise, sizes and directions as first guesses only,
+// and is cheap where its own values bear them out.
 // Minuit does the like when it measures the Hessian anew. Below, e is the least change that counts.
 package audit
 
@@ -29,6 +30,8 @@ type Request struct {
 	// Noise is what the solver believes, and IsRandom whether it has seen a repeat differ.
 	Noise    float64
 	IsRandom bool
+	// IsRounding is true if the outputs' own digits show all of that noise, so that it cannot be f's shape.
+	IsRounding bool
 	// Least is the smallest change that counts anyway, for rounding or because it is negligible.
 	Least float64
 	// Negligible is 0, or a change that does not matter to the user. Where it is above the noise, it takes its place in Widths and Hints.
@@ -41,11 +44,15 @@ type Request struct {
 	// FirstNoise is the noise at the start.
 	FirstNoise float64
 
-	// Reach has a typical distance for each variable, and Widths one at which f may rise by about 20 times the noise,
+	// Reach has a typical distance for each variable, and Widths one at which f may rise by [Rise] times the noise,
 	// or 0 if the variable has had no effect.
 	Reach, Widths []float64
 	// Hints are directions of about that rise. With one for each variable, all cross terms are measured.
 	Hints [][]float64
+	// AreHintsRough is true if they come from so few steps that they are worth a scan only where the axes bear the model out.
+	AreHintsRough bool
+	// IsHasty is true for a solver that could still go on. The audit then leaves a valley that the model has missed to that solver.
+	IsHasty bool
 
 	// Valleys are those that a solver knows of which has seen more than f. Without any, the audit looks for its own.
 	Valleys []valley.Valley
@@ -66,6 +73,7 @@ const (
 	Misjudged         // the noise is not what the solver thought
 	Open              // neither a minimum nor a lower point
 	Flat              // f responds to nothing
+	Deferred          // a hasty audit has met a valley
 )
 
 // Direction is one that was scanned.

@@ -8,6 +8,9 @@ import (
 	"fdlm/internal/parts/stencil"
 )
 
+// Rise is what a solver's guesses aim for, in e: the middle of what a scan accepts.
+const Rise = 25.0
+
 // usualRise is the rise at a direction's natural width, in e: about what a scan aims at, which gives a bend to some 6%.
 const usualRise = 20.0
 
@@ -26,8 +29,9 @@ func (e *examination) scanAxes() error {
 		}
 	}
 	e.OnProgress(e.Directions)
+	foretold := Rise * e.Unit
 	for range attempts {
-		seen, err := e.examine(along, guesses, e.limits)
+		seen, err := e.examine(along, guesses, foretold, e.limits)
 		if err != nil {
 			return err
 		}
@@ -49,7 +53,7 @@ func (e *examination) scanAxes() error {
 		if stair <= e.Unit || e.Verdict != pending {
 			return nil
 		}
-		e.Unit = stair
+		e.Unit, foretold = stair, 0
 		for i, cut := range e.axes {
 			guesses[i] = 0
 			if cut.Finding != scan.Silent && cut.Count > 0 && cut.Response() < 2*scan.Clear*stair {

@@ -11,7 +11,8 @@ import (
 	"fdlm/internal/parts/scan"
 )
 
-// strongTilt is the one from which all four corners are measured, which also shows a pull. Weaker ones change a curvature by 4% at most.
+// strongTilt is the one from which the opposite corner is measured too. Weaker ones change a curvature by 4% at most.
+// Two opposite corners that differ by as much show a pull, which takes all four.
 const strongTilt = 0.2
 
 // corner is the point at t = s on line i, and at t on line j.
@@ -20,44 +21,68 @@ type corner struct {
 	s, t float64
 }
 
-// measureCorners takes the cross terms of the changed lines.
+// signs lists the corners of a pair of lines, in the order in which they are measured.
+var signs = [4][2]float64{{1, 1}, {-1, -1}, {1, -1}, {-1, 1}}
+
+// pair is two lines, with the changes of f at their first corners.
+type pair struct {
+	i, j    int
+	changes []float64
+}
+
+func (p pair) corner(k int) corner { return corner{p.i, p.j, signs[k][0], signs[k][1]} }
+
+// measureCorners takes the cross terms of the changed lines: by one corner, two or four, as far as they leave doubt.
 func (e *examination) measureCorners(changed []bool) error {
 	ct := e.crossTerms
-	var first, others []corner
+	var pairs []pair
 	for i := range ct.lines {
 		for j := range i {
 			a, b := &ct.lines[i], &ct.lines[j]
 			canFollow := a.cut.IsCentral() || b.cut.IsCentral()
 			if (changed[i] || changed[j]) && a.isUsable() && b.isUsable() && canFollow {
-				first = append(first, corner{i, j, 1, 1})
+				pairs = append(pairs, pair{i: i, j: j})
 			}
 		}
 	}
-	changes, err := e.evaluateCorners(first)
-	if err != nil || e.Verdict != pending {
-		return err
-	}
-	var firstChanges []float64
-	for k, c := range first {
-		ct.readOne(c, changes[k])
-		isWeak := math.Abs(ct.tilt[c.i][c.j]) < strongTilt && !math.IsNaN(changes[k])
-		a, b := ct.lines[c.i].cut, ct.lines[c.j].cut
-		// One corner cannot tell two sides of the same kink from two unrelated directions.
-		mayBeKink := a.IsPointed && b.IsPointed || a.Finding == scan.Steep || b.Finding == scan.Steep
-		if (!isWeak || mayBeKink) && a.IsCentral() && b.IsCentral() {
-			others = append(others, corner{c.i, c.j, 1, -1}, corner{c.i, c.j, -1, 1}, corner{c.i, c.j, -1, -1})
-			firstChanges = append(firstChanges, changes[k])
+	for _, more := range []int{1, 1, 2} {
+		var corners []corner
+		for _, p := range pairs {
+			for k := range more {
+				corners = append(corners, p.corner(len(p.changes)+k))
+			}
 		}
-	}
-	changes, err = e.evaluateCorners(others)
-	if err != nil || e.Verdict != pending {
-		return err
-	}
-	for k, change := range firstChanges {
-		c := others[3*k]
-		ct.readFour(c.i, c.j, [4]float64{change, changes[3*k], changes[3*k+1], changes[3*k+2]})
+		changes, err := e.evaluateCorners(corners)
+		if err != nil || e.Verdict != pending {
+			return err
+		}
+		for k := range pairs {
+			pairs[k].changes = append(pairs[k].changes, changes[k*more:(k+1)*more]...)
+		}
+		pairs = slices.DeleteFunc(pairs, func(p pair) bool { return e.read(p) })
 	}
 	return nil
+}
+
+// read takes in the corners so far, and reports whether they suffice.
+func (e *examination) read(p pair) bool {
+	ct := e.crossTerms
+	a, b := ct.lines[p.i].cut, ct.lines[p.j].cut
+	// Two corners cannot tell two sides of the same kink from two unrelated directions.
+	isPlain := !(a.IsPointed && b.IsPointed || a.Finding == scan.Steep || b.Finding == scan.Steep) && numeric.AllFinite(p.changes)
+	first := ct.cross(p.corner(0), p.changes[0])
+	switch len(p.changes) {
+	case 1:
+		ct.set(p.i, p.j, first, 0, 0)
+		return isPlain && math.Abs(first) < strongTilt || !a.IsCentral() || !b.IsCentral()
+	case 2:
+		opposite := ct.cross(p.corner(1), p.changes[1])
+		ct.set(p.i, p.j, (first+opposite)/2, 0, 0)
+		isAtFloor := e.Negligible == 0 // where even a slight pull shows a valley whose fall the noise hides
+		return !isAtFloor && isPlain && math.Abs(first-opposite) < strongTilt
+	}
+	ct.readFour(p)
+	return true
 }
 
 func (e *examination) evaluateCorners(corners []corner) (changes []float64, err error) {
@@ -99,16 +124,14 @@ func (ct *crossTerms) set(i, j int, tilt, pullOnJ, pullOnI float64) {
 	ct.pull[j][i] = numeric.Clamp(pullOnI, -most, most)
 }
 
-func (ct *crossTerms) readOne(c corner, change float64) { ct.set(c.i, c.j, ct.cross(c, change), 0, 0) }
-
-// readFour takes the changes at (1, 1), (1, -1), (-1, 1) and (-1, -1).
-func (ct *crossTerms) readFour(i, j int, changes [4]float64) {
+func (ct *crossTerms) readFour(p pair) {
 	const kinkShare = 0.25 // of the two rises: the corners of a bowl fall short of them by nothing, and those of a crease by half
+	i, j, changes := p.i, p.j, p.changes
 	a, b := &ct.lines[i], &ct.lines[j]
 	var tilt, pullOnJ, pullOnI, excess, squaredTilt float64
-	for k, signs := range [4][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
-		s, t := signs[0], signs[1]
-		cross := ct.cross(corner{i, j, s, t}, changes[k]) / 4
+	for k := range signs {
+		s, t := signs[k][0], signs[k][1]
+		cross := ct.cross(p.corner(k), changes[k]) / 4
 		tilt += s * t * cross
 		pullOnJ += t * cross
 		pullOnI += s * cross

@@ -15,17 +15,18 @@ type look struct {
 }
 
 // examine scans the directions that have a guess, and follows their sides. A fall that proves
-// real settles the verdict. After one that does not, its direction is scanned again.
-func (e *examination) examine(along stencil.Frame, guesses []float64, limits func(j int) (float64, float64)) (look, error) {
+// real settles the verdict. After one that does not, its direction is scanned again. foretold is that of a [scan.Request].
+func (e *examination) examine(along stencil.Frame, guesses []float64, foretold float64, limits func(j int) (float64, float64)) (look, error) {
 	const attempts = 4 // a false fall is rare, so more in a row would be no flukes
 	known := look{make([]scan.Cut, len(guesses)), make([][2]scan.Side, len(guesses))}
-	request := scan.Request{Along: along, Goal: scan.Change, Guesses: slices.Clone(guesses), Limits: limits, Noise: e.Unit, Usual: e.Usual}
+	request := scan.Request{Along: along, Goal: scan.Change, Guesses: slices.Clone(guesses), Limits: limits, Noise: e.Unit, Usual: e.Usual, Foretold: foretold}
 	for range attempts {
 		request.At = e.centre
 		latest, err := e.lookOnce(request)
 		if err != nil {
 			return look{}, err
 		}
+		request.Foretold = 0 // later guesses are not the model's
 		known.takeIn(latest, request.Guesses)
 		fall := latest.deepest()
 		if fall.change < -scan.Clear*e.Unit {

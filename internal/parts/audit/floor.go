@@ -97,21 +97,18 @@ func (e *examination) across(from gate.Point, walls []int) (move []float64, pred
 	return move, numeric.Dot(slopes, steps) / 2, nil
 }
 
-// lookFurther tries the flattest lines far beyond their widths. Close up, one ripple of a repeatable noise is a perfect minimum.
+// lookFurther tries the flattest line far beyond its width. Close up, one ripple of a repeatable noise is a perfect minimum.
 func (e *examination) lookFurther() error {
-	const mostLines = 2                            // a fall that the model has missed lies along its flattest
 	distances := []float64{0.06, -0.06, 0.3, -0.3} // in reach: beyond a table for ripples, and as far as a stencil goes
-	if e.Report.IsRandom {
+	flattest := e.flattestFirst()
+	if e.Report.IsRandom || len(flattest) == 0 {
 		return nil
 	}
 	var moves [][]float64
-	flattest := e.flattestFirst()
-	for _, k := range flattest[:min(len(flattest), mostLines)] {
-		tangent := e.crossTerms.lines[k].tangent
-		for _, distance := range distances {
-			if t := distance * numeric.Jitter(e.Random) / basis.Extent(tangent, e.Reach); math.Abs(t) > 2 {
-				moves = append(moves, numeric.Scaled(t, tangent))
-			}
+	tangent := e.crossTerms.lines[flattest[0]].tangent
+	for _, distance := range distances {
+		if t := distance * numeric.Jitter(e.Random) / basis.Extent(tangent, e.Reach); math.Abs(t) > 2 {
+			moves = append(moves, numeric.Scaled(t, tangent))
 		}
 	}
 	if moves == nil {

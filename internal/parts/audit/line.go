@@ -92,7 +92,8 @@ func (e *examination) spanningLines() []line {
 			hints = eliminate(hints, i)
 		}
 	}
-	isUseful := free > 1 && len(hints) == free && !slices.ContainsFunc(hints, isVoid)
+	isBorneOut := numeric.Count(e.axes, func(cut scan.Cut) bool { return cut.IsForetold }) == free
+	isUseful := (isBorneOut || !e.AreHintsRough) && free > 1 && len(hints) == free && !slices.ContainsFunc(hints, isVoid)
 	all := make([]line, len(e.axes))
 	for i := range all {
 		all[i] = e.axisLine(i)

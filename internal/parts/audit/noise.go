@@ -14,8 +14,10 @@ import (
 )
 
 const (
-	// firstDraws have a majority. With moreDraws, they give a random noise to a third.
-	firstDraws, moreDraws = 3, 4
+	// majority is the fewest draws that have one.
+	majority = 3
+	// moreDraws follow the first at the centre, unless that only repeats its value. They give a random noise to a third.
+	moreDraws = 6
 	// agreement is the factor within which the audit's noise and the solver's are the same. Its scans fit over a range of ten.
 	agreement = 3.0
 	// A noise above heavyShare of the run's gain, or of an f that it falls with, could hide a slope as large as that gain. It is averaged over heavyDraws.
@@ -33,7 +35,7 @@ func (e *examination) measureCentre() error {
 	if e.Request.IsRandom {
 		e.Source.Prefetch(gate.Repeated(e.At.X, moreDraws))
 	}
-	draws, err := gate.Draw(e.Source, e.At.X, firstDraws)
+	draws, err := gate.Draw(e.Source, e.At.X, 1)
 	if err != nil {
 		return err
 	}
@@ -74,7 +76,7 @@ func (e *examination) weigh(scatter float64) float64 {
 func (e *examination) checkNoise() error {
 	const within, beyond = 0.2, 2.0 // spacings, in widths: the whole table lies where f is a parabola; it reaches well past a ripple of that width
 	isCoarse := e.Unit > max(e.Report.Noise, e.Least)
-	if e.Report.IsRandom || isCoarse || e.Report.Noise <= agreement*e.Least {
+	if e.Report.IsRandom || e.IsRounding || isCoarse || e.Report.Noise <= agreement*e.Least {
 		return nil
 	}
 	near, ok, err := e.tableAt(within, 0)
@@ -128,7 +130,7 @@ func (e *examination) checkDrift() error {
 	if err != nil || len(draws) == 0 || math.Abs(draws[0].F-e.centre.F) < 0.75*scan.Clear*e.Report.Noise {
 		return err
 	}
-	draws, err = gate.Draw(e.Source, e.centre.X, firstDraws)
+	draws, err = gate.Draw(e.Source, e.centre.X, majority)
 	if err != nil {
 		return err
 	}

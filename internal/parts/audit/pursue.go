@@ -102,7 +102,7 @@ func (e *examination) confirm(x []float64) (gate.Point, error) {
 	}
 	const ofCentre = 2 // between the point's draws
 	e.source.Prefetch(gate.Repeated(e.centre.X, ofCentre))
-	draws, err := gate.Draw(e.source, x, firstDraws)
+	draws, err := gate.Draw(e.source, x, majority)
 	if err != nil || draws == nil {
 		return gate.Point{F: math.NaN()}, err
 	}

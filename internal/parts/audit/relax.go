@@ -41,7 +41,11 @@ func (e *examination) scanValleys() error {
 			guesses[k] = e.widening()
 		}
 	}
-	if err := e.scanLines(ct.lines, guesses); err != nil {
+	foretold := 0.0
+	if e.isSpanned() {
+		foretold = Rise * e.Unit
+	}
+	if err := e.scanLines(ct.lines, guesses, foretold); err != nil {
 		return err
 	}
 	changed := numeric.Filled(len(ct.lines), true)
@@ -52,6 +56,10 @@ func (e *examination) scanValleys() error {
 			return err
 		}
 		firm, soft := ct.split()
+		if e.IsHasty && len(soft) > 0 {
+			e.Verdict = Deferred
+			return nil
+		}
 		if round == mostRounds {
 			for _, k := range soft {
 				ct.lines[k].isUnsettled = true
@@ -76,12 +84,12 @@ func (e *examination) listLines() {
 	}
 }
 
-func (e *examination) scanLines(all []line, guesses []float64) error {
+func (e *examination) scanLines(all []line, guesses []float64, foretold float64) error {
 	along := stencil.Directions{Space: e.Space}
 	for _, l := range all {
 		along.Vectors = append(along.Vectors, l.tangent)
 	}
-	seen, err := e.examine(along, guesses, func(k int) (float64, float64) { return scan.LimitsAlong(e.Space, e.centre.X, e.Reach, all[k].tangent) })
+	seen, err := e.examine(along, guesses, foretold, func(k int) (float64, float64) { return scan.LimitsAlong(e.Space, e.centre.X, e.Reach, all[k].tangent) })
 	if err != nil {
 		return err
 	}
@@ -109,7 +117,7 @@ func (e *examination) relax(firm, soft []int) (changed []bool, err error) {
 		guesses[k] = firstWidening
 	}
 	before := slices.Clone(trials)
-	if err := e.scanLines(trials, guesses); err != nil {
+	if err := e.scanLines(trials, guesses, 0); err != nil {
 		return nil, err
 	}
 	for _, k := range soft {

@@ -47,7 +47,7 @@ func (e *examination) shrink() error {
 	if numeric.Largest(guesses) == 0 {
 		return nil
 	}
-	seen, err := e.examine(towardsZero{e.Space}, guesses, func(int) (float64, float64) { return 1, nearestZero })
+	seen, err := e.examine(towardsZero{e.Space}, guesses, 0, func(int) (float64, float64) { return 1, nearestZero })
 	for i, cut := range seen.cuts {
 		if guesses[i] > 0 && cut.Finding != scan.Silent && cut.Finding != scan.Fails {
 			side := &e.Directions[i].Sides[0]

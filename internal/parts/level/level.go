@@ -76,6 +76,9 @@ func (s samples) isProportional() bool {
 // deviation is the noise if it is constant, and share its part of the outputs if it is not.
 func (s samples) deviation() float64 { return numeric.Finite(s.absolute / math.Sqrt(s.weight)) }
 
+// usualSize is the geometric mean of the outputs that were sampled.
+func (s samples) usualSize() float64 { return numeric.Finite(math.Exp(s.logSizes / s.weight / 2)) }
+
 func (s samples) share() float64 { return numeric.Finite(math.Sqrt(s.relative / s.weight)) }
 
 // law gives a member's noise where it has some value.

@@ -162,6 +162,13 @@ func (m *Meter) HasRepeatable() bool {
 	return slices.ContainsFunc(m.levels, func(l *Level) bool { return !l.isRandom && !m.isGiven(l) })
 }
 
+// IsOnlyRounding reports whether no output has shown more noise than its digits explain.
+func (m *Meter) IsOnlyRounding() bool {
+	return !m.Noise.IsGiven && !slices.ContainsFunc(m.levels, func(l *Level) bool {
+		return l.isRandom || l.deviation() > l.digits.Noise(l.sizeAt(*m.At)) && l.share() > smooth
+	})
+}
+
 // WantsRepeat reports whether one would tell if a random noise goes with its output.
 func (m *Meter) WantsRepeat() bool {
 	return slices.ContainsFunc(m.levels, func(l *Level) bool { return l.isRandom && l.isStale(*m.At) })

@@ -361,3 +361,22 @@ func TestTheEndOfTheRunIsPassedUp(t *testing.T) {
 		}
 	}
 }
+
+func TestTheWallsOfAValleyAreNoRipples(t *testing.T) {
+	mostly(t, func(seed uint64) string {
+		steep := func(x []float64) float64 {
+			return (1 + 1e6*bowl(numeric.Difference(x, start))) * rough(func([]float64) float64 { return 1 }, 0.01)(x)
+		}
+		b := newBench(t, seed, func(c *Config) { c.FirstSpacing = 1e-5 }, steep)
+		first := b.levels[0]
+		for _, size := range []float64{1e4, 100, 1} { // as a run on its way down has found it
+			first.add(0.01*size, size, telling)
+		}
+		b.Refresh()
+		isFound, err := b.LookForRipples()
+		if b.must(err); isFound {
+			return fmt.Sprintf("a noise of %g at f = 1", b.Noise.Value)
+		}
+		return ""
+	})
+}

@@ -87,10 +87,11 @@ func (m *Meter) LookForRipples() (bool, error) {
 	if first.isRandom || first.visibleAt >= RippleSpacing/2 {
 		return false, nil
 	}
-	known, before := first.estimate, m.Noise.Value
+	known, law, before := first.estimate, first.law(), m.Noise.Value
 	first.estimate = estimate{}
 	err := m.sample(plan{leastExtent: RippleSpacing, count: m.Count + extra, reason: "to look for ripples further out"}, m.sampled())
-	found := first.visibleAt > 0 && m.Noise.Value > Agreement*before
+	// A wide row may climb the walls of a valley, where a noise that goes with f is known to be larger.
+	found := first.visibleAt > 0 && m.Noise.Value > Agreement*max(before, law(first.usualSize()))
 	if !found {
 		first.estimate = known
 		m.Refresh()

@@ -11,8 +11,8 @@ import (
 const (
 	// floorReduction is the predicted reduction, in e, below which no trial could bear a step out.
 	floorReduction = 0.25
-	// One gradient may be lost by chance. After lostToAverage in a row the floor is reached, and lostToStop have averaged over it.
-	lostToAverage, lostToStop = 2, 5
+	// One gradient may be lost by chance. After lostToSettle in a row the floor is reached, and lostToStop have averaged over it.
+	lostToSettle, lostToStop = 2, 5
 	// slightProgress is the share of the predicted reduction below which a fall of f is only creeping.
 	slightProgress = 6e-3
 	// After idleToCheck iterations without progress the noise is checked. idleToStop leaves some to make use of that.
@@ -73,8 +73,8 @@ func (w *Watch) Idle() int { return w.idle }
 // AtFloor reports whether the latest gradient was lost in its noise.
 func (w *Watch) AtFloor() bool { return w.lost > 0 }
 
-// WantsAverage reports whether enough were for that to be no chance.
-func (w *Watch) WantsAverage() bool { return w.lost >= lostToAverage }
+// HasSettled reports whether enough were for that to be no chance.
+func (w *Watch) HasSettled() bool { return w.lost >= lostToSettle }
 
 // LeaveFloor says that the latest gradients are not to be trusted.
 func (w *Watch) LeaveFloor() { w.lost = 0 }
@@ -82,7 +82,7 @@ func (w *Watch) LeaveFloor() { w.lost = 0 }
 // WantsCheck reports whether, after that many evaluations, the noise should be made sure of before it is taken as the limit.
 func (w *Watch) WantsCheck(evaluations int) bool {
 	isSettled := w.settled != nil && w.record > *w.settled
-	return (w.lost == lostToAverage || w.idle == idleToCheck) && !isSettled && evaluations >= w.nextCheck
+	return (w.lost == lostToSettle || w.idle == idleToCheck) && !isSettled && evaluations >= w.nextCheck
 }
 
 // Checked takes in the noise after that check. Unless it agrees with the one before, the counts start over.
@@ -99,7 +99,7 @@ func (w *Watch) Checked(evaluations int, before, after, agreement float64) {
 
 // IsFinished reports whether the iterations have met a floor or a stall. The floor comes sooner if there is nothing to average.
 func (w *Watch) IsFinished(isSharp bool) bool {
-	isAtFloor := w.lost >= lostToStop || w.lost >= lostToAverage && isSharp
+	isAtFloor := w.lost >= lostToStop || w.lost >= lostToSettle && isSharp
 	return isAtFloor || w.idle >= idleToStop && !w.AtFloor()
 }
 

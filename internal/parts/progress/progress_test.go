@@ -31,7 +31,7 @@ func TestIterationsUntilTheEnd(t *testing.T) {
 		iterations int
 	}{
 		"lost slopes":            {lostGradient, 0, false, lostToStop},
-		"nothing to average":     {lostGradient, 0, true, lostToAverage},
+		"nothing to average":     {lostGradient, 0, true, lostToSettle},
 		"a useless gradient":     {Gradient{Noise: 1, Predicted: 0.01, Complete: true, Unbiased: true}, 0, false, lostToStop},
 		"forward slopes":         {Gradient{Noise: 1, Predicted: 1, Spurious: 1, Complete: true}, 0, false, idleToStop},
 		"a missing slope":        {Gradient{Noise: 1, Predicted: 1, Spurious: 1, Unbiased: true}, 0, false, idleToStop},
@@ -53,10 +53,10 @@ func TestIterationsUntilTheEnd(t *testing.T) {
 
 func TestOneClearGradientLeavesTheFloor(t *testing.T) {
 	var watch Watch
-	if watch.Note(lostGradient); !watch.AtFloor() || watch.WantsAverage() {
+	if watch.Note(lostGradient); !watch.AtFloor() || watch.HasSettled() {
 		t.Error("one lost gradient is at the floor, but may be chance")
 	}
-	if watch.noteTimes(lostToAverage-1, lostGradient); !watch.WantsAverage() {
+	if watch.noteTimes(lostToSettle-1, lostGradient); !watch.HasSettled() {
 		t.Error("several are no chance")
 	}
 	if watch.Note(clearGradient); watch.AtFloor() {
@@ -67,17 +67,17 @@ func TestOneClearGradientLeavesTheFloor(t *testing.T) {
 func TestACheckOfTheNoiseHoldsUntilFHasFallen(t *testing.T) {
 	const later = 10 * checkGap
 	var watch Watch
-	if watch.noteTimes(lostToAverage, lostGradient); !watch.WantsCheck(0) {
+	if watch.noteTimes(lostToSettle, lostGradient); !watch.WantsCheck(0) {
 		t.Fatal("the floor is taken without a check")
 	}
 	watch.Checked(0, 1, 1, 4)
-	if watch.WantsCheck(later) || !watch.WantsAverage() {
+	if watch.WantsCheck(later) || !watch.HasSettled() {
 		t.Error("a check that agrees did not settle the floor")
 	}
 	lower := lostGradient
 	lower.F = -2 * RealProgress
 	watch.LeaveFloor()
-	if watch.noteTimes(lostToAverage, lower); watch.WantsCheck(1) || !watch.WantsCheck(later) {
+	if watch.noteTimes(lostToSettle, lower); watch.WantsCheck(1) || !watch.WantsCheck(later) {
 		t.Error("a lower floor wants its own check, but not at once")
 	}
 }

@@ -54,6 +54,8 @@ type Request struct {
 	Limits func(j int) (narrowest, widest float64)
 	// Noise and Usual are those of a [stencil.Request].
 	Noise, Usual float64
+	// Foretold is 0, or the rise that a model expects at each guess.
+	Foretold float64
 	// Enough is a response beyond which a bend is not looked for.
 	Enough float64
 	// IsOneSided halves the calls of a search for a response. It then sees no bend.
@@ -68,6 +70,8 @@ type Cut struct {
 	Finding Finding
 	// IsPointed is true if f rose more like a cone than like a parabola.
 	IsPointed bool
+	// IsForetold is true if f rose as the model said, at the first width.
+	IsForetold bool
 }
 
 // HasWidth reports whether the cut shows the goal, at its natural width or at the nearest that there is.

@@ -65,6 +65,9 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 	if s.Goal == Change && min(r.Changes[0], r.Changes[1]) < -Clear*s.Noise {
 		return 0, Cut{Ray: r, Finding: Falls}
 	}
+	if s.trials == 1 && s.isForetold(r) {
+		return 0, Cut{Ray: r, Finding: Fits, IsForetold: true}
+	}
 	if s.jump.width > 0 {
 		switch {
 		case s.jump.Count == 0 || t.Count == 0:
@@ -86,7 +89,7 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		s.beyond, s.above = s.above, t
 	}
 	if fitting, ok := s.fitting(); ok {
-		return 0, Cut{fitting.Ray, Fits, s.isPointed()}
+		return 0, Cut{Ray: fitting.Ray, Finding: Fits, IsPointed: s.isPointed()}
 	}
 	switch {
 	case s.trials >= mostTrials:
@@ -97,6 +100,14 @@ func (s *search) next(h float64, r stencil.Ray) (float64, Cut) {
 		return s.narrow()
 	}
 	return s.bisect()
+}
+
+// isForetold reports whether both sides rise, and by about what a model of other points has said. That rules out a plateau as a second width would.
+func (s *search) isForetold(r stencil.Ray) bool {
+	const agreement = 1.7 // a curvature from a noisy stencil is seldom further off
+	rise := (r.Changes[0] + r.Changes[1]) / 2
+	isClear := r.IsCentral() && min(r.Changes[0], r.Changes[1]) > leastSignal*s.Noise
+	return isClear && rise < agreement*s.Foretold && rise > s.Foretold/agreement
 }
 
 func (s *search) read(h float64, r stencil.Ray) trial {
