@@ -144,7 +144,7 @@ func (v *averaging) describeResult(r *Result, best choice) {
 	}
 }
 
-// errorsOfX is nil until the model has shown a minimum, since until then they would be too small.
+// errorsOfX is nil until the model has located a minimum, since until then they would be too small.
 func (v *averaging) errorsOfX(verdict regression.Verdict) []*float64 {
 	if !verdict.IsLocated {
 		return nil

@@ -18,8 +18,6 @@ import (
 const (
 	// WidestCentral keeps a parameter's sign on both sides of a stencil.
 	WidestCentral = 0.31
-	// FirstLook is the widest with which a method begins.
-	FirstLook = 0.11
 	// InertInterval moves a variable without effect, to see whether it has gained one.
 	InertInterval = 0.53
 )

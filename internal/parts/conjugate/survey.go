@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"fdlm/internal/parts/basis"
 	"fdlm/internal/parts/numeric"
 	"fdlm/internal/parts/quasi"
 	"fdlm/internal/parts/scan"
@@ -13,7 +12,7 @@ import (
 
 const (
 	// The first intervals lie between these shares of the reach. Neither is round, which could make a rounding of x invisible.
-	narrowestFirst, widestFirst = 1.1e-4, basis.FirstLook
+	narrowestFirst, widestFirst = 1.1e-4, 0.11
 	// A forward difference needs no second value from clearResponse on, and a central one no wider one from firstResponse. Both are in e, and give a slope to 7%.
 	clearResponse, firstResponse = 20.0, 15.0
 	// hiddenResponse is the most that the first stencil may show, in e, for a random noise to count as hiding all slopes.

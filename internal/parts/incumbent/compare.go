@@ -2,7 +2,6 @@ package incumbent
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -34,7 +33,7 @@ func (k *Keeper) ChooseByMeans(iterate Estimate, draws Paired) (Estimate, *Gain)
 	start := Estimate{Point: gate.Point{X: draws.Start[0].X}}
 	start.addDraws(draws.Start, draws.Value)
 	isFeasible := k.IsFeasibleOnAverage(iterate.Point, iterate.Draws)
-	if k.isSurelyFeasible(start) && (!isFeasible || gain.Value < -numeric.Likely*gain.Error) {
+	if k.meetsAll(k.SurelyMeets, start.Point, start.Draws) && (!isFeasible || gain.Value < -numeric.Likely*gain.Error) {
 		return start, &Gain{}
 	}
 	return iterate, &gain
@@ -65,13 +64,7 @@ func (k *Keeper) meetsBy(errors float64, mean gate.Point, limit roles.Limit, dra
 
 // IsFeasibleOnAverage reports whether the mean meets them all.
 func (k *Keeper) IsFeasibleOnAverage(mean gate.Point, draws int) bool {
-	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool { return !k.MeetsOnAverage(mean, limit, draws) })
-}
-
-func (k *Keeper) isSurelyFeasible(e Estimate) bool {
-	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool {
-		return !k.SurelyMeets(e.Point, limit, e.Draws)
-	})
+	return k.meetsAll(k.MeetsOnAverage, mean, draws)
 }
 
 // addDraws takes f from the fresh draws alone, and pools the other outputs with what was known of them. A fit's f is made of those.

@@ -106,7 +106,11 @@ func (k *Keeper) Meets(mean gate.Point, limit roles.Limit, draws int) bool {
 
 // IsFeasible reports whether it meets them all.
 func (k *Keeper) IsFeasible(mean gate.Point, draws int) bool {
-	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool { return !k.Meets(mean, limit, draws) })
+	return k.meetsAll(k.Meets, mean, draws)
+}
+
+func (k *Keeper) meetsAll(meets func(gate.Point, roles.Limit, int) bool, mean gate.Point, draws int) bool {
+	return !slices.ContainsFunc(k.Limits, func(limit roles.Limit) bool { return !meets(mean, limit, draws) })
 }
 
 // Observe takes in the call at that position of a batch.

@@ -153,7 +153,7 @@ func (m *Meter) RandomKinds() int {
 
 // MayBeRandom reports whether some output has had too few equal repeats to be sure of. A count ties more often than not.
 func (m *Meter) MayBeRandom() bool {
-	const enough = 8
+	const enough = 8 // a count that ties two times in three does so that often once in 25 runs
 	return slices.ContainsFunc(m.levels, func(l *Level) bool { return !l.isRandom && l.equalRepeats < enough })
 }
 

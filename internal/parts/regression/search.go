@@ -44,13 +44,7 @@ func (r *Regression) Search(rules search.Rules, line search.Line, meets func(p g
 // snapToBounds lands a variable on a bound that it misses only by the rounding of the plan.
 func (r *Regression) snapToBounds(x []float64) {
 	const rounding = 1e-9 // of a stencil's width
-	for i, width := range r.Widths() {
-		if x[i]-r.Space.Lower[i] < rounding*width {
-			x[i] = r.Space.Lower[i]
-		} else if r.Space.Upper[i]-x[i] < rounding*width {
-			x[i] = r.Space.Upper[i]
-		}
-	}
+	r.Space.Snap(x, rounding, r.Widths())
 }
 
 // extend lengthens a first trial for as long as that is clearly better still.

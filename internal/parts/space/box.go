@@ -40,6 +40,17 @@ func (sp *Space) Advance(to, from []float64, step float64, direction []float64) 
 	}
 }
 
+// Snap lands each variable on a bound that it misses by less than that share of its unit.
+func (sp *Space) Snap(z []float64, share float64, units []float64) {
+	for i, unit := range units {
+		if z[i]-sp.Lower[i] < share*unit {
+			z[i] = sp.Lower[i]
+		} else if sp.Upper[i]-z[i] < share*unit {
+			z[i] = sp.Upper[i]
+		}
+	}
+}
+
 // Room is how many times the direction fits between z and the bounds, backwards and forwards.
 func (sp *Space) Room(z, direction []float64) (back, ahead float64) {
 	back, ahead = math.Inf(1), math.Inf(1)

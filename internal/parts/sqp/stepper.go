@@ -241,12 +241,6 @@ func (s *Stepper) destination(u []float64) []float64 {
 	const rounding = 1e-11 // of the reach: what the rows of the program are solved to
 	x := make([]float64, len(s.reach))
 	s.Space.Advance(x, s.model.X, 1, numeric.Combination(u, s.program.Directions, len(x)))
-	for i, reach := range s.reach {
-		if x[i]-s.Space.Lower[i] < rounding*reach {
-			x[i] = s.Space.Lower[i]
-		} else if s.Space.Upper[i]-x[i] < rounding*reach {
-			x[i] = s.Space.Upper[i]
-		}
-	}
+	s.Space.Snap(x, rounding, s.reach)
 	return x
 }
