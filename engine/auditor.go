@@ -92,7 +92,7 @@ func (a *auditor) earlyOccasion(o outlook) occasion {
 	const mostPredicted, mostGained = 0.5, 15 // in the audit's unit; tuned, since a model often predicts too little
 	unit, mayBeDone := max(o.negligible, roundingPiledUp(a.now.F)), true
 	if a.tolerance > 0 { // a model that far above the floor has had few steps to learn from
-		unit = max(a.tolerance/toleranceInUnits, roundingPiledUp(a.now.F))
+		unit = max(a.unitOfTolerance(), roundingPiledUp(a.now.F))
 		mayBeDone = o.gained < mostGained*unit
 	}
 	switch {
@@ -102,6 +102,14 @@ func (a *auditor) earlyOccasion(o outlook) occasion {
 		return occasion{isEarly: true, negligible: unit}
 	}
 	return occasion{isEarly: o.isSettled}
+}
+
+// unitOfTolerance is finer where an audit cannot follow valleys. There a small gain in each variable, one after another, may add up unseen.
+func (a *auditor) unitOfTolerance() float64 {
+	if n := a.space.Dim(); n > *a.tuning.DenseLimit {
+		return a.tolerance / toleranceInUnits / float64(n)
+	}
+	return a.tolerance / toleranceInUnits
 }
 
 // stands reports whether the last audit's verdict still holds at that value, so that a run that keeps going need not pay for another.

@@ -51,6 +51,7 @@ func (l *linearized) auditStands() bool { return l.auditor.stands(l.examinedAt(l
 
 func (l *linearized) earlyOccasion() occasion {
 	const ofVariance = 1e-6 // the rise of a fit's f over a thousandth of a standard error: further digits mean nothing
+	const determined = 10   // times its error for the weakest slope, on which the standard errors rest
 	if l.from.X == nil || l.isRestoring() || l.stepper.HasKinks() || !l.calls.keeper.IsFeasible(l.estimate().Point, l.centre.Draws) {
 		return occasion{}
 	}
@@ -61,7 +62,11 @@ func (l *linearized) earlyOccasion() occasion {
 	if l.calls.several.IsFit { // data that are far better than their σ still show what their own scatter does
 		o.negligible = ofVariance * min(l.variance(l.now.F, l.space.Dim()), l.now.F)
 	}
-	return l.auditor.earlyOccasion(o)
+	early := l.auditor.earlyOccasion(o)
+	if early.isEarly && l.calls.several.IsFit && l.tolerance == 0 && !l.stepper.IsDetermined(determined) {
+		return occasion{}
+	}
+	return early
 }
 
 func (l *linearized) seemsFinished() bool {

@@ -47,3 +47,11 @@ func TestAToleranceBelowTheNoiseIsAveragedForOrRefused(t *testing.T) {
 		t.Errorf("%s: %s", rounded.Status, rounded.Message)
 	}
 }
+
+func TestALongChainOfSmallGainsIsNotWithinATolerance(t *testing.T) {
+	p, _ := problems.Find("s297")
+	tolerance := 1e-3 * p.F(p.X0)
+	if r := minimize(t, p.F, p.X0, Settings{Tolerance: tolerance}); r.Status == Converged && r.F > tolerance {
+		t.Errorf("at f = %g: %s", r.F, r.Message)
+	}
+}

@@ -12,7 +12,7 @@ const (
 	// floorReduction is the predicted reduction, in e, below which no trial could bear a step out.
 	floorReduction = 0.25
 	// One gradient may be lost by chance. After lostToSettle in a row the floor is reached, and lostToStop have averaged over it.
-	lostToSettle, lostToStop = 2, 5
+	lostToSettle, lostToStop = 2, 4
 	// slightProgress is the share of the predicted reduction below which a fall of f is only creeping.
 	slightProgress = 6e-3
 	// After idleToCheck iterations without progress the noise is checked. idleToStop leaves some to make use of that.

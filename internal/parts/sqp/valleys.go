@@ -12,10 +12,7 @@ import (
 // they move, before f has risen clearly. The model leads back to their floors at the cost of no call.
 func (s *Stepper) Valleys(goal Goal, noise float64) (valleys []valley.Valley) {
 	const most, firstStride = 3, 0.03 // each may cost 10n calls; in reach, where any valley is still straight
-	learnt := s.curvature
-	s.curvature = &secondOrder{}
-	all := s.Spectrum(goal, func(i int) bool { return s.Space.OnBound(i, s.model.X[i]) || numeric.Largest(s.model.Columns[i]) == 0 })
-	s.curvature = learnt
+	all := s.freeSpectrum(goal)
 	for k := len(all.Directions) - 1; k >= 1 && len(valleys) < most; k-- {
 		width := math.Sqrt(4 * numeric.Certain * noise / all.Curvatures[k])
 		if s.isFirm(all, k, numeric.Clear, s.OutputNoise()) && width < math.Sqrt(all.Curvatures[k]/all.Curvatures[0]) {
@@ -46,4 +43,18 @@ func (s *Stepper) across(goal Goal, all Spectrum, weak int) func(gate.Point) ([]
 		}
 		return numeric.Combination(u, walls.Directions, len(from.X)), predicted, nil
 	}
+}
+
+// IsDetermined reports whether even the weakest direction's slopes are that many times their error.
+func (s *Stepper) IsDetermined(times float64) bool {
+	all := s.freeSpectrum(s.Goal)
+	return len(all.Directions) == 0 || s.isFirm(all, len(all.Directions)-1, times, s.OutputNoise())
+}
+
+// freeSpectrum is that of the residuals' slopes alone, among the variables that can move them.
+func (s *Stepper) freeSpectrum(goal Goal) Spectrum {
+	learnt := s.curvature
+	defer func() { s.curvature = learnt }()
+	s.curvature = &secondOrder{}
+	return s.Spectrum(goal, func(i int) bool { return s.Space.OnBound(i, s.model.X[i]) || numeric.Largest(s.model.Columns[i]) == 0 })
 }
