@@ -14,14 +14,14 @@ func (a *adaptive) review() error {
 		return nil
 	}
 	// Nothing has looked for ripples yet where the steps end far above the noise.
-	if a.earlyOccasion().negligible > 0 && a.tolerance == 0 && a.mayCheck() {
+	if early := a.earlyOccasion(); early.negligible > 0 && !early.isForTolerance && a.mayCheck() {
 		if err := a.checkFloor(); err != nil {
 			return err
 		}
 	}
 	early := a.earlyOccasion()
 	switch {
-	case a.seemsFinished() && !(early.negligible > 0 && a.tolerance > 0):
+	case a.seemsFinished() && !early.isForTolerance:
 		return a.examine(occasion{})
 	case early.isEarly:
 		return a.examine(early)
@@ -38,7 +38,7 @@ func (a *adaptive) auditStands() bool { return a.auditor.stands(a.now.F) }
 func (a *adaptive) examine(why occasion) error {
 	from := a.subjectOfF()
 	from.occasion = why
-	from.AreHintsRough = from.isForTolerance() && a.auditor.nextEarly == 0 // a second try needs them more
+	from.AreHintsRough = from.isForTolerance && a.auditor.nextEarly == 0 // a second try needs them more
 	rise := audit.Rise * from.unit()
 	from.Reach, from.Widths, from.Hints = a.differencer.Reach(), a.differencer.Widths(rise), a.differencer.Hints(rise)
 	from.roundingError, from.predicted = a.differencer.RoundingError(0), a.predicted

@@ -9,9 +9,6 @@ import (
 	"fdlm/internal/parts/progress"
 )
 
-// toleranceInUnits is how many times an audit's unit goes into a tolerance. Its bound is three of them at least, but far more where f is skewed. Tuned.
-const toleranceInUnits = 50.0
-
 // auditor runs a method's audits, and remembers the last.
 type auditor struct {
 	environment
@@ -25,17 +22,6 @@ type auditor struct {
 	// nextEarly is the count of evaluations from which another audit may be tried before the method has finished.
 	nextEarly int
 }
-
-// occasion says why an audit comes now. The zero value is for a method that gets no further.
-type occasion struct {
-	// isEarly is true if the method could go on. Only a success then counts, or a better point.
-	isEarly bool
-	// negligible is 0, or a change above the noise that the audit need not see.
-	negligible float64
-}
-
-// isForTolerance reports whether the audit is early for the user's sake, and so may be coarser than the noise.
-func (s subject) isForTolerance() bool { return s.tolerance > 0 && s.negligible > 0 }
 
 // subject is what an audit examines, with a method's first guesses in the request.
 type subject struct {
@@ -77,41 +63,6 @@ func roundingPiledUp(f float64) float64 { return piledUp * 4 * numeric.Epsilon *
 // unit is the least change that the audit looks for.
 func (s subject) unit() float64 { return max(s.at.noise.Value, s.negligible) }
 
-// outlook is how a method's steps stand.
-type outlook struct {
-	// gained is that of the latest, predicted what the model still expects, and noise that of both.
-	gained, predicted, noise float64
-	// negligible is 0, or a change that the method knows not to matter.
-	negligible float64
-	// isSettled is true if the slopes seem lost in the noise, and more steps would average to no purpose.
-	isSettled bool
-}
-
-// earlyOccasion is not early unless an audit is worth trying now: at a floor that is not certain yet, or above it once the steps have ceased to matter.
-func (a *auditor) earlyOccasion(o outlook) occasion {
-	const mostPredicted, mostGained = 0.5, 15 // in the audit's unit; tuned, since a model often predicts too little
-	unit, mayBeDone := max(o.negligible, roundingPiledUp(a.now.F)), true
-	if a.tolerance > 0 { // a model that far above the floor has had few steps to learn from
-		unit = max(a.unitOfTolerance(), roundingPiledUp(a.now.F))
-		mayBeDone = o.gained < mostGained*unit
-	}
-	switch {
-	case a.calls.searched() < a.nextEarly:
-		return occasion{}
-	case unit > o.noise && o.predicted < mostPredicted*unit && mayBeDone:
-		return occasion{isEarly: true, negligible: unit}
-	}
-	return occasion{isEarly: o.isSettled}
-}
-
-// unitOfTolerance is finer where an audit cannot follow valleys. There a small gain in each variable, one after another, may add up unseen.
-func (a *auditor) unitOfTolerance() float64 {
-	if n := a.space.Dim(); n > *a.tuning.DenseLimit {
-		return a.tolerance / toleranceInUnits / float64(n)
-	}
-	return a.tolerance / toleranceInUnits
-}
-
 // stands reports whether the last audit's verdict still holds at that value, so that a run that keeps going need not pay for another.
 func (a *auditor) stands(f float64) bool {
 	if a.last == nil || a.last.Verdict == AuditLower || a.last.Verdict == AuditNoise || f < a.f-progress.RealProgress*a.unit {
@@ -134,7 +85,7 @@ func (a *auditor) run(from subject) (audit.Report, ending, error) {
 	request.Space, request.Random, request.Guard, request.OnProgress = a.space, a.random, a.calls.guard, a.reportProgress
 	request.At, request.Noise, request.IsRandom, request.Least = at.Point, at.noise.Value, at.noise.IsRandom, from.leastChange()
 	request.Least, request.Negligible = max(request.Least, from.negligible), from.negligible
-	request.IsHasty, request.IsRounding = from.isEarly && !from.isForTolerance(), a.calls.meter.IsOnlyRounding()
+	request.IsHasty, request.IsRounding = from.isEarly && !from.isForTolerance, a.calls.meter.IsOnlyRounding()
 	request.HasResponded, request.Gained, request.Usual = a.hasResponded, at.f0-at.F, at.norm().Usual()
 	if !from.isNearZero { // a noise that has fallen with f can fall no further
 		request.FirstNoise = at.noise0
@@ -170,7 +121,7 @@ func (a *auditor) heedOccasion(from subject, end ending) ending {
 	switch {
 	case isShown && *a.last.Bound < from.tolerance:
 		return toleranceEnding(*a.last.Bound, from.tolerance)
-	case from.isEarly && !isShown, from.isForTolerance():
+	case from.isEarly && !isShown, from.isForTolerance:
 		const patience = 1.5 // so that such audits take a third of the calls at most
 		a.last, a.nextEarly = nil, int(patience*float64(a.calls.searched()))
 		return ending{}

@@ -30,7 +30,7 @@ func (l *linearized) review() error {
 		return nil
 	}
 	early, isFinished := l.earlyOccasion(), l.seemsFinished()
-	if early.isEarly && (!isFinished || early.negligible > 0 && l.tolerance > 0) {
+	if early.isEarly && (!isFinished || early.isForTolerance) {
 		return l.examine(early)
 	}
 	if !isFinished {

@@ -7,7 +7,7 @@ type Status string
 
 // The ways in which a run ends.
 const (
-	// Converged: the gradient tolerance or the target was met, or an audit found a minimum to machine precision.
+	// Converged: the gradient tolerance or the target was met, or an audit found a minimum to machine precision, or a fit's far within its errors.
 	Converged Status = "converged"
 	// NoiseFloor: an audit found a minimum, as far as the noise lets one be seen.
 	NoiseFloor Status = "noise-floor"
