@@ -70,13 +70,14 @@ func (l *linearized) earlyOccasion() occasion {
 }
 
 func (l *linearized) seemsFinished() bool {
-	const mostCalls = 40 // for each variable at the floor: with the audit and the way there, the default budget
+	const mostCalls = 40   // for each variable at the floor: with the audit and the way there, the default budget
+	const fewestRounds = 5 // damped steps average a repeatable noise too, though less well
 	if !slices.Contains(l.inert(), false) {
 		return true
 	}
 	isSharp := l.isSharp() || l.now.isNoiseless() && len(l.given) == 0
-	mayGain := l.calls.meter.HasRandom() && l.watch.AtFloor() && l.calls.searched()-l.floorCalls < mostCalls*l.space.Dim()
-	return l.watch.IsFinished(isSharp) && (isSharp || !mayGain)
+	mayGain := l.average.Rounds < fewestRounds || l.calls.meter.HasRandom() && l.calls.searched()-l.floorCalls < mostCalls*l.space.Dim()
+	return l.watch.IsFinished(isSharp) && (isSharp || !l.watch.AtFloor() || !mayGain)
 }
 
 // isSharp reports whether what the next step may gain or lose no longer matters. For a fit, that is small beside the standard errors.
