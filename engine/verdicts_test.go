@@ -196,6 +196,7 @@ func TestVerdicts(t *testing.T) {
 const verdictSeeds = 10
 
 func TestTheFloorIsOnlyAnnouncedAfterAnAudit(t *testing.T) {
+	callsPerParameter := 0
 	for seed := range uint64(verdictSeeds) {
 		p, objective := noisyProblem("s271", "stoch-add:1e-3", seed)
 		r, events := record(objective, p.X0, Settings{Seed: seed, KeepGoing: true})
@@ -206,9 +207,13 @@ func TestTheFloorIsOnlyAnnouncedAfterAnAudit(t *testing.T) {
 		if closing < 0 || slices.ContainsFunc(eventsOf[Iterated](events[:closing]), func(i Iterated) bool { return i.AtFloor }) {
 			t.Fatalf("seed %d: the audit is event %d", seed, closing)
 		}
-		if *r.Gain != *r.Audit.Bound || p.F(r.X) > *r.Gain || r.Spent.Audit > 30*len(p.X0) {
-			t.Errorf("seed %d: %g is left, with a bound of %g from %d calls", seed, p.F(r.X), *r.Gain, r.Spent.Audit)
+		if *r.Gain != *r.Audit.Bound || p.F(r.X) > *r.Gain {
+			t.Errorf("seed %d: %g is left, with a bound of %g", seed, p.F(r.X), *r.Gain)
 		}
+		callsPerParameter += r.Spent.Audit / len(p.X0)
+	}
+	if mean := callsPerParameter / verdictSeeds; mean > 15 {
+		t.Errorf("the audits of a run take %dn calls", mean)
 	}
 }
 

@@ -28,20 +28,29 @@ var signs = [4][2]float64{{1, 1}, {-1, -1}, {1, -1}, {-1, 1}}
 type pair struct {
 	i, j    int
 	changes []float64
+	// mayCurve is true if one of them may run along a curved valley. Its pull can then cancel the tilt at a single corner.
+	mayCurve bool
 }
 
 func (p pair) corner(k int) corner { return corner{p.i, p.j, signs[k][0], signs[k][1]} }
+
+// isAtFloor reports whether the noise is the limit. There even a slight pull shows a valley whose fall that noise hides.
+func (r Request) isAtFloor() bool { return r.Negligible == 0 }
 
 // measureCorners takes the cross terms of the changed lines: by one corner, two or four, as far as they leave doubt.
 func (e *examination) measureCorners(changed []bool) error {
 	ct := e.crossTerms
 	var pairs []pair
+	flattest := -1
+	if order := e.flattestFirst(); len(order) > 0 && e.looksForFloors() && e.isAtFloor() {
+		flattest = order[0]
+	}
 	for i := range ct.lines {
 		for j := range i {
 			a, b := &ct.lines[i], &ct.lines[j]
 			canFollow := a.cut.IsCentral() || b.cut.IsCentral()
 			if (changed[i] || changed[j]) && a.isUsable() && b.isUsable() && canFollow {
-				pairs = append(pairs, pair{i: i, j: j})
+				pairs = append(pairs, pair{i: i, j: j, mayCurve: i == flattest || j == flattest})
 			}
 		}
 	}
@@ -74,12 +83,12 @@ func (e *examination) read(p pair) bool {
 	switch len(p.changes) {
 	case 1:
 		ct.set(p.i, p.j, first, 0, 0)
-		return isPlain && math.Abs(first) < strongTilt || !a.IsCentral() || !b.IsCentral()
+		return isPlain && math.Abs(first) < strongTilt && !p.mayCurve || !a.IsCentral() || !b.IsCentral()
 	case 2:
 		opposite := ct.cross(p.corner(1), p.changes[1])
 		ct.set(p.i, p.j, (first+opposite)/2, 0, 0)
-		isAtFloor := e.Negligible == 0 // where even a slight pull shows a valley whose fall the noise hides
-		return !isAtFloor && isPlain && math.Abs(first-opposite) < strongTilt
+		areWeak := max(math.Abs(first), math.Abs(opposite)) < strongTilt
+		return isPlain && (areWeak || !e.isAtFloor() && math.Abs(first-opposite) < strongTilt)
 	}
 	ct.readFour(p)
 	return true

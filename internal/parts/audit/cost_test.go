@@ -39,7 +39,7 @@ func costOf(t *testing.T, f func([]float64) float64, adjust ...func(*Request)) (
 func tilted(x []float64) float64 { return bowl(x) + 0.6*x[0]*x[1] }
 
 func TestAModelThatIsBorneOutMakesTheAuditCheap(t *testing.T) {
-	const centre, axes, hints, corners, further = 1, 6, 6, 3, 4
+	const centre, axes, hints, corners, further = 1, 6, 6, 5, 4
 	if verdict, calls := costOf(t, bowl, knowing(1)); verdict != Closed || calls > centre+axes+hints+corners+further {
 		t.Errorf("verdict %d after %d calls", verdict, calls)
 	}
@@ -57,7 +57,7 @@ func TestANoiseThatNoDigitsShowIsMeasured(t *testing.T) {
 func TestAboveTheFloorTwoCornersShowATilt(t *testing.T) {
 	_, atFloor := costOf(t, tilted, knowing(1))
 	verdict, above := costOf(t, tilted, knowing(1), func(r *Request) { r.Negligible, r.Least = noise, noise })
-	if verdict != Closed || above != atFloor-2 {
+	if verdict != Closed || above != atFloor-3 {
 		t.Errorf("verdict %d after %d calls, and %d at the floor", verdict, above, atFloor)
 	}
 }
@@ -81,5 +81,13 @@ func TestAHastyAuditLeavesAValleyToTheSolver(t *testing.T) {
 		if verdict, _ := costOf(t, c.f, knowing(1), c.adjust); verdict != c.want {
 			t.Errorf("verdict %d, not %d", verdict, c.want)
 		}
+	}
+}
+
+func TestAPullThatCancelsTheTiltAtOneCornerIsSeen(t *testing.T) {
+	width := math.Sqrt(Rise * noise)
+	curved := func(x []float64) float64 { return bowl(x) + 1.6*x[0]*x[1]*(x[0]/width-1) }
+	if verdict, _ := costOf(t, curved, knowing(1)); verdict != Lower {
+		t.Errorf("verdict %d", verdict)
 	}
 }

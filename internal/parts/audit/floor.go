@@ -24,11 +24,14 @@ func (e *examination) walkGiven() error {
 	return nil
 }
 
+// looksForFloors reports whether the audit must find curved valleys by itself, and has the cross terms for that.
+func (r Request) looksForFloors() bool { return !r.IsInformed && r.isSpanned() }
+
 // walkFloor follows the flattest line that is bent, or loses all its rise when the firm ones follow, though no flatter one was found.
 // It then runs along a curved valley, and its rise is only that of the walls.
 func (e *examination) walkFloor() error {
 	const leastShare = 0.1 // of its rise: what is left below that is within the errors of the cross terms
-	if e.IsInformed || !e.isSpanned() {
+	if !e.looksForFloors() {
 		return nil
 	}
 	ct := e.crossTerms
