@@ -267,7 +267,7 @@ func (m *Meter) isSampled() bool {
 	return cmp.Or(first.weight, float64(first.equalRepeats)) > 0
 }
 
-// With is the noise of f at a point, pooled with a scatter that was seen there. That stands alone if they disagree. It changes nothing.
+// With is the noise of f at a point, pooled with a scatter that was seen there. That stands alone if it is far larger. It changes nothing.
 func (m *Meter) With(p gate.Point, scatter float64, freedom int) float64 {
 	const heaviest = 10 // degrees of freedom that earlier samples count for, since they were taken elsewhere
 	known, weight, own := m.OfF(p), min(m.levels[0].weight, heaviest), float64(freedom)
@@ -276,8 +276,8 @@ func (m *Meter) With(p gate.Point, scatter float64, freedom int) float64 {
 		weight = 0
 	case m.Noise.IsGiven:
 		return known
-	case freedom > 1 && scatter > 0 && scatter < known*math.Pow(lull, 1/min(own, telling)):
-		weight = 0
+	case freedom > 1 && scatter > 0: // a few draws may lie close by chance, so they lower it only as far as they must
+		known = min(known, scatter/math.Pow(lull, 1/min(own, telling)))
 	}
 	return numeric.Finite(math.Hypot(known*math.Sqrt(weight/(weight+own)), scatter*math.Sqrt(own/(weight+own))))
 }

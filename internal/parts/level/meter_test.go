@@ -350,6 +350,15 @@ func TestAScatterIsPooledUnlessItIsFarLarger(t *testing.T) {
 	}
 }
 
+func TestThreeDrawsThatLieCloseByChanceKeepTheNoise(t *testing.T) {
+	b := started(t, 1, partstest.Noisy(bowl, 0.01, 1))
+	known, at := b.Noise.Value, gate.Point{F: b.At.F}
+	chance, fallen := b.With(at, known/30, 2)/known, b.With(at, known/1e4, 9)/known
+	if chance < 0.5 || fallen > 1e-3 {
+		t.Errorf("a thirtieth of the noise gives %v times, and a ten-thousandth gives %v", chance, fallen)
+	}
+}
+
 func TestTheEndOfTheRunIsPassedUp(t *testing.T) {
 	for _, f := range []function{rough(bowl, 1e-3), partstest.Noisy(bowl, 1e-3, 1)} {
 		for limit := 1; limit < 8; limit++ {
