@@ -84,8 +84,7 @@ func (t *tournament) drawStart() error {
 		if err != nil {
 			return err
 		}
-		best, _ := t.limits.Best(sample, values, leader.space.Dim())
-		z = best.X
+		z = t.limits.Best(sample, values, leader.space.Dim())
 	}
 	t.account.iteration++
 	t.enter(newSolver(t.course, leader.space.From(z), t.random.Uint64()))

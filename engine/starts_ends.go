@@ -85,8 +85,8 @@ func (t *tournament) record(e *entrant) {
 // takesLead breaks a tie between means, which no audit would be spared by. Shared seeds tell far smaller differences than the means do.
 func (t *tournament) takesLead(e *entrant) (bool, error) {
 	const pairs = 10 // a third of what differs within one seed
-	if t.leads(e.solver) || e.loud() == nil {
-		return t.leads(e.solver), nil
+	if leads := t.leads(e.solver); leads || e.loud() == nil {
+		return leads, nil
 	}
 	own, best := t.standingOf(e.solver), t.leader.place.Standing
 	if best.Beats(own) || !own.IsFeasible || !t.settings.Seeded {

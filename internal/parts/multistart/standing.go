@@ -80,17 +80,22 @@ func (l Limits) Sum(figure func(roles.Limit) float64) float64 {
 	return sum
 }
 
-// Best is the sample's point with the least violation, and then the least f. It is false if all have failed.
-func (l Limits) Best(sample gate.Batch, values gate.Values, n int) (best gate.Point, found bool) {
+// Best is the sample's point with the least violation, and then the least f. It is nil if all have failed.
+func (l Limits) Best(sample gate.Batch, values gate.Values, n int) []float64 {
+	best, least := -1, 0.0
 	for k, f := range values.F {
 		if values.Failed(k) {
 			continue
 		}
-		p := gate.Point{X: make([]float64, n), F: f, Rest: values.Rest(k)}
-		if !found || l.Violation(p) < l.Violation(best) || l.Violation(p) == l.Violation(best) && f < best.F {
-			sample.Write(k, p.X)
-			best, found = p.Clone(), true
+		violation := l.Violation(gate.Point{Rest: values.Rest(k)})
+		if best < 0 || violation < least || violation == least && f < values.F[best] {
+			best, least = k, violation
 		}
 	}
-	return best, found
+	if best < 0 {
+		return nil
+	}
+	z := make([]float64, n)
+	sample.Write(best, z)
+	return z
 }
