@@ -24,7 +24,7 @@ func (h *History) Gap(count int) Gap {
 	if latest.Averaging != nil { // the latest mean knows the most
 		level, standardError = latest.F, latest.Averaging.MeanError
 	}
-	margin := max(standardError, 1e-16*math.Abs(level), 1e-300)
+	margin := leastMargin(level, standardError)
 	if h.FStar != nil {
 		return Gap{Name: "f - f*", sign: 1, reference: *h.FStar, floor: max(standardError/3, 1e-300)}
 	}
@@ -49,6 +49,11 @@ func (h *History) Gap(count int) Gap {
 	return gap
 }
 
+// leastMargin is above 0 even without noise, since a gap is drawn by its logarithm.
+func leastMargin(level, standardError float64) float64 {
+	return max(standardError, 1e-16*math.Abs(level), 1e-300)
+}
+
 // levelOfEnds leaves the best level a margin that keeps the other ends apart. Its noise alone would squeeze them into one row.
 func (h *History) levelOfEnds(latest Moment) (level, margin float64) {
 	const share = 0.01 // of the way to the second best: two decades
@@ -57,7 +62,7 @@ func (h *History) levelOfEnds(latest Moment) (level, margin float64) {
 	if latest.IsFeasible() && h.sign()*latest.F < h.sign()*level {
 		level = latest.F
 	}
-	margin = max(*cmp.Or(best.FError, new(0.0)), 1e-16*math.Abs(level), 1e-300)
+	margin = leastMargin(level, *cmp.Or(best.FError, new(0.0)))
 	for _, m := range latest.Minima {
 		if distance := math.Abs(m.F - level); !m.IsRival && distance > numeric.Certain*margin {
 			return level, max(margin, share*distance)
