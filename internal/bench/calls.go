@@ -24,8 +24,11 @@ func (p Plan) callSets() []examSet {
 	var sets []examSet
 	for _, hasTolerance := range []bool{false, true} {
 		suffix := map[bool]string{true: ", with a tolerance"}[hasTolerance]
+		rough := func(problem problems.Problem, noise problems.Noise, seed uint64) exam {
+			return roughExam(problem, noise, seed, hasTolerance)
+		}
 		for _, set := range []problems.Set{problems.MoreWild, problems.Schittkowski} {
-			sets = append(sets, examSet{string(set) + suffix, roughExams(p.Problems, set, p.Seeds, hasTolerance)})
+			sets = append(sets, examSet{string(set) + suffix, p.examsOf(set, noiseSettings(), rough)})
 		}
 		sets = append(sets, p.generated("untidy"+suffix, func(seed uint64) exam { return untidyExam(seed, hasTolerance) }))
 	}
@@ -48,19 +51,6 @@ func (p Plan) generated(name string, generate func(seed uint64) exam) examSet {
 	return set
 }
 
-func roughExams(chosen []problems.Problem, set problems.Set, seeds []uint64, hasTolerance bool) (exams []exam) {
-	for _, p := range chosen {
-		for _, noise := range noiseSettings() {
-			for _, seed := range seeds {
-				if p.Set == set {
-					exams = append(exams, roughExam(p, noise, seed, hasTolerance))
-				}
-			}
-		}
-	}
-	return exams
-}
-
 func roughExam(p problems.Problem, noise problems.Noise, seed uint64, hasTolerance bool) exam {
 	e, allowed := plainExam(p, noise, seed), roughShare*(p.F(p.X0)-p.FStar)
 	e.isSolved = func(x []float64) bool { return p.F(x)-p.FStar <= allowed }
@@ -80,12 +70,7 @@ func untidyExam(seed uint64, hasTolerance bool) exam {
 	o := untidy.New(seed)
 	e := exam{x0: o.X0, settings: engine.Settings{Seed: seed}, isMinimum: o.IsRight}
 	e.isSolved = func(x []float64) bool { return o.Gap(x) <= roughShare || o.IsRight(x) }
-	e.objective = func(see func(engine.Call)) engine.Evaluator {
-		return indexed(func(x []float64, index int) float64 {
-			see(engine.Call{Index: index, X: x})
-			return o.Observe(x, index)
-		})
-	}
+	e.objective = indexed(o.Observe).watched
 	if hasTolerance {
 		e.settings.Tolerance, e.isMinimum = o.InUnitsOfF(roughShare), e.isSolved
 	}

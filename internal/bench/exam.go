@@ -31,6 +31,14 @@ func watched(program engine.Responses, see func(engine.Call)) engine.Responses {
 	}}
 }
 
+// watched shows each call to see.
+func (f indexed) watched(see func(engine.Call)) engine.Evaluator {
+	return indexed(func(x []float64, index int) float64 {
+		see(engine.Call{Index: index, X: x})
+		return f(x, index)
+	})
+}
+
 // grade is how an exam went. first is the index of the first call at a solution, or 0.
 type grade struct {
 	verdict

@@ -13,14 +13,15 @@ import (
 	"fdlm/problems"
 )
 
-// plainExams are under the four kinds of noise, at two middling levels.
-func plainExams(chosen []problems.Problem, seeds []uint64) (exams []exam) {
-	for _, p := range chosen {
-		for _, noise := range noiseSettings() {
-			for _, seed := range seeds {
-				if noise.Xi == 1e-6 || noise.Xi == 1e-4 {
-					exams = append(exams, plainExam(p, noise, seed))
-				}
+// examsOf has one for each of the chosen problems in that set, under each noise and seed.
+func (p Plan) examsOf(set problems.Set, noises []problems.Noise, examine func(problems.Problem, problems.Noise, uint64) exam) (exams []exam) {
+	for _, problem := range p.Problems {
+		if problem.Set != set {
+			continue
+		}
+		for _, noise := range noises {
+			for _, seed := range p.Seeds {
+				exams = append(exams, examine(problem, noise, seed))
 			}
 		}
 	}
@@ -30,12 +31,8 @@ func plainExams(chosen []problems.Problem, seeds []uint64) (exams []exam) {
 func plainExam(p problems.Problem, noise problems.Noise, seed uint64) exam {
 	e := exam{x0: p.X0, settings: engine.Settings{Seed: seed}, isSolved: solves(p)}
 	e.isMinimum = func(x []float64) bool { return isLocalMinimum(context.Background(), p, noise, x) }
-	e.objective = func(see func(engine.Call)) engine.Evaluator {
-		return indexed(func(x []float64, index int) float64 {
-			see(engine.Call{Index: index, X: x})
-			return noise.Apply(p.F(x), x, seed, index)
-		})
-	}
+	observe := func(x []float64, index int) float64 { return noise.Apply(p.F(x), x, seed, index) }
+	e.objective = indexed(observe).watched
 	return e
 }
 
@@ -53,8 +50,8 @@ func (g grade) roundsTo(index, jobs int) float64 {
 
 // roundsTable compares that many jobs with a batch of that size.
 func (p Plan) roundsTable(ctx context.Context) ([][]string, error) {
-	moreWild := slices.DeleteFunc(slices.Clone(p.Problems), func(q problems.Problem) bool { return q.Set != problems.MoreWild })
-	sets := []examSet{{string(problems.MoreWild), plainExams(moreWild, p.Seeds)}}
+	middling := slices.DeleteFunc(noiseSettings(), func(noise problems.Noise) bool { return noise.Xi != 1e-6 && noise.Xi != 1e-4 })
+	sets := []examSet{{string(problems.MoreWild), p.examsOf(problems.MoreWild, middling, plainExam)}}
 	if p.Fits {
 		sets = append(sets, examSet{Residuals, fitExams(p.Seeds)})
 	}
