@@ -80,8 +80,8 @@ func TestAFitEndsWithinAThousandthOfItsErrorsUnlessAskedForMore(t *testing.T) {
 
 func TestAFitDoesNotEndEarlyOnSlopesThatAreTooRoughForItsErrors(t *testing.T) {
 	product := func(b []float64, t float64) float64 { return b[0] * b[1] * math.Exp(-b[2]*t) }
-	r, events := startRun(curveFit(product, []float64{2, 3, 1}, 30, 0.05, 1, exactly), []float64{1, 1, 0.5}, Settings{}, Link{}).finish()
-	audits := numeric.Count(events, func(e Event) bool { _, isAudit := e.(Audited); return isAudit })
+	r, events := record(curveFit(product, []float64{2, 3, 1}, 30, 0.05, 1, exactly), []float64{1, 1, 0.5}, Settings{})
+	audits := len(eventsOf[Audited](events))
 	if !succeeded(r) || audits != 1 || *r.Gain > 1e-9*r.F {
 		t.Errorf("after %d audits: %s", audits, r.Message)
 	}

@@ -95,7 +95,7 @@ func TestOneStartIsThePlainRun(t *testing.T) {
 }
 
 func TestOnlyLeadersAreAudited(t *testing.T) {
-	r, events := startRun(withNoise(twoWells, 1e-4), wrongWell, inBox(Settings{Starts: 20}), Link{}).finish()
+	r, events := record(withNoise(twoWells, 1e-4), wrongWell, inBox(Settings{Starts: 20}))
 	audited, leaders := false, 0
 	for _, event := range events {
 		switch e := event.(type) {
@@ -219,7 +219,7 @@ func TestATargetOrAFailedFirstStartEndsThemAll(t *testing.T) {
 func TestASkippedStartEndsEarlyAndIsFinishedIfItStaysBest(t *testing.T) {
 	skip := Replay{Steering: []Steered{{Stamp{Evaluations: 12}, Control{Action: SkipStart, Start: 1}}}}
 	r, events := startRun(Func(bowl), bowlStart, Settings{Starts: 2, Lower: []float64{0, -3}, Upper: []float64{90, 90}}, Link{Replay: skip}).finish()
-	first := events[slices.IndexFunc(events, func(e Event) bool { _, is := e.(StartEnded); return is })].(StartEnded)
+	first := eventsOf[StartEnded](events)[0]
 	if !strings.Contains(first.Reason, "skipped") || first.Minima[0].Status != Abandoned || r.Status != Converged {
 		t.Errorf("%+v, and then %s", first, r.Message)
 	}
